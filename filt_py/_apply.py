@@ -1,0 +1,120 @@
+"""Filter.apply: its options, and arrays of every shape and kind."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import choice, integer
+from ._core import Core
+from ._errors import FilterError
+from ._native import check, lib
+from ._record import CAUSAL_MODES, ZERO_PHASE_MODES, run
+from ._samples import (
+    Samples,
+    as_samples,
+    check_policies,
+    finite_runs,
+    is_addressable,
+    overflow_error,
+    planes,
+    require_finite,
+    time_axis,
+    time_last,
+)
+
+MOST_WORKERS = 1024
+
+
+def apply(
+    core: Core,
+    x: Any,
+    axis: int = -1,
+    zero_phase: bool = False,
+    initial: str = "zero",
+    pad: str | None = "odd",
+    nan: str = "raise",
+    out: Samples | None = None,
+    workers: int = 1,
+) -> Any:
+    check_policies(initial, nan)
+    choice("pad", pad, ZERO_PHASE_MODES)
+    workers = integer("workers", workers, 1, MOST_WORKERS)
+    mode = ZERO_PHASE_MODES[pad] if zero_phase else CAUSAL_MODES[initial]
+    if mode != lib.FILT_CAUSAL and not lib.filt_is_stable(core.handle):
+        check(lib.FILT_EUNSTABLE)
+    if type(x).__module__.startswith("dask.array"):
+        if out is not None:
+            raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
+        from ._dask import apply_lazily
+
+        return apply_lazily(core, x, axis, mode, nan)
+    return apply_in_memory(core, x, axis, mode, nan, out, workers)
+
+
+def _check_out(out: Samples, x: Samples) -> None:
+    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == x.dtype
+    if not (fits and out.flags.writeable and is_addressable(out)):
+        raise FilterError(
+            f"out can't take the result; give a writable, aligned {x.dtype} array of shape {x.shape}"
+        )
+
+
+def _same_memory(x: Samples, y: Samples) -> bool:
+    return x.ctypes.data == y.ctypes.data and x.strides == y.strides
+
+
+def _run_between_gaps(
+    core: Core, x: Samples, y: Samples, gaps: NDArray[np.bool_], axis: int, mode: int
+) -> bool:
+    y[gaps] = x[gaps]
+    x, y, gaps = (np.moveaxis(array, axis, -1) for array in (x, y, gaps))
+    finite = True
+    for channel in np.ndindex(x.shape[:-1]):
+        for stretch in finite_runs(~gaps[channel]):
+            for plane in planes(time_last(x[channel][stretch], 0), time_last(y[channel][stretch], 0)):
+                finite &= run(core, *plane, mode)
+    return finite
+
+
+def apply_in_memory(
+    core: Core,
+    given: Any,
+    axis: int,
+    mode: int,
+    nan: str,
+    out: Samples | None = None,
+    workers: int = 1,
+) -> Samples:
+    x, copied = as_samples(given)
+    axis = time_axis(axis, x.ndim)
+    if out is not None:
+        _check_out(out, x)
+        y = np.asarray(out)
+        if np.may_share_memory(x, y) and not _same_memory(x, y):
+            x = x.copy()
+    else:
+        y = x if copied else np.empty(x.shape, x.dtype)
+
+    masked = isinstance(given, np.ndarray) and hasattr(given, "mask")
+    gaps = np.ma.getmaskarray(given) if masked else None
+    # The kernels notice a NaN for free, but by then a run in place has spread it.
+    if nan == "raise" and (masked or np.may_share_memory(x, y)):
+        require_finite(x if gaps is None else np.where(gaps, 0, x))
+    if nan == "split":
+        gaps = ~np.isfinite(x) if gaps is None else gaps | ~np.isfinite(x)
+
+    finite = True
+    if gaps is not None and gaps.any():
+        finite = _run_between_gaps(core, x, y, gaps, axis, mode)
+    elif x.size:
+        for plane in planes(time_last(x, axis), time_last(y, axis)):
+            finite &= run(core, *plane, mode, workers)
+    if not finite and nan != "propagate":
+        if gaps is None and not np.may_share_memory(x, y):
+            require_finite(x)
+        raise overflow_error()
+
+    if masked:
+        return np.ma.MaskedArray(y, np.ma.getmaskarray(given).copy())
+    return y if out is None else out

@@ -1,0 +1,90 @@
+"""Checks that turn an argument into the type wanted, or say what is wrong with it."""
+
+import math
+import operator
+import reprlib
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import FilterError
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+def number(name: str, value: Any) -> float:
+    try:
+        if not isinstance(value, str | bytes | bool | np.complexfloating):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise FilterError(f"{name} is {reprlib.repr(value)}; give one real number")
+
+
+def positive(name: str, value: Any) -> float:
+    result = number(name, value)
+    if not 0 < result < math.inf:
+        raise FilterError(f"{name} is {result:g}; give a finite number above 0")
+    return result
+
+
+def integer(name: str, value: Any, least: int, most: int) -> int:
+    try:
+        if not isinstance(value, bool) and least <= operator.index(value) <= most:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise FilterError(f"{name} is {reprlib.repr(value)}; give an integer from {least} to {most}")
+
+
+def choice(name: str, value: Any, choices: Collection[str | None]) -> None:
+    if not (isinstance(value, str | None) and value in choices):
+        listed = ", ".join(map(repr, choices))
+        raise FilterError(f"{name} is {reprlib.repr(value)}; choose from {listed}")
+
+
+def numbers(name: str, value: Any, kinds: str = "biufc") -> NDArray[Any]:
+    """An array of one of the given dtype kinds."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise FilterError(f"{name} is ragged; give rows of equal length") from error
+    if array.dtype.kind not in kinds:
+        wanted = "numbers" if "c" in kinds else "real numbers"
+        raise FilterError(f"{name} has dtype {array.dtype}; give an array of {wanted}")
+    return array
+
+
+def finite_reals(name: str, value: Any) -> Floats:
+    """A new C-contiguous array of doubles."""
+    array = np.array(numbers(name, value, "iuf"), dtype=np.float64, order="C")
+    if not np.isfinite(array).all():
+        raise FilterError(f"{name} holds NaN or infinity; give finite numbers")
+    return array
+
+
+def polynomial(name: str, value: Any) -> Floats:
+    array = np.atleast_1d(finite_reals(name, value))
+    if array.ndim != 1 or not array.size:
+        raise FilterError(f"{name} has shape {array.shape}; give a flat list of coefficients")
+    return array
+
+
+def band_edges(name: str, value: Any, fs: float, counts: Collection[int]) -> list[float]:
+    """Rising frequencies between 0 and fs/2."""
+    edges: list[float] = numbers(name, value, "iuf").astype(float).ravel().tolist()
+    if len(edges) not in counts:
+        wanted = " or ".join(("one frequency", "a pair (low, high)")[n - 1] for n in counts)
+        raise FilterError(f"{name} is {reprlib.repr(value)}; give {wanted}")
+    for edge in edges:
+        if not 0 < edge < fs / 2:
+            raise FilterError(
+                f"{name} has an edge at {edge:.12g} Hz; "
+                f"give a frequency above 0 and below fs/2 = {fs / 2:.12g} Hz"
+            )
+    if len(edges) == 2 and edges[0] >= edges[1]:
+        raise FilterError(f"{name} is {tuple(edges)}; give two different edges, the lower first")
+    return edges

@@ -1,0 +1,144 @@
+"""Pictures of filters and signals."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _analysis
+from ._arguments import Floats, choice, numbers, positive
+from ._errors import FilterError, needs_extra
+from ._info import Mask
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from ._filter import Filter
+
+BEFORE, AFTER, FORBIDDEN = "0.65", "C0", "C3"
+MOST_POINTS = 4000  # on one line; more than a picture has pixels
+LONGEST_SEGMENT = 1 << 16
+
+
+def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure", Any]:
+    with needs_extra("plot"):
+        import matplotlib.pyplot as plt
+    figure, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)
+    for panel in axes.flat:
+        panel.grid(alpha=0.3)
+    return figure, axes.ravel()
+
+
+def _draw_mask(panel: "Axes", mask: Mask, nyquist: float, scale: float) -> None:
+    bottom, top = panel.get_ylim()
+    for start, end, passes in mask.regions(nyquist):
+        limits = (bottom, -mask.ripple) if passes else (-mask.attenuation, top)
+        panel.fill_between([start * scale, end * scale], *limits, color=FORBIDDEN, alpha=0.15, lw=0)
+
+
+def _frequencies(filter_: "Filter", log: bool | None) -> tuple[Floats, bool]:
+    grid = _analysis.frequency_grid(filter_._core)
+    lowest = min([*filter_.crossings(), filter_.fs / 2])
+    log = lowest < filter_.fs / 100 if log is None else log
+    return (grid[grid >= lowest / 30] if log else grid), log
+
+
+def draw_gain(panel: "Axes", filter_: "Filter", units: str, log: bool | None) -> tuple[Floats, float]:
+    """Returns the frequencies drawn, and the factor from Hz to the axis."""
+    f, log = _frequencies(filter_, log)
+    scale = 1.0 if units == "hz" else 2 * np.pi / filter_.fs
+    gain, mask = filter_.gain_db(f), filter_._info.mask
+    peak = gain[np.isfinite(gain)].max(initial=-300)
+    depth = 2 * mask.attenuation + 10 if mask else 100
+    panel.plot(f * scale, np.maximum(gain, peak - 2 * depth))
+    panel.set(
+        xscale="log" if log else "linear",
+        xlim=(f[0] * scale, f[-1] * scale),
+        ylim=(max(peak - depth, gain.min() - 3), peak + 3),
+        xlabel="frequency (Hz)" if units == "hz" else "frequency (rad/sample)",
+        ylabel="gain (dB)",
+    )
+    if mask:
+        _draw_mask(panel, mask, filter_.fs / 2, scale)
+    return f, scale
+
+
+def _draw_roots(panel: "Axes", filter_: "Filter") -> None:
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    panel.plot(circle.real, circle.imag, color=BEFORE, lw=1)
+    if filter_._core.taps.size > _analysis.MOST_ROOTED_TAPS:
+        panel.text(0, 0, "too many taps to factor", ha="center")
+    else:
+        zeros, poles, _ = filter_.zpk
+        panel.plot(zeros.real, zeros.imag, "o", mfc="none", label="zeros")
+        panel.plot(poles.real, poles.imag, "x", color=FORBIDDEN, label="poles")
+        panel.legend(loc="upper left", fontsize="small")
+    panel.set(xlim=(-2, 2), ylim=(-1.3, 1.3), aspect="equal", xlabel="real", ylabel="imaginary")
+
+
+def plot_filter(filter_: "Filter", units: str, log: bool | None) -> "Figure":
+    choice("units", units, ("hz", "rad"))
+    figure, (gain, roots, phase, impulse, delay, step) = new_figure(3, 2, (10, 8))
+    figure.suptitle(repr(filter_)[1:-1], wrap=True, parse_math=False, fontsize="medium")
+    f, scale = draw_gain(gain, filter_, units, log)
+    h = filter_.response(f)
+    shown = np.isfinite(h) & (h != 0)  # a zero has no phase
+    phase.plot(f[shown] * scale, np.degrees(np.unwrap(np.angle(h[shown]))))
+    delay.plot(f[shown] * scale, filter_.group_delay(f[shown]))
+    for panel, label in ((phase, "phase (degrees)"), (delay, "group delay (samples)")):
+        panel.sharex(gain)
+        panel.set(xlabel=gain.get_xlabel(), ylabel=label)
+    _draw_roots(roots, filter_)
+
+    length = int(np.clip(filter_._core.settling(1e-2) + 1, 32, 1e6)) if filter_.is_stable else 100
+    impulse.plot(*_thinned(filter_.impulse_response(length)))
+    impulse.set(xlabel="sample", ylabel="impulse response")
+    step.plot(*_thinned(filter_.step_response(length)))
+    step.set(xlabel="sample", ylabel="step response")
+    return figure
+
+
+def _thinned(x: Floats) -> tuple[Floats, Floats]:
+    """Positions and values; a long signal is cut down to its extremes."""
+    if len(x) <= MOST_POINTS:
+        return np.arange(len(x), dtype=float), x
+    starts = np.linspace(0, len(x), MOST_POINTS // 2, endpoint=False).astype(int)
+    extremes = np.column_stack([np.fmin.reduceat(x, starts), np.fmax.reduceat(x, starts)])
+    return starts.repeat(2).astype(float), extremes.ravel()
+
+
+def _spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
+    """Amplitude in dB, averaged over Hann-windowed segments. Gaps count as the mean."""
+    finite = np.isfinite(x)
+    x = np.where(finite, x - (x[finite].mean() if finite.any() else 0), 0)
+    size = min(LONGEST_SEGMENT, len(x) if len(x) < 2048 else len(x) // 4)
+    window = np.hanning(size + 2)[1:-1]
+    segments = x[: len(x) // size * size].reshape(-1, size) * window
+    power = (abs(np.fft.rfft(segments) * 2 / window.sum()) ** 2).mean(axis=0)
+    return np.arange(1, len(power)) * (fs / size), 10 * np.log10(power[1:] + 1e-300)
+
+
+def plot_comparison(before: ArrayLike, after: ArrayLike, *, fs: float, title: str = "") -> "Figure":
+    """Draw one channel before and after filtering, in time and in spectrum."""
+    fs = positive("fs", fs)
+    x, y = (numbers("a signal", each, "iuf").astype(float) for each in (before, after))
+    if x.ndim != 1 or x.shape != y.shape or len(x) < 2:
+        raise FilterError(
+            f"the signals have shapes {x.shape} and {y.shape}; "
+            "give one channel of each, equally long, with two samples or more"
+        )
+    figure, (time, spectrum) = new_figure(2, 1, (9, 5.5))
+    figure.suptitle(title, wrap=True, parse_math=False, fontsize="medium")
+    peak = -np.inf
+    for signal, colour, label in ((x, BEFORE, "before"), (y, AFTER, "after")):
+        positions, values = _thinned(signal)
+        time.plot(positions / fs, values, color=colour, lw=1, label=label)
+        f, level = _spectrum(signal, fs)
+        spectrum.semilogx(f, level, color=colour, lw=1)
+        peak = max(peak, level.max())
+    time.set(xlabel="time (s)", ylabel="value", xlim=(0, (len(x) - 1) / fs))
+    time.legend(loc="upper right", ncols=2)
+    spectrum.set(xlabel="frequency (Hz)", ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
+    spectrum.margins(x=0)
+    return figure

@@ -1,0 +1,112 @@
+"""From whatever the caller has to what C can be trusted with: aligned (channels, frames) views."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from numpy.typing import NDArray
+
+from ._arguments import choice, integer, numbers
+from ._errors import FilterError
+from ._native import ffi, lib
+
+Samples = NDArray[Any]
+Initial = Literal["zero", "steady"]
+Pad = Literal["odd", "even", "constant"] | None
+Nan = Literal["raise", "propagate", "split"]
+
+
+def check_policies(initial: str, nan: str) -> None:
+    choice("initial", initial, ("zero", "steady"))
+    choice("nan", nan, ("raise", "propagate", "split"))
+
+
+def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    if dtype.kind == "c":
+        return np.dtype(np.complex64 if dtype.itemsize == 8 else np.complex128)
+    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def is_addressable(array: Samples) -> bool:
+    size = array.real.itemsize
+    return bool(array.flags.aligned) and not any(stride % size for stride in array.strides)
+
+
+def as_samples(x: object) -> tuple[Samples, bool]:
+    """`x` in the result's dtype, and whether that took a copy."""
+    array = numbers("x", x)
+    dtype = result_dtype(array.dtype)
+    if array.dtype == dtype and is_addressable(array):
+        return array, False
+    return np.array(array, dtype, order="C"), True
+
+
+def time_axis(axis: int, ndim: int) -> int:
+    if not ndim:
+        raise FilterError("x is a single number; give an array of samples")
+    return integer("axis", axis, -ndim, ndim - 1) % ndim
+
+
+def time_last(array: Samples, axis: int) -> Samples:
+    """A real view with time as its last axis. A complex array gains a first axis of its parts."""
+    view = array if axis == array.ndim - 1 else np.moveaxis(array, axis, -1)
+    if view.dtype.kind == "c":
+        return as_strided(view.real, (2, *view.shape), (view.itemsize // 2, *view.strides))
+    return view
+
+
+def channels_merge(view: Samples) -> bool:
+    """Whether the axes before the last can be viewed as one."""
+    axes = [pair for pair in zip(view.shape[:-1], view.strides, strict=False) if pair[0] > 1]
+    return all(outer[1] == inner[0] * inner[1] for outer, inner in zip(axes, axes[1:], strict=False))
+
+
+def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
+    """Matching (channels, frames) views that together cover two time-last arrays."""
+    if channels_merge(x) and channels_merge(y):
+        yield x.reshape(-1, x.shape[-1]), y.reshape(-1, x.shape[-1])
+        return
+    shortest = int(np.argmin(x.shape[:-1]))
+    for parts in zip(np.moveaxis(x, shortest, 0), np.moveaxis(y, shortest, 0), strict=True):
+        yield from planes(*parts)
+
+
+def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
+    """The input, output and layout arguments for two planes. Every strided run passes here."""
+    if x.shape != y.shape or x.dtype != y.dtype or x.dtype.char not in "fd" or not y.flags.writeable:
+        raise FilterError(f"can't filter {x.dtype} {x.shape} into {y.dtype} {y.shape}")
+    channels, frames = x.shape
+    strides = [stride // x.itemsize for stride in (*x.strides[::-1], *y.strides[::-1])]
+    kind = lib.FILT_FLOAT if x.itemsize == 4 else lib.FILT_DOUBLE
+    layout = ffi.new("filt_layout *", [kind, frames, channels, *strides])
+    return ffi.cast("void *", x.ctypes.data), ffi.cast("void *", y.ctypes.data), layout
+
+
+def finite_runs(usable: NDArray[np.bool_]) -> list[slice]:
+    """The stretches of one channel between its gaps."""
+    bounds = np.flatnonzero(np.diff(usable, prepend=False, append=False))
+    return [slice(*pair) for pair in bounds.reshape(-1, 2).tolist()]
+
+
+def require_finite(x: Samples, origin: Sequence[int] | None = None) -> None:
+    """Raise for the first NaN or infinity. `origin` is the index of x's first sample."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isfinite(x.sum()):
+            return
+    finite = np.isfinite(x)
+    if finite.all():
+        return
+    at = np.unravel_index(np.argmin(finite), x.shape)
+    index = tuple(np.add(at, origin or 0).tolist())
+    raise FilterError(
+        f"the sample at index {index[0] if x.ndim == 1 else index} is {x[at]}; "
+        'pass nan="split" to filter between the gaps, or nan="propagate"'
+    )
+
+
+def overflow_error() -> FilterError:
+    return FilterError(
+        "the output overflowed: the filter is unstable or the samples are too large; "
+        'check is_stable, or pass nan="propagate" to see the output anyway'
+    )

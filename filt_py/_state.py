@@ -1,0 +1,84 @@
+"""A filter's running state for a fixed number of channels, and the FFT route for long FIR."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ._arguments import Complexes, Floats
+from ._core import Core, create, doubles
+from ._native import check, ffi, lib, text
+from ._samples import Samples, c_buffers
+
+# Taps from which an FFT beats each instruction set's direct kernel.
+FFT_FROM = {"avx512": 512, "avx2": 320, "baseline": 96, "plain": 32}
+FFT_CHUNK = 1 << 17  # samples at a time, which bounds the scratch
+
+
+def prefers_fft(core: Core, frames: int) -> bool:
+    least = FFT_FROM[text(lib.filt_isa(core.handle))] if core.taps.size else 1
+    return core.taps.size >= least and frames >= 4 * least
+
+
+class State:
+    """Owns a filt_stream. `values` is a view of its state, a row a channel."""
+
+    def __init__(self, core: Core, channels: int, values: Floats | None = None) -> None:
+        made, count = ffi.new("filt_stream **"), ffi.new("size_t *")
+        check(lib.filt_stream_create(made, core.handle, channels))
+        self.core = core
+        self.handle = ffi.gc(made[0], lib.filt_stream_free)
+        self.bytes = ffi.buffer(lib.filt_stream_state(self.handle, count), 8 * count[0])
+        self.values = np.frombuffer(self.bytes).reshape(channels, -1)
+        if values is not None:
+            self.values[:] = values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return State, (self.core, len(self.values), self.values.copy())
+
+    def settle(self, levels: Samples) -> None:
+        levels = np.array(np.broadcast_to(levels, len(self.values)), np.float64)
+        check(lib.filt_stream_reset(self.handle, doubles(levels)))
+
+    def advance(self, x: Samples, y: Samples) -> bool:
+        """Filter the plane x into y, which may be x. Returns whether the output is finite."""
+        if not prefers_fft(self.core, x.shape[1]):
+            return self._advance_directly(x, y)
+        finite = True
+        size = max(4096, 1 << (4 * self.core.taps.size).bit_length())
+        hop = size - self.core.taps.size + 1
+        step = hop * max(2, FFT_CHUNK // size)
+        spectrum = np.fft.rfft(self.core.taps, size)
+        for start in range(0, x.shape[1], step):
+            part = np.s_[:, start : start + step]
+            # An FFT would spread a NaN to outputs that don't depend on it.
+            if np.isfinite(x[part]).all() and np.isfinite(self.values).all():
+                finite &= self._advance_by_fft(x[part], y[part], spectrum)
+            else:
+                finite &= self._advance_directly(x[part], y[part])
+        return finite
+
+    def _advance_directly(self, x: Samples, y: Samples) -> bool:
+        return not check(lib.filt_stream_run_strided(self.handle, *c_buffers(x, y)))
+
+    @functools.cached_property
+    def _sections(self) -> "State":
+        return State(create(self.core.fs, self.core.sos), 1)
+
+    def _advance_by_fft(self, x: Samples, y: Samples, spectrum: Complexes) -> bool:
+        """Overlap-save for the taps, then the sections."""
+        size, history, frames = 2 * (len(spectrum) - 1), self.core.taps.size - 1, x.shape[1]
+        hop, finite = size - history, True
+        for state, source, target in zip(self.values, x, y, strict=True):
+            line = np.concatenate([state[:history], source, np.zeros(-frames % hop)])
+            state[:history] = line[frames : frames + history]
+            spectra = np.fft.rfft(sliding_window_view(line, size)[::hop])
+            spectra *= spectrum
+            result = np.fft.irfft(spectra)[:, history:].reshape(1, -1)[:, :frames]
+            if self.core.sos.size:
+                self._sections.values[:] = state[history:]
+                finite &= self._sections.advance(result, result)
+                state[history:] = self._sections.values[0]
+            target[:] = result[0]
+        return finite

@@ -1,0 +1,110 @@
+/* The original libfilt interface: Butterworth filters driven by globals. New programs are better
+ * served by libfilt.h.
+ *
+ * Section k is gg[k] (1 + aa[k][0] z^-1 + ...) / (1 + bb[k][0] z^-1 + ...).
+ * Scalars are declared double and rounded to float on entry, so that a call means the same with
+ * or without this header. Functions return 0, or a negative code with nothing changed. */
+#ifndef FILT_H
+#define FILT_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MAXDATA 5000 /* for callers' arrays; the library has no such limit */
+
+typedef struct {
+    double r, x; /* real, imaginary */
+} COMPLEX;
+
+struct filt_band_settings {
+    float l_cutoff, h_cutoff; /* Hz */
+    float decay;              /* dB/octave */
+    int npl, nph;             /* sections in the low-pass and the high-pass arrays */
+};
+
+struct filt_notch_settings {
+    float notchf[5]; /* centres, Hz */
+    float decay;
+    int np[5]; /* sections in each */
+    int n_no;  /* notches in use */
+};
+
+extern struct filt_band_settings lpass, hpass, bpass, bstop;
+extern struct filt_notch_settings notch;
+extern float smpf;         /* sampling rate, Hz */
+extern char filt_name[64]; /* the file of write_filter(0) and read_filter(0) */
+extern int f_se[3];        /* [0]: 1 low-, 2 high-, 3 band-pass; [1]: 1 notch; [2]: 1 band-stop */
+
+extern double ggl[36], aal[36][2], bbl[36][2];          /* low-pass */
+extern double ggh[36], aah[36][2], bbh[36][2];          /* high-pass */
+extern double ggn[5][36], aan[5][36][4], bbn[5][36][4]; /* notches */
+extern double ggb[36], aab[36][4], bbb[36][4];          /* band-stop */
+
+/* Designers. Each fills *n sections, 36 at most, for a decay in dB/octave. */
+
+/* The base low-pass, with its analog cutoff in *omc. */
+int bcoef(double e, double gg[], double aa[][2], double bb[][2], int *n, double *omc);
+/* Low-pass and high-pass at fc. */
+int lcoef(double ee, double gg[], double aa[][2], double bb[][2], int *n, double fc, double fs);
+int hcoef(double ee, double gg[], double aa[][2], double bb[][2], int *n, double fc, double fs);
+/* Band-stop from 0.95 fc to 1.05 fc, and from fcl to fch. */
+int notch_coef(double ee, double gg[], double aa[][4], double bb[][4], int *n, double fc,
+               double fs);
+int bncoef(double ee, double gg[], double aa[][4], double bb[][4], int *n, double fcl, double fch,
+           double fs);
+
+/* One causal pass in place, through second-order and fourth-order sections. */
+int sfilt(float data[], int datano, double gg[], double aa[][2], double bb[][2], int nn);
+int ffilt(float data[], int datano, double gg[], double aa[][4], double bb[][4], int nn);
+
+/* The transfer function at f, or NaN on an error. */
+COMPLEX lfiltf(double gg[], double aa[][2], double bb[][2], int nn, double f, double fs);
+COMPLEX bnfiltf(double gg[], double aa[][4], double bb[][4], int nn, double f, double fs);
+
+/* Designs what f_se selects into the globals. */
+int total_coef(void);
+/* Runs the selection forward, then backward, in place. */
+int total_filt(float data[], int datano);
+/* The selection's gain at f, in dB for one pass. */
+int total_ffilt(float *h, double f);
+/* total_coef, then total_filt with the last 30 % mirrored past the end. A program may define its
+ * own. */
+int filter(float indata[], float outdata[], int datano);
+
+/* Store and restore the globals: in filt_name if iid is 0, else in TMP.flt. */
+int write_filter(int iid);
+int read_filter(int iid);
+
+/* ---- Additions to the original ------------------------------------------------------------ */
+
+/* The same values as in libfilt.h; each header stands alone. */
+#define FILT_EINVAL (-1)    /* an argument or a global is out of range */
+#define FILT_ENOMEM (-2)    /* out of memory */
+#define FILT_EIO (-3)       /* a file can't be read or written */
+#define FILT_EFORMAT (-4)   /* a .flt file is damaged or too new */
+#define FILT_ELIMIT (-5)    /* more than the arrays can hold */
+#define FILT_EUNSTABLE (-6) /* the design rounds to an unstable section */
+#define FILT_WMAPPING 1     /* to the handler only: an edge landed far from where it was asked */
+#define FILT_WNONFINITE 2   /* to the handler only: the output holds NaN or infinity */
+
+/* The original puts edges low: 100 Hz at fs 500 lands on 89.28 Hz. That is the default. */
+#define FILT_MAPPING_EXACT 0
+#define FILT_MAPPING_LEGACY 1
+int filt_set_mapping(int mapping);
+
+/* Whether total_filt and filter run both ways (the default) or forward only. */
+#define FILT_PHASE_ZERO 0
+#define FILT_PHASE_CAUSAL 1
+int filt_set_phase(int phase);
+
+/* Receives each error and warning. The default prints a line to stderr; NULL restores it. Returns
+ * the handler it replaces. */
+typedef void (*filt_handler)(int status, const char *message);
+filt_handler filt_set_handler(filt_handler handler);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

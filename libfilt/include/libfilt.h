@@ -1,0 +1,206 @@
+/* libfilt: design, run, inspect and store digital filters.
+ *
+ * Nothing here prints or keeps global state. A filter never changes, so threads may share one; a
+ * stream belongs to one thread at a time. Frequencies are in Hz. Link with -lfilt -lm. */
+#ifndef FILT_LIBFILT_H
+#define FILT_LIBFILT_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define FILT_VERSION "1.0.0"
+
+/* FILT_VERSION of the library that is linked. */
+const char *filt_version(void);
+
+#define FILT_MAX_ORDER 256          /* of a prototype */
+#define FILT_MAX_SECTIONS 1024      /* in one filter */
+#define FILT_MAX_TAPS 262144        /* in one filter */
+#define FILT_MAX_FILE_SIZE 16777216 /* bytes in a .flt file */
+
+/* ---- Status ------------------------------------------------------------------------------- */
+
+/* Negative: nothing was done. Zero: done. Positive: done, with a warning. */
+#define FILT_EINVAL (-1)    /* an argument is out of range */
+#define FILT_ENOMEM (-2)    /* out of memory */
+#define FILT_EIO (-3)       /* a file can't be read or written; errno says why */
+#define FILT_EFORMAT (-4)   /* a .flt file is damaged or too new */
+#define FILT_ELIMIT (-5)    /* past a size limit */
+#define FILT_EUNSTABLE (-6) /* needs a stable filter */
+#define FILT_WMAPPING 1     /* the legacy mapping put an edge far from where it was asked for */
+#define FILT_WNONFINITE 2   /* the output holds NaN or infinity */
+
+/* Receives the cause and the remedy when the status is not zero. Every `report` may be NULL. */
+typedef struct {
+    char message[512];
+} filt_report;
+
+/* A fixed description of a status. */
+const char *filt_strerror(int status);
+
+/* ---- Design ------------------------------------------------------------------------------- */
+
+/* An optional FIR stage followed by a cascade of second-order sections. */
+typedef struct filt_filter filt_filter;
+
+typedef enum { FILT_LOWPASS, FILT_HIGHPASS, FILT_BANDPASS, FILT_BANDSTOP, FILT_NOTCH } filt_band;
+
+#define FILT_MAPPING_EXACT 0  /* edges land on the frequency asked for */
+#define FILT_MAPPING_LEGACY 1 /* edges land at fs/pi * atan(pi f/fs), as in filt.h */
+
+/* Members left at zero take their defaults. */
+typedef struct {
+    filt_band band;
+    double fs;
+    double frequency; /* the cutoff, the lower edge of a band, or the centre of a notch */
+    double upper;     /* the upper edge of a band */
+    double width;     /* of a notch: each side, as a fraction of its centre; default 0.05 */
+    int order;        /* of the prototype; by default from decay and flatness */
+    double decay;     /* dB/octave; default 48 */
+    double flatness;  /* the least pass-band gain; default 0.99 */
+    int mapping;
+} filt_spec;
+
+/* Every function that makes a filter stores it in *filter, for filt_free to release. */
+
+/* A Butterworth filter with -3 dB on its edges. */
+int filt_butterworth(filt_filter **filter, const filt_spec *spec, filt_report *report);
+
+/* Any analog low-pass with its edge at 1 rad/s, moved to spec's band by the bilinear transform.
+ * Row k of `prototype` is (p[0] s^2 + p[1] s + p[2]) / (p[3] s^2 + p[4] s + p[5]), p = 6k on. */
+int filt_from_prototype(filt_filter **filter, const filt_spec *spec, const double *prototype,
+                        size_t rows, filt_report *report);
+
+/* A filter from coefficients, which are copied. Either count may be 0.
+ * A row of `sos` is b0 b1 b2 a0 a1 a2, as in SciPy. */
+int filt_create(filt_filter **filter, double fs, const double *sos, size_t sections,
+                const double *taps, size_t tap_count, filt_report *report);
+
+/* `first`, then `second`. */
+int filt_chain(filt_filter **filter, const filt_filter *first, const filt_filter *second,
+               filt_report *report);
+
+/* Releases a filter, which must outlive its streams. NULL is allowed. */
+void filt_free(filt_filter *filter);
+
+/* The least even order that keeps `flatness` and is `decay` dB down an octave later, or an
+ * error. */
+int filt_order_for_decay(double decay, double flatness, filt_report *report);
+
+/* Reorders and rescales rows of `sos` in place, so that no partial product peaks or vanishes.
+ * The designers above have done this already. */
+int filt_arrange(double *sos, size_t sections, filt_report *report);
+
+/* ---- Inspection --------------------------------------------------------------------------- */
+
+/* The sampling rate. */
+double filt_rate(const filt_filter *filter);
+
+/* The filter's own rows (a0 = 1) and taps; their number goes to *count. */
+const double *filt_sections(const filt_filter *filter, size_t *count);
+const double *filt_taps(const filt_filter *filter, size_t *count);
+
+/* 1 if every pole is inside the unit circle, else 0. */
+int filt_is_stable(const filt_filter *filter);
+
+/* Samples after which the impulse response stays below `tolerance` of the peak gain: an estimate
+ * that errs long. Infinite if the filter is not stable. */
+double filt_settling(const filt_filter *filter, double tolerance);
+
+/* H at `count` frequencies, as (real, imaginary) pairs in response[2 * count]. */
+void filt_response(const filt_filter *filter, const double *frequencies, size_t count,
+                   double *response);
+
+/* The group delay in samples at `count` frequencies. */
+void filt_group_delay(const filt_filter *filter, const double *frequencies, size_t count,
+                      double *delay);
+
+/* The kernels this filter runs on: "avx512", "avx2", "baseline" or "plain". The best that the
+ * processor has, unless the environment variable FILT_ISA named one when the filter was made. */
+const char *filt_isa(const filt_filter *filter);
+
+/* ---- Running ------------------------------------------------------------------------------ */
+
+/* Arithmetic and state are double. `out` may be `in`, but may not overlap it otherwise. */
+
+typedef enum {
+    FILT_CAUSAL,              /* from rest */
+    FILT_CAUSAL_STEADY,       /* settled on the first sample */
+    FILT_ZERO_PHASE,          /* forward, then backward; padded by odd reflection */
+    FILT_ZERO_PHASE_EVEN,     /* padded by even reflection */
+    FILT_ZERO_PHASE_CONSTANT, /* padded with the end samples */
+    FILT_ZERO_PHASE_UNPADDED
+} filt_mode;
+
+typedef enum { FILT_DOUBLE, FILT_FLOAT } filt_type;
+
+/* Sample t of channel c is in[t * in_frame + c * in_channel], and likewise in `out`. */
+typedef struct {
+    filt_type type;
+    size_t frames, channels;
+    ptrdiff_t in_frame, in_channel;
+    ptrdiff_t out_frame, out_channel;
+} filt_layout;
+
+/* Filters a whole record of one channel. */
+int filt_run(const filt_filter *filter, const double *in, double *out, size_t frames,
+             filt_mode mode);
+int filt_run_float(const filt_filter *filter, const float *in, float *out, size_t frames,
+                   filt_mode mode);
+
+/* Filters a whole record of any number of channels. */
+int filt_run_strided(const filt_filter *filter, const void *in, void *out,
+                     const filt_layout *layout, filt_mode mode);
+
+/* The samples that a padded zero-phase run adds at each end of a record. */
+size_t filt_padding(const filt_filter *filter, size_t frames);
+
+/* A causal run, block by block. Only filt_stream_create allocates. */
+typedef struct filt_stream filt_stream;
+
+/* A stream at rest. */
+int filt_stream_create(filt_stream **stream, const filt_filter *filter, size_t channels);
+
+/* Settles channel c on levels[c], or brings every channel to rest if `levels` is NULL. */
+int filt_stream_reset(filt_stream *stream, const double *levels);
+
+/* Filters the next block, its channels interleaved. */
+int filt_stream_run(filt_stream *stream, const double *in, double *out, size_t frames);
+int filt_stream_run_float(filt_stream *stream, const float *in, float *out, size_t frames);
+
+/* Filters the next block in any layout with the stream's number of channels. */
+int filt_stream_run_strided(filt_stream *stream, const void *in, void *out,
+                            const filt_layout *layout);
+
+/* The stream's state, to copy out and back in: for each channel, the FIR stage's last inputs
+ * (oldest first), then two values a section. *count receives the number of doubles. */
+double *filt_stream_state(filt_stream *stream, size_t *count);
+
+/* Releases a stream. NULL is allowed. */
+void filt_stream_free(filt_stream *stream);
+
+/* ---- Files -------------------------------------------------------------------------------- */
+
+/* What a file may say about its filter beside the coefficients. Zero means not stated. */
+typedef struct {
+    char label[512];                 /* no double quotes or control characters */
+    double cutoff;                   /* of a low-pass */
+    double passband[2], stopband[2]; /* the edges of a specification */
+    double ripple, attenuation;      /* its limits, in dB */
+} filt_info;
+
+/* Writes a .flt file, replacing any old one only once the new one is whole. `info` may be NULL. */
+int filt_save(const filt_filter *filter, const filt_info *info, const char *path,
+              filt_report *report);
+
+/* Reads a file of filt_save or write_filter. `info` may be NULL. */
+int filt_load(filt_filter **filter, filt_info *info, const char *path, filt_report *report);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

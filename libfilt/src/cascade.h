@@ -1,0 +1,58 @@
+/* A filter's sections in the form that the kernels run. Each has two values of state. */
+#ifndef FILT_CASCADE_H
+#define FILT_CASCADE_H
+
+#include "complex_math.h"
+#include "kernels.h"
+
+typedef struct {
+    const filt_kernels *kernels;
+    filt_section *sections;
+    size_t count;
+    double gain; /* taken out of the monic sections; multiplies the output */
+
+    /* The impulse response is below exp(headroom - decay n) of the peak gain. No decay is 0. */
+    double decay, headroom;
+    double memory; /* samples after which an input has faded below rounding */
+} filt_cascade;
+
+/* Fills `sections` and `gain` from `count` rows with a0 = 1. */
+FILT_INTERNAL void filt_cascade_prepare(filt_cascade *cascade, const double *sos);
+
+/* Fills `decay`, `headroom` and `memory` of a prepared, stable cascade. */
+FILT_INTERNAL void filt_cascade_measure_decay(filt_cascade *cascade);
+
+FILT_INTERNAL double filt_cascade_settling(const filt_cascade *cascade, double tolerance);
+
+/* The state that a constant input leaves in a stable cascade. */
+FILT_INTERNAL void filt_cascade_settle(const filt_cascade *cascade, double level, double *state);
+
+/* The matrix, 2 * count square, that carries a state through `frames` samples of silence. */
+enum { FILT_MOST_CARRIED = 8 }; /* sections */
+typedef struct {
+    long double at[2 * FILT_MOST_CARRIED][2 * FILT_MOST_CARRIED];
+} filt_transition;
+FILT_INTERNAL void filt_cascade_transition(const filt_cascade *cascade, size_t frames,
+                                           filt_transition *matrix);
+
+/* Doubles of scratch that filt_cascade_run needs. */
+static inline size_t filt_cascade_scratch(const filt_cascade *cascade) {
+    return 2 * cascade->count * cascade->kernels->lanes;
+}
+
+/* Runs a job by the fastest route. Channel c's state is at state + c * stride. */
+FILT_INTERNAL void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
+                                    size_t stride, double *scratch);
+
+/* One lane of a view to and from an array. */
+FILT_INTERNAL void filt_read_lane(filt_view from, double *samples, size_t frames);
+FILT_INTERNAL void filt_write_lane(filt_view to, const double *samples, size_t frames, double gain);
+
+static inline int filt_all_finite(const double *values, size_t count, size_t stride) {
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(values[i * stride]))
+            return 0;
+    return 1;
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* What every source file needs. */
+#ifndef FILT_COMMON_H
+#define FILT_COMMON_H
+
+#include "../include/libfilt.h"
+
+#ifdef __GNUC__
+#define FILT_INTERNAL __attribute__((visibility("hidden")))
+#define FILT_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#else
+#define FILT_INTERNAL
+#define FILT_PRINTF(text, first)
+#endif
+
+#define FILT_PI 3.14159265358979323846
+
+/* One section as the public interface lays it out: b0 b1 b2 a0 a1 a2. */
+enum { FILT_ROW = 6 };
+
+FILT_INTERNAL void filt_describe(filt_report *report, const char *format, ...) FILT_PRINTF(2, 3);
+
+/* Fills the report and evaluates to `status`. */
+#define FILT_REPORT(report, status, ...) (filt_describe(report, __VA_ARGS__), (status))
+#define FILT_NO_MEMORY(report) FILT_REPORT(report, FILT_ENOMEM, "%s", filt_strerror(FILT_ENOMEM))
+#define FILT_NULL_ARGUMENT(report)                                                                 \
+    FILT_REPORT(report, FILT_EINVAL, "a pointer argument is NULL; pass a valid one")
+
+static inline size_t filt_min(size_t a, size_t b) { return a < b ? a : b; }
+
+#endif

@@ -1,0 +1,50 @@
+/* Complex arithmetic, since <complex.h> is optional in C and small compilers lack it. */
+#ifndef FILT_COMPLEX_MATH_H
+#define FILT_COMPLEX_MATH_H
+
+#include <math.h>
+
+typedef struct {
+    double re, im;
+} filt_complex;
+
+static inline double filt_norm(filt_complex z) { return z.re * z.re + z.im * z.im; }
+
+static inline filt_complex filt_multiply(filt_complex a, filt_complex b) {
+    return (filt_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static inline filt_complex filt_divide(filt_complex a, filt_complex b) {
+    double norm = filt_norm(b);
+    return filt_multiply(a, (filt_complex){b.re / norm, -b.im / norm});
+}
+
+/* The root with a non-negative real part. */
+static inline filt_complex filt_square_root(filt_complex z) {
+    double large = sqrt((hypot(z.re, z.im) + fabs(z.re)) / 2);
+    double small = large > 0 ? fabs(z.im) / (2 * large) : 0;
+    return z.re >= 0 ? (filt_complex){large, copysign(small, z.im)}
+                     : (filt_complex){small, copysign(large, z.im)};
+}
+
+/* The roots of x^2 + p x + q: the one above the axis first, or else the larger. */
+static inline void filt_quadratic_roots(double p, double q, filt_complex roots[2]) {
+    double middle = -p / 2, discriminant = middle * middle - q;
+    if (discriminant < 0) {
+        roots[0] = (filt_complex){middle, sqrt(-discriminant)};
+        roots[1] = (filt_complex){middle, -roots[0].im};
+    } else {
+        double large = middle + copysign(sqrt(discriminant), middle);
+        roots[0] = (filt_complex){large, 0};
+        roots[1] = (filt_complex){large != 0 ? q / large : 0, 0};
+    }
+}
+
+/* a + b + c, right even where the terms all but cancel. */
+static inline double filt_sum3(double a, double b, double c) {
+    double sum = a + b, b_kept = sum - a;
+    double lost = (a - (sum - b_kept)) + (b - b_kept);
+    return (sum + c) + lost;
+}
+
+#endif

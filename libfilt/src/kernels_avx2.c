@@ -1,0 +1,16 @@
+/* The vector kernels at 256 bits. */
+#include "kernels.h"
+
+#ifdef FILT_HAS_AVX
+#include <immintrin.h>
+
+#define WIDTH 4
+#define TARGET __attribute__((target("avx2,fma")))
+#define FMA _mm256_fmadd_pd
+#define WIDEN _mm256_cvtps_pd
+#include "vector.h"
+
+static int usable(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+
+const filt_kernels filt_kernels_avx2 = VECTOR_KERNELS("avx2", usable);
+#endif

@@ -1,0 +1,16 @@
+/* The vector kernels at 512 bits. */
+#include "kernels.h"
+
+#ifdef FILT_HAS_AVX
+#include <immintrin.h>
+
+#define WIDTH 8
+#define TARGET __attribute__((target("avx512f,fma")))
+#define FMA _mm512_fmadd_pd
+#define WIDEN _mm512_cvtps_pd
+#include "vector.h"
+
+static int usable(void) { return __builtin_cpu_supports("avx512f"); }
+
+const filt_kernels filt_kernels_avx512 = VECTOR_KERNELS("avx512", usable);
+#endif

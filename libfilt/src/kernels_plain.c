@@ -1,0 +1,38 @@
+/* The kernels in plain C: the reference for the vector ones, and the fallback. */
+#include "kernels.h"
+
+#include <math.h>
+
+static inline double step(const filt_section *c, double *s1, double *s2, double x) {
+    double y = c->b0 * x + *s1;
+    *s1 = ((c->b1 * x + c->shift * *s1) + *s2) - c->a1 * y;
+    *s2 = (c->b2 * x + c->shift * *s2) - c->a2 * y;
+    return y;
+}
+
+static void run_sections(const filt_section *sections, size_t count, double *state,
+                         double *samples, size_t frames) {
+    for (size_t t = 0; t < frames; t++) {
+        double x = samples[t];
+        for (size_t k = 0; k < count; k++)
+            x = step(sections + k, state + 2 * k, state + 2 * k + 1, x);
+        samples[t] = x;
+    }
+}
+
+static int run_taps(const double *taps, size_t count, const double *in, double *out,
+                    size_t frames) {
+    int finite = 1;
+    for (size_t t = 0; t < frames; t++) {
+        double sum = 0;
+        for (size_t k = 0; k < count; k++)
+            sum += taps[k] * *(in + t - k);
+        out[t] = sum;
+        finite &= isfinite(sum) != 0;
+    }
+    return finite;
+}
+
+static int usable(void) { return 1; }
+
+const filt_kernels filt_kernels_plain = {"plain", usable, 1, 0, NULL, run_sections, run_taps};

@@ -1,0 +1,44 @@
+/* The version, and words for status codes. */
+#include "common.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+const char *filt_version(void) { return FILT_VERSION; }
+
+const char *filt_strerror(int status) {
+    switch (status) {
+    case 0:
+        return "success";
+    case FILT_EINVAL:
+        return "an argument is NULL or out of range";
+    case FILT_ENOMEM:
+        return "out of memory; free some, or work on shorter blocks";
+    case FILT_EIO:
+        return "a file could not be read or written";
+    case FILT_EFORMAT:
+        return "the .flt file is damaged or from a newer release";
+    case FILT_ELIMIT:
+        return "a size limit was passed; use a smaller filter";
+    case FILT_EUNSTABLE:
+        return "the filter is not stable, so it never settles; run it causally from rest";
+    case FILT_WMAPPING:
+        return "the legacy mapping moved an edge far; use the exact mapping";
+    case FILT_WNONFINITE:
+        return "the output holds NaN or infinity; check the input and the filter's stability";
+    default:
+        return "unknown status";
+    }
+}
+
+void filt_describe(filt_report *report, const char *format, ...) {
+    if (!report)
+        return;
+    int cause = errno;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(report->message, sizeof report->message, format, arguments);
+    va_end(arguments);
+    errno = cause;
+}

@@ -1,0 +1,39 @@
+"""Compiles the C library into the extension filt_py._libfilt, declared by its own headers."""
+
+import re
+from glob import glob
+from pathlib import Path
+
+from cffi import FFI
+from setuptools import Extension, setup
+
+HEADERS = ["libfilt/include/libfilt.h", "libfilt/src/bank.h"]
+GLUE = Path("build/_libfilt.c")
+
+source = "".join(Path(header).read_text() for header in HEADERS)
+version = re.findall(r'#define FILT_VERSION "(.*)"', source)[0]
+
+# cffi has no preprocessor: keep the numeric macros and the declarations.
+constants = re.findall(r"^#define (\w+) +\(?-?\d", source, flags=re.MULTILINE)
+declarations = re.sub(r"#ifdef __cplusplus.*?#endif|#[^\n]*|FILT_INTERNAL", "", source, flags=re.S)
+
+builder = FFI()
+builder.cdef(declarations + "".join(f"#define {name} ...\n" for name in constants))
+builder.set_source("filt_py._libfilt", '#include "bank.h"')
+GLUE.parent.mkdir(exist_ok=True)
+builder.emit_c_code(str(GLUE))
+
+extension = Extension(
+    "filt_py._libfilt",
+    sources=[str(GLUE), *sorted(glob("libfilt/src/*.c"))],
+    depends=glob("libfilt/*/*.h"),
+    include_dirs=["libfilt/src"],
+    libraries=["m"],
+    extra_compile_args=["-O2", "-g0", "-fvisibility=hidden"],
+    py_limited_api=True,
+)
+setup(
+    version=version,
+    ext_modules=[extension],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)
