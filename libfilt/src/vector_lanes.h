@@ -2,7 +2,7 @@
  * section at a time with that section's state in registers, and is scattered back. Four vectors
  * abreast hide the recursion's latency. Part of vector.h. */
 
-enum { ABREAST = 4, LANES = ABREAST * WIDTH, TILE = 64, CACHE_LINE = 64 };
+enum { ABREAST = 4, LANES = ABREAST * WIDTH, TILE = 32, CACHE_LINE = 64 };
 
 typedef vec tile_row[ABREAST];
 
@@ -126,28 +126,37 @@ static TARGET void scatter(tile_row *tile, filt_view to, size_t frames, size_t l
         move_tile(tile, to, frames, lanes, gain, SCATTER, FILT_DOUBLE);
 }
 
-/* The cache lines of a tile, as offsets from its first sample: so many streams at once are more
- * than a hardware prefetcher follows. Returns how many there are, up to `room`. */
-static size_t list_lines(filt_view view, size_t lanes, ptrdiff_t *offsets, size_t room) {
-    ptrdiff_t frame_bytes = view.frame < 0 ? -view.frame : view.frame;
-    ptrdiff_t lane_bytes = view.lane < 0 ? -view.lane : view.lane;
-    size_t frame_step = frame_bytes ? (size_t)((CACHE_LINE - 1) / frame_bytes + 1) : TILE;
-    size_t lane_step = lane_bytes ? (size_t)((CACHE_LINE - 1) / lane_bytes + 1) : LANES;
-    size_t count = 0;
-    for (size_t t = 0; t < TILE; t += frame_step)
-        for (size_t c = 0; c < lanes && count < room; c += lane_step)
-            offsets[count++] = (ptrdiff_t)t * view.frame + (ptrdiff_t)c * view.lane;
-    return count;
+/* So many streams at once are more than a hardware prefetcher follows. The first section's loop
+ * asks for a later tile's input, and the second's for its output, a few lines a frame,
+ * so that memory and arithmetic overlap. */
+enum { LINES_A_FRAME = WIDTH, MOST_LINES = TILE * LINES_A_FRAME, AHEAD = 2 * TILE };
+
+typedef struct {
+    size_t count;
+    ptrdiff_t offsets[MOST_LINES]; /* from a tile's first sample */
+} line_list;
+
+/* How many steps of `stride` bytes stay within a cache line. */
+static size_t steps_a_line(ptrdiff_t stride) {
+    size_t bytes = (size_t)(stride < 0 ? -stride : stride);
+    return bytes >= CACHE_LINE ? 1 : CACHE_LINE / (bytes ? bytes : 1);
 }
 
-/* Lines to fetch while a section runs, so that memory and arithmetic overlap. */
+static void list_lines(line_list *lines, filt_view view, size_t lanes) {
+    size_t frame_step = steps_a_line(view.frame), lane_step = steps_a_line(view.lane);
+    size_t count = 0;
+    for (size_t t = 0; t < TILE && view.data; t += frame_step)
+        for (size_t c = 0; c < lanes + lane_step - 1 && count < MOST_LINES; c += lane_step)
+            lines->offsets[count++] =
+                (ptrdiff_t)t * view.frame + (ptrdiff_t)filt_min(c, lanes - 1) * view.lane;
+    lines->count = count;
+}
+
 typedef struct {
     const char *base;
     const ptrdiff_t *offsets;
     size_t count;
 } wanted_lines;
-
-enum { LINES_A_FRAME = WIDTH };
 
 INLINE void filter_tile(const filt_section *section, filt_form form, double *state, tile_row *tile,
                         size_t frames, wanted_lines wanted) {
@@ -178,20 +187,17 @@ INLINE void filter_tile(const filt_section *section, filt_form form, double *sta
 static TARGET void run_lanes(const filt_section *sections, size_t count, double gain, double *state,
                              const filt_job *job) {
     tile_row tile[TILE];
-    ptrdiff_t in_lines[TILE * LINES_A_FRAME], out_lines[TILE * LINES_A_FRAME];
-    size_t in_count = list_lines(job->in, job->lanes, in_lines, TILE * LINES_A_FRAME);
-    size_t out_count = list_lines(job->out, job->lanes, out_lines, TILE * LINES_A_FRAME);
+    line_list lines[2];
+    list_lines(lines, job->in, job->lanes);
+    list_lines(lines + 1, job->out, job->lanes);
     for (size_t t = 0; t < job->frames; t += TILE) {
         size_t frames = filt_min(TILE, job->frames - t);
         gather(tile, filt_view_from(job->in, t, 0), frames, job->lanes);
         for (size_t k = 0; k < count; k++) {
             wanted_lines wanted = {0};
-            if (t + 2 * TILE <= job->frames) {
-                if (k == 0)
-                    wanted = (wanted_lines){filt_view_from(job->in, t + TILE, 0).data, in_lines, in_count};
-                if (k == 1 && job->out.data)
-                    wanted = (wanted_lines){filt_view_from(job->out, t, 0).data, out_lines, out_count};
-            }
+            if (k < 2 && job->frames - t >= AHEAD + TILE)
+                wanted = (wanted_lines){filt_view_from(k ? job->out : job->in, t + AHEAD, 0).data,
+                                        lines[k].offsets, lines[k].count};
             double *section_state = state + 2 * k * LANES;
             if (sections[k].form == FILT_FORM_MONIC)
                 filter_tile(sections + k, FILT_FORM_MONIC, section_state, tile, frames, wanted);
