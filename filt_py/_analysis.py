@@ -20,7 +20,9 @@ MOST_ROOTED_TAPS = 1025
 def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
     frequencies = finite_reals("f", f)
     values: NDArray[Any] = np.empty(frequencies.shape, dtype)
-    function(core.handle, doubles(frequencies), frequencies.size, ffi.from_buffer("double[]", values))
+    function(
+        core.handle, doubles(frequencies), frequencies.size, ffi.from_buffer("double[]", values)
+    )
     return values
 
 
@@ -75,7 +77,7 @@ def frequency_grid(core: Core) -> Floats:
     for root in (root for half in core.sos.reshape(-1, 3) for root in np.roots(half)):
         angle, sharpness = abs(np.angle(root)), abs(1 - abs(root))
         cycles.append((angle + sharpness * np.linspace(-4, 4, 17)) / (2 * np.pi))
-    return np.unique(np.concatenate(cycles).clip(0, 0.5)) * core.fs
+    return np.asarray(np.unique(np.concatenate(cycles).clip(0, 0.5)) * core.fs)
 
 
 def crossings(core: Core, level: float) -> Floats:
@@ -93,6 +95,9 @@ def crossings(core: Core, level: float) -> Floats:
 def lowpass_edge(core: Core) -> float:
     """Where the gain last falls 3 dB below its value at DC."""
     at_dc, at_nyquist = gain_db(core, [0, core.fs / 2])
-    if not at_nyquist < at_dc + HALF_POWER_DB or at_dc < gain_db(core, frequency_grid(core)).max() - 20:
+    if (
+        not at_nyquist < at_dc + HALF_POWER_DB
+        or at_dc < gain_db(core, frequency_grid(core)).max() - 20
+    ):
         raise FilterError("this filter is no low-pass, so it has no cutoff to move; give edge=")
     return float(crossings(core, at_dc + HALF_POWER_DB)[-1])

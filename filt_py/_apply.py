@@ -1,6 +1,6 @@
 """Filter.apply: its options, and arrays of every shape and kind."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,7 @@ def apply(
     nan: str = "raise",
     out: Samples | None = None,
     workers: int = 1,
-) -> Any:
+) -> Samples:
     check_policies(initial, nan)
     choice("pad", pad, ZERO_PHASE_MODES)
     workers = integer("workers", workers, 1, MOST_WORKERS)
@@ -48,7 +48,7 @@ def apply(
             raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
         from ._dask import apply_lazily
 
-        return apply_lazily(core, x, axis, mode, nan)
+        return cast("Samples", apply_lazily(core, x, axis, mode, nan))
     return apply_in_memory(core, x, axis, mode, nan, out, workers)
 
 
@@ -56,7 +56,7 @@ def _check_out(out: Samples, x: Samples) -> None:
     fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == x.dtype
     if not (fits and out.flags.writeable and is_addressable(out)):
         raise FilterError(
-            f"out can't take the result; give a writable, aligned {x.dtype} array of shape {x.shape}"
+            f"out doesn't fit; give a writable, aligned {x.dtype} array of shape {x.shape}"
         )
 
 
@@ -72,7 +72,9 @@ def _run_between_gaps(
     finite = True
     for channel in np.ndindex(x.shape[:-1]):
         for stretch in finite_runs(~gaps[channel]):
-            for plane in planes(time_last(x[channel][stretch], 0), time_last(y[channel][stretch], 0)):
+            for plane in planes(
+                time_last(x[channel][stretch], 0), time_last(y[channel][stretch], 0)
+            ):
                 finite &= run(core, *plane, mode)
     return finite
 

@@ -123,7 +123,9 @@ def design_band(
     mapping, method = options.get("mapping", "exact"), options.get("method", "bilinear")
     choice("method", method, METHODS)
     family = options.get("family", "butterworth")
-    prototype = Prototype(family, _order(options), options.get("ripple"), options.get("attenuation"))
+    prototype = Prototype(
+        family, _order(options), options.get("ripple"), options.get("attenuation")
+    )
     spec = new_spec(band, edges, fs, mapping)
     spec.order, spec.width = prototype.order, width
 

@@ -60,7 +60,9 @@ def _from_nome(nome: float) -> float:
 def selectivity(order: int, discrimination: float) -> Modulus:
     """The pass edge over the stop edge. Its K'/K is the discrimination's, divided by the order."""
     given = Modulus.of(discrimination)
-    period, complementary = (math.prod(1 + k for k in _descent(m)) for m in (given, given.swapped()))
+    period, complementary = (
+        math.prod(1 + k for k in _descent(m)) for m in (given, given.swapped())
+    )
     ratio = complementary / period / order
     if ratio >= 1:
         return Modulus.of(_from_nome(math.exp(-math.pi * ratio)))
@@ -78,5 +80,5 @@ def roots(order: int, pass_epsilon: float, stop_epsilon: float) -> tuple[Complex
         )
     v = _imaginary_arcsn(1 / pass_epsilon, Modulus.of(discrimination)) / order
     u = 1 - np.arange(1, order, 2) / order
-    zeros = 1j / (modulus.k * _sn(u, modulus).real)
+    zeros = (1j / (modulus.k * _sn(u, modulus).real)).astype(np.complex128)
     return zeros, 1j * _sn(np.append(u, [0] * (order % 2)) + 1j * v, modulus)

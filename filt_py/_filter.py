@@ -218,7 +218,9 @@ class Filter:
         return self.fs, self._core.taps.tobytes(), self._core.sos.tobytes()
 
     def __repr__(self) -> str:
-        return f"<Filter at {self.fs:g} Hz: {self._label()}{'' if self.is_stable else ', unstable'}>"
+        return (
+            f"<Filter at {self.fs:g} Hz: {self._label()}{'' if self.is_stable else ', unstable'}>"
+        )
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Filter) else NotImplemented

@@ -27,7 +27,9 @@ def _window(window: Window, taps: int) -> Floats:
     elif isinstance(window, tuple) and len(window) == 2 and str(window[0]) in PARAMETER_LIMITS:
         name, value = window[0], number("the window's parameter", window[1])
         if not 0 <= value <= PARAMETER_LIMITS[name]:
-            raise FilterError(f"window is {window}; give a value from 0 to {PARAMETER_LIMITS[name]}")
+            raise FilterError(
+                f"window is {window}; give a value from 0 to {PARAMETER_LIMITS[name]}"
+            )
         if name == "kaiser":
             return np.kaiser(taps, value).astype(np.float64)
         weights = (value, 1 - value)
@@ -37,7 +39,7 @@ def _window(window: Window, taps: int) -> Floats:
             "('hamming', alpha) and ('kaiser', beta)"
         )
     angles = np.pi * np.arange(1 - taps, taps, 2) / max(1, taps - 1)
-    return np.cos(np.outer(angles, range(len(weights)))) @ np.array(weights)
+    return np.asarray(np.cos(np.outer(angles, range(len(weights)))) @ np.array(weights))
 
 
 def fir(kind: Kind, cutoff: ArrayLike, *, fs: float, taps: int, window: Window = "hann") -> Filter:

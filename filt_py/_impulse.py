@@ -28,7 +28,9 @@ def _from_roots(roots: Complexes) -> Polynomial:
     product = np.array([Decimal(1)])
     for root in roots[roots.imag >= 0]:
         re, im = Decimal(root.real), Decimal(root.imag)
-        product = np.convolve(product, np.array([1, -2 * re, re * re + im * im] if im else [1, -re]))
+        product = np.convolve(
+            product, np.array([1, -2 * re, re * re + im * im] if im else [1, -re])
+        )
     return product
 
 

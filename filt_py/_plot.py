@@ -44,7 +44,9 @@ def _frequencies(filter_: "Filter", log: bool | None) -> tuple[Floats, bool]:
     return (grid[grid >= lowest / 30] if log else grid), log
 
 
-def draw_gain(panel: "Axes", filter_: "Filter", units: str, log: bool | None) -> tuple[Floats, float]:
+def draw_gain(
+    panel: "Axes", filter_: "Filter", units: str, log: bool | None
+) -> tuple[Floats, float]:
     """Returns the frequencies drawn, and the factor from Hz to the axis."""
     f, log = _frequencies(filter_, log)
     scale = 1.0 if units == "hz" else 2 * np.pi / filter_.fs
@@ -116,7 +118,7 @@ def _spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
     window = np.hanning(size + 2)[1:-1]
     segments = x[: len(x) // size * size].reshape(-1, size) * window
     power = (abs(np.fft.rfft(segments) * 2 / window.sum()) ** 2).mean(axis=0)
-    return np.arange(1, len(power)) * (fs / size), 10 * np.log10(power[1:] + 1e-300)
+    return np.fft.rfftfreq(size, 1 / fs)[1:].astype(float), 10 * np.log10(power[1:] + 1e-300)
 
 
 def plot_comparison(before: ArrayLike, after: ArrayLike, *, fs: float, title: str = "") -> "Figure":

@@ -37,7 +37,10 @@ def padding(core: Core, x: Samples, mode: int) -> tuple[Samples, Samples]:
         end, mirror = record[..., :1].astype(wide), record[..., 1 : length + 1].astype(wide)
         if mode == lib.FILT_ZERO_PHASE_EVEN:
             return mirror
-        return 2 * end - mirror if mode == lib.FILT_ZERO_PHASE else end + np.zeros_like(mirror)
+        pad: Samples = (
+            2 * end - mirror if mode == lib.FILT_ZERO_PHASE else end + np.zeros_like(mirror)
+        )
+        return pad
 
     with np.errstate(invalid="ignore", over="ignore"):
         return outward(x)[..., ::-1], outward(x[..., ::-1])
@@ -94,7 +97,9 @@ def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int) -
 def run(core: Core, x: Samples, y: Samples, mode: int, workers: int = 1) -> bool:
     channels, frames = x.shape
     workers = max(1, min(workers, x.size // SAMPLES_A_THREAD))
-    if workers > 1 and (channels >= CHANNELS_A_THREAD * workers or frames < 4 * workers * core.memory):
+    if workers > 1 and (
+        channels >= CHANNELS_A_THREAD * workers or frames < 4 * workers * core.memory
+    ):
         workers = min(workers, channels)
         if workers > 1:
             shares = _shares(channels, workers)

@@ -48,7 +48,8 @@ def factor_digital(coefficients: Sequence[float] | Sequence[Decimal]) -> Factore
     nonzero = [i for i, c in enumerate(exact) if c]
     inner = exact[nonzero[0] : nonzero[-1] + 1] if nonzero else []
     degree = len(inner) - 1
-    at_ends = min(abs(sum(inner)), abs(sum(inner[::2]) - sum(inner[1::2])))
+    even, odd = sum(inner[::2], Fraction()), sum(inner[1::2], Fraction())
+    at_ends = min(abs(even + odd), abs(even - odd))
     if not 2 <= degree <= MOST_CLUSTERED_DEGREE or 1000 * at_ends > sum(map(abs, inner)):
         return _factor_exact(exact)
 
@@ -100,7 +101,7 @@ def pair(zeros: Complexes, poles: Complexes, *, analog: bool) -> Floats:
             (abs(there - here), i) for i, (there, z) in enumerate(free) if len(z) == len(group)
         )
         rows.append(np.concatenate([_expand(free.pop(nearest)[1], analog), _expand(group, analog)]))
-    return np.array(rows or [[1.0, 0, 0, 1, 0, 0]])
+    return np.array(rows)
 
 
 def to_rows(numerator: Factored, denominator: Factored, *, analog: bool) -> Floats:

@@ -1,6 +1,7 @@
 """From whatever the caller has to what C can be trusted with: aligned (channels, frames) views."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -59,7 +60,7 @@ def time_last(array: Samples, axis: int) -> Samples:
 def channels_merge(view: Samples) -> bool:
     """Whether the axes before the last can be viewed as one."""
     axes = [pair for pair in zip(view.shape[:-1], view.strides, strict=False) if pair[0] > 1]
-    return all(outer[1] == inner[0] * inner[1] for outer, inner in zip(axes, axes[1:], strict=False))
+    return all(outer[1] == inner[0] * inner[1] for outer, inner in pairwise(axes))
 
 
 def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
@@ -74,7 +75,12 @@ def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
 
 def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
     """The input, output and layout arguments for two planes. Every strided run passes here."""
-    if x.shape != y.shape or x.dtype != y.dtype or x.dtype.char not in "fd" or not y.flags.writeable:
+    if (
+        x.shape != y.shape
+        or x.dtype != y.dtype
+        or x.dtype.char not in "fd"
+        or not y.flags.writeable
+    ):
         raise FilterError(f"can't filter {x.dtype} {x.shape} into {y.dtype} {y.shape}")
     channels, frames = x.shape
     strides = [stride // x.itemsize for stride in (*x.strides[::-1], *y.strides[::-1])]

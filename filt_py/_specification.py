@@ -36,7 +36,9 @@ def _kind(passband: list[float], stopband: list[float]) -> str:
     )
 
 
-def _least_order(family: str, ratio: float, passing: float, stopping: float) -> tuple[int, float, float]:
+def _least_order(
+    family: str, ratio: float, passing: float, stopping: float
+) -> tuple[int, float, float]:
     """The order, and that prototype's pass edge and stop edge."""
     most = MOST_BESSEL_ORDER if family == "bessel" else lib.FILT_MAX_ORDER
     for order in range(1, most + 1):
@@ -59,10 +61,10 @@ def design(
     family: Family = "butterworth",
     match: Literal["stopband", "passband"] = "stopband",
 ) -> Filter:
-    """The filter of least order within `ripple` dB in one band and `attenuation` dB down in the other.
+    """The least order that passes one band within `ripple` dB and stops the other.
 
-    Each band is one edge or a pair, and their order decides the kind of filter. `match` names the
-    edge that is met exactly; the other gets the slack.
+    Each band is one edge or a pair, and their order decides the kind of filter. The stop band is
+    `attenuation` dB down. `match` names the edge that is met exactly; the other gets the slack.
     """
     choice("family", family, TITLES)
     choice("match", match, ("stopband", "passband"))

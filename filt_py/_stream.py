@@ -56,7 +56,12 @@ class Stream:
         with self._lock:
             # Small blocks are all overhead, so one plain channel goes straight to C.
             state = self._one_channel
-            if state and type(block) is np.ndarray and block.ndim == 1 and block.dtype in SHORT_CUTS:
+            if (
+                state
+                and type(block) is np.ndarray
+                and block.ndim == 1
+                and block.dtype in SHORT_CUTS
+            ):
                 flags = block.flags
                 if flags.c_contiguous and flags.aligned:
                     function, pointer = SHORT_CUTS[block.dtype]

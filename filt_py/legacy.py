@@ -77,7 +77,9 @@ def base_coefficients(decay: float, *, flatness: float = 0.99) -> Coefficients:
     return stage.filled(cutoff[0])
 
 
-def _design(band: str, decay: float, low: float, high: float, fs: float, mapping: str) -> Coefficients:
+def _design(
+    band: str, decay: float, low: float, high: float, fs: float, mapping: str
+) -> Coefficients:
     stage = _Arrays.blank(2 if band in ("lowpass", "highpass") else 4)
     values = map(number, ("decay", "the frequency", "high", "fs"), (decay, low, high, fs))
     call(lib.filt_stage_design, stage.c, BANDS[band], *values, mapping_code(mapping))
@@ -226,12 +228,19 @@ class FilterBank:
     @property
     def coefficients(self) -> dict[str, Coefficients]:
         """The selected stages in running order: lowpass, highpass, notch1 to notch5, bandstop."""
-        names = ["lowpass", "highpass", *(f"notch{i + 1}" for i in range(lib.FILT_NOTCHES)), "bandstop"]
+        names = [
+            "lowpass",
+            "highpass",
+            *(f"notch{i + 1}" for i in range(lib.FILT_NOTCHES)),
+            "bandstop",
+        ]
         stages = {}
         for slot, name in enumerate(names):
             if lib.filt_bank_selects(self._bank, slot):
                 stage, width = self._bank.stages[slot], lib.filt_bank_arrays(self._bank, slot).width
-                aa, bb = (np.reshape(list(c), (-1, width))[: stage.count] for c in (stage.aa, stage.bb))
+                aa, bb = (
+                    np.reshape(list(c), (-1, width))[: stage.count] for c in (stage.aa, stage.bb)
+                )
                 stages[name] = Coefficients(np.array(list(stage.gg))[: stage.count], aa, bb)
         return stages
 

@@ -1,4 +1,4 @@
-"""Times libfilt against its peers. A ratio is the rival's time over ours: above 1, we are faster."""
+"""Times libfilt against its peers. A ratio is the rival's time over ours: above 1, we lead."""
 
 import argparse
 from pathlib import Path
@@ -24,7 +24,9 @@ def main():
     parser.add_argument("--isa", nargs="+", choices=ISAS, default=ISAS[:-1] or ISAS)
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)
     parser.add_argument("--rounds", type=int, default=31)
-    parser.add_argument("--chart", metavar="FILE.png", help="draw the first instruction set's results")
+    parser.add_argument(
+        "--chart", metavar="FILE.png", help="draw the first instruction set's results"
+    )
     options = parser.parse_args()
 
     rivals = {"IPP": ipp} if (ipp := peers.ipp()) else {}

@@ -37,7 +37,9 @@ def one_channel(peers):
     for order in (2, 4, 8, 16, 40):
         yield _causal(f"doubles, order {order}", lowpass(order), x, peers)
     for order in (2, 4, 8, 16, 40):
-        yield _causal(f"floats, order {order}", lowpass(order), x.astype("f"), peers, tolerance=1e-4)
+        yield _causal(
+            f"floats, order {order}", lowpass(order), x.astype("f"), peers, tolerance=1e-4
+        )
     yield _causal("2^20 samples, order 8", lowpass(8), noise(2**20), peers)
     elliptic = lowpass(9, family="elliptic", ripple=0.5, attenuation=80)
     yield _causal("elliptic order 9, 777,777 samples", elliptic, x[:777_777], peers)
@@ -97,7 +99,9 @@ def fir(_):
     x = noise(MILLION)
     short, long = (fp.fir("lowpass", 100, fs=1000, taps=taps) for taps in (101, 4001))
     lfilter = {"SciPy": partial(signal.lfilter, *short.ba, x)}
-    yield Contest("FIR, 101 taps", x.size, partial(short.apply, x), lfilter, limits=_limits(short, x))
+    yield Contest(
+        "FIR, 101 taps", x.size, partial(short.apply, x), lfilter, limits=_limits(short, x)
+    )
     taps = long.ba[0]
     oaconvolve = {"SciPy": lambda: signal.oaconvolve(x, taps)[: x.size]}
     yield Contest("FIR, 4,001 taps", x.size, partial(long.apply, x), oaconvolve)

@@ -1,0 +1,100 @@
+"""filt design, by flags or by questions."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from .._arguments import band_edges, choice, positive
+from .._core import EDGE_COUNTS
+from .._design import design_band
+from .._errors import FilterError
+from .._filter import Filter, chain
+from .._plot import AFTER, BEFORE, draw_gain, new_figure
+from . import export, recipe
+from .output import save_figure, say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+T = TypeVar("T")
+KINDS = dict(zip(("LPF", "HPF", "BPF", "BSF"), EDGE_COUNTS, strict=True))
+FALLBACK_PICTURE = "filt-design.png"
+MOST_TONE_SAMPLES = 1 << 22
+
+
+def run(options: Namespace) -> None:
+    """Design a filter. With no flags at a terminal, ask for a second-order one."""
+    if not recipe.has_flags(options) and options.fs is None and sys.stdin.isatty():
+        _interview(options)
+        return
+    if options.fs is None or not recipe.has_flags(options):
+        raise FilterError(
+            "give --fs and a band, as in: filt design --fs 1000 --notch 50 -o TMP.flt"
+        )
+    filter_ = chain(*recipe.build(options, options.fs))
+    if options.plot:
+        save_figure(filter_.plot(), options.plot)
+    if options.output:
+        filter_.save(options.output)
+    print(export.summary(filter_), end="")
+
+
+def _ask(question: str, read: Callable[[str], T]) -> T:
+    while True:
+        try:
+            return read(input(f"{question}: ").strip())
+        except ValueError as error:
+            say(str(error) if isinstance(error, FilterError) else "give a number, such as 49.5")
+        except EOFError:
+            raise FilterError("the input ended before every question was answered") from None
+
+
+def _kind(answer: str) -> str:
+    kind = KINDS.get(answer.upper(), answer.lower())
+    choice("the type", kind, [*KINDS, *EDGE_COUNTS])
+    return kind
+
+
+def _interview(options: Namespace) -> None:
+    fs = _ask("Sampling rate in Hz", lambda answer: positive("the rate", float(answer)))
+    kind = _ask(f"Type ({', '.join(KINDS)})", _kind)
+
+    def frequencies(question: str, *earlier: float) -> list[float]:
+        return _ask(question, lambda text: band_edges("that", [*earlier, float(text)], fs, [1, 2]))
+
+    if EDGE_COUNTS[kind] == 1:
+        edges = frequencies("Cutoff in Hz")
+    else:
+        edges = frequencies("Upper cutoff in Hz", *frequencies("Lower cutoff in Hz"))
+    (tone,) = frequencies("Test tone in Hz")
+    filter_ = design_band(kind, edges, fs, {"order": 2 // len(edges)})
+    print(export.ba(filter_), end="")
+    if options.output:
+        filter_.save(options.output)
+
+    figure = _draw(filter_, tone)
+    if not options.plot and figure.canvas.required_interactive_framework:
+        import matplotlib.pyplot as plt
+
+        plt.show()
+    else:
+        save_figure(figure, options.plot or FALLBACK_PICTURE)
+        say(f"drew {options.plot or FALLBACK_PICTURE}")
+
+
+def _draw(filter_: Filter, tone: float) -> "Figure":
+    """The gain against both axes, and five periods of the tone once the filter has settled."""
+    figure, (radians, hertz, time) = new_figure(3, 1, (8, 8))
+    draw_gain(radians, filter_, "rad", None)
+    draw_gain(hertz, filter_, "hz", None)
+    start = int(min(filter_._core.settling(1e-4), MOST_TONE_SAMPLES))
+    t = np.arange(start + min(5 * filter_.fs / tone, MOST_TONE_SAMPLES)) / filter_.fs
+    x = np.sin(2 * np.pi * tone * t)
+    time.plot(t[start:], x[start:], color=BEFORE, label="before")
+    time.plot(t[start:], filter_.apply(x)[start:], color=AFTER, label="after")
+    time.set(xlabel="time (s)", ylabel=f"{tone:g} Hz tone")
+    time.legend(loc="upper right")
+    return figure
