@@ -14,11 +14,11 @@ source = "".join(Path(header).read_text() for header in HEADERS)
 version = re.findall(r'#define FILT_VERSION "(.*)"', source)[0]
 
 # cffi has no preprocessor: keep the numeric macros and the declarations.
-constants = re.findall(r"^#define (\w+) +\(?-?\d", source, flags=re.MULTILINE)
+constants = re.findall(r"^(#define \w+) +\(?(-?\d+)", source, flags=re.MULTILINE)
 declarations = re.sub(r"#ifdef __cplusplus.*?#endif|#[^\n]*|FILT_INTERNAL", "", source, flags=re.S)
 
 builder = FFI()
-builder.cdef(declarations + "".join(f"#define {name} ...\n" for name in constants))
+builder.cdef("".join(f"{name} {value}\n" for name, value in constants) + declarations)
 builder.set_source("filt_py._libfilt", '#include "bank.h"')
 GLUE.parent.mkdir(exist_ok=True)
 builder.emit_c_code(str(GLUE))

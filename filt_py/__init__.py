@@ -6,15 +6,16 @@ band = fp.bandpass(0.5, 40, fs=1000, order=4)
 clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
 """
 
-from . import legacy
+from . import _native, legacy
 from ._design import bandpass, bandstop, highpass, lowpass, notch
 from ._errors import FileFormatError, FilterError, FilterWarning
 from ._filter import Filter, chain, load
 from ._fir import fir, moving_average
-from ._native import VERSION as __version__  # noqa: F401
 from ._plot import plot_comparison
 from ._specification import design
 from ._stream import Stream
+
+__version__ = _native.VERSION
 
 __all__ = [
     "FileFormatError",

@@ -11,7 +11,7 @@ from ._core import NOTHING, Core, arranged, create, from_prototype, new_spec
 from ._errors import FilterError
 from ._impulse import impulse_invariant
 from ._native import lib
-from ._roots import Factored, factor, factor_digital, to_rows
+from ._roots import Factored, factor, factor_digital, to_rows, without_dust
 
 Method = Literal["bilinear", "impulse"]
 METHODS = ("bilinear", "impulse")
@@ -32,7 +32,9 @@ def _sections(b: Floats, a: Floats) -> Floats:
     length = max(len(b), len(a), 3)
     if length == 3:
         return np.concatenate([np.pad(c, (0, 3 - len(c))) for c in (b, a)]).reshape(1, 6)
-    factors = (factor_digital(np.pad(c, (0, length - len(c))).tolist()) for c in (b, a))
+    factors = (
+        factor_digital(np.pad(c, (0, length - len(c))).tolist()) for c in (without_dust(b), a)
+    )
     return arranged(to_rows(*factors, analog=False))
 
 

@@ -1,5 +1,6 @@
 """Polynomials to roots, and roots to second-order rows."""
 
+import decimal
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -12,6 +13,7 @@ from ._arguments import Complexes, Floats
 
 # The change of variable below worsens evenly spread roots by 2^(degree/2).
 MOST_CLUSTERED_DEGREE = 40
+POLISHING_ROUNDS = 10
 
 
 class Factored(NamedTuple):
@@ -38,13 +40,9 @@ def _factor_exact(coefficients: Sequence[Fraction]) -> Factored:
     return found._replace(log_gain=found.log_gain + log_scale)
 
 
-def factor_digital(coefficients: Sequence[float] | Sequence[Decimal]) -> Factored:
-    """Factor a polynomial in z whose roots may crowd round +1 or -1.
-
-    Such roots hang on the coefficients' last digits. In w = (z - 1) / (z + 1) they are merely small
-    or large, and the change of variable is exact in fractions.
-    """
-    exact = [Fraction(c) for c in coefficients]
+def _estimate(exact: list[Fraction]) -> Factored:
+    """Roots that crowd round z = 1 or -1 hang on the coefficients' last digits. In
+    w = (z - 1) / (z + 1) they are merely small or large, and the change of variable is exact."""
     nonzero = [i for i, c in enumerate(exact) if c]
     inner = exact[nonzero[0] : nonzero[-1] + 1] if nonzero else []
     degree = len(inner) - 1
@@ -66,6 +64,56 @@ def factor_digital(coefficients: Sequence[float] | Sequence[Decimal]) -> Factore
         log_gain + float(np.log(abs(1 - w)).sum()) - degree * math.log(2),
         sign * float(np.prod(np.sign(1 - w[w.imag == 0].real))),
     )
+
+
+def _newton_step(coefficients: Sequence[Decimal], root: complex) -> complex:
+    """P / P' at a point, by Horner's rule in decimal arithmetic."""
+    x, y = Decimal(root.real), Decimal(root.imag)
+    re = im = slope_re = slope_im = Decimal(0)
+    for c in coefficients:
+        slope_re, slope_im = slope_re * x - slope_im * y + re, slope_re * y + slope_im * x + im
+        re, im = re * x - im * y + c, re * y + im * x
+    norm = slope_re**2 + slope_im**2 or 1
+    return complex((re * slope_re + im * slope_im) / norm, (im * slope_re - re * slope_im) / norm)
+
+
+def _polish(coefficients: Sequence[Decimal], roots: Complexes) -> Complexes | None:
+    """Aberth's method to full precision, or None if the roots don't come apart, as repeated ones
+    never do."""
+    free = roots[(roots.imag >= 0) & (roots != 0)]
+    paired, fixed = free.imag > 0, roots[roots == 0]
+    with decimal.localcontext(decimal.Context(prec=60)), np.errstate(all="ignore"):
+        for _ in range(POLISHING_ROUNDS):
+            roots = np.concatenate([free, free[paired].conj(), fixed])
+            newton = np.array([_newton_step(coefficients, root) for root in free], complex)
+            if np.all(abs(newton) <= 1e-15 * abs(free)):
+                return roots
+            gaps = free[:, None] - roots
+            np.fill_diagonal(gaps, np.inf)
+            step = newton / (1 - newton * (1 / gaps).sum(axis=1))
+            free = free - np.where(paired, step, step.real)
+            if not np.isfinite(free).all():
+                break
+    return None
+
+
+def without_dust(coefficients: Floats) -> Floats:
+    """A window's last tap may be 1e-18 rather than 0; its huge root would drown the others."""
+    large = np.flatnonzero(abs(coefficients) >= 1e-15 * abs(coefficients).max())
+    return np.pad(
+        coefficients[large[0] : large[-1] + 1], (large[0], len(coefficients) - 1 - large[-1])
+    )
+
+
+def factor_digital(coefficients: Sequence[float] | Sequence[Decimal]) -> Factored:
+    """Factor a polynomial in z, as exactly as its coefficients are given."""
+    estimate = _estimate([Fraction(c) for c in coefficients])
+    decimals = [Decimal(c) for c in coefficients]
+    roots = _polish(decimals, estimate.roots)
+    if roots is None or not roots.size:
+        return estimate
+    lead = next(filter(None, decimals))
+    return Factored(roots, float(abs(lead).ln()), math.copysign(1, lead))
 
 
 def _groups(roots: Complexes, count: int) -> list[Complexes]:

@@ -13,7 +13,8 @@ SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 PADDING = " \t\xa0\u3000"
-MINUS = "\u2212"
+# Full-width characters, and the typographer's minus.
+LOOKALIKES = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 
 NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?)", re.I)
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -62,7 +63,9 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """NaN for a missing value, None for text."""
-        text = core(cell).replace(MINUS, "-")
+        text = core(cell)
+        if not text.isascii():
+            text = text.translate(LOOKALIKES)
         if text.lower() in MISSING:
             return math.nan
         if self.decimal == ",":
@@ -140,6 +143,8 @@ def sniff(head: Sequence[str], separator: str | None, decimal: str | None) -> Di
     if separator is not None and (len(separator) != 1 or separator in '0123456789+-.eE"\r\n'):
         raise FilterError(f"--separator is {separator!r}; give one character, tab or space")
     lines = [line.rstrip("\r\n") for line in head if line.strip() and not is_comment(line)]
+    if not lines:
+        raise FilterError("the input is empty, or has only comments; give a file with samples")
     if not separator and not decimal and (found := _one_column_or_two(lines)):
         return found
 

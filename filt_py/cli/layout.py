@@ -72,14 +72,23 @@ def _is_numbered_header(cells: list[str]) -> bool:
 def _find_start(rows: Sequence[Row], contents: list[Content], dialect: Dialect) -> int:
     """The position in `rows` of the first that is data, sound or not: damage is for the reader
     to report, not to be passed over as a header."""
-    for position, (_, cells) in enumerate(rows):
+    partly: list[bool] = []  # for each row so far, whether any cell fits its column
+    for _, cells in rows:
         matches = _matches(cells, contents, dialect)
         fits = len(cells) >= len(matches) and not any(cells[len(contents) :])
         sound = False not in matches and (True in matches or "nan" in map(str.lower, cells))
-        damaged = matches[0] and len(cells) == len(contents) and position > 0
+        damaged = matches[0] and len(cells) == len(contents)
         if fits and (sound or damaged) and not _is_numbered_header(cells):
-            return position
-    raise FilterError("found no row of data; give --separator and --decimal")
+            break
+        partly.append(True in matches and not _is_numbered_header(cells))
+    else:
+        raise FilterError("found no row of data; give --separator and --decimal")
+    # Rows that partly fit are data if there is a header above them.
+    start = len(partly)
+    while start and partly[start - 1]:
+        start -= 1
+    has_header = start and sum(map(bool, rows[start - 1][1])) >= max(2, len(matches) - 1)
+    return start if has_header else len(partly)
 
 
 def _header(above: Sequence[list[str]], contents: list[Content]) -> tuple[list[str], list[str]]:

@@ -75,19 +75,15 @@ def _refuse_odd_numbers(
     layout: Layout, names: list[str], dialect: Dialect, labels: set[int]
 ) -> None:
     """A column that would be skipped as text, but is numbers in another notation."""
-    for i, content in enumerate(layout.contents):
+    for i in (i for i, content in enumerate(layout.contents) if content == "text"):
         cells = [(index, row[i]) for index, row in layout.rows[:100] if i < len(row) and row[i]]
-        if (
-            content == "text"
-            and i not in labels
-            and all(NUMBER_LIKE.fullmatch(c) for _, c in cells)
-        ):
-            for index, cell in cells:
-                if dialect.number(cell) is None:
-                    raise FilterError(
-                        f'line {index + 1}: "{cell}" in {names[i]} has a thousands separator or '
-                        "another decimal mark; save it plainly, or choose others with --columns"
-                    )
+        odd = [(index, cell) for index, cell in cells if dialect.number(cell) is None]
+        numeric = 5 * sum(dialect.is_number(cell) for _, cell in cells) > len(cells)
+        if odd and i not in labels and (numeric or all(NUMBER_LIKE.fullmatch(c) for _, c in odd)):
+            raise FilterError(
+                f'line {odd[0][0] + 1}: "{odd[0][1]}" in {names[i]} is not a plain number; save it '
+                "with one decimal mark and no thousands separators, or choose with --columns"
+            )
 
 
 def assign(

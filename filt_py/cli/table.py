@@ -23,6 +23,7 @@ from .rows import LONGEST_CELL, Block, Splitter, plain_numbers, whole_records, w
 HEAD_LINES = 5000  # that the layout and the rate are found from
 HEAD_CHUNKS = 8
 MOST_SKIPPED = 100_000
+SERIAL_DATES = 25569, 73050  # 1970 to 2099 as a spreadsheet counts days
 
 
 class Table(Recording):
@@ -61,7 +62,7 @@ class Table(Recording):
             self.no_rate = f"the times in {name} don't rise from row to row; give --fs"
         elif self._unit:
             self.rate = Rate(clock.rate(SECONDS[self._unit]), f"column {name}", clock.uncertainty)
-        elif clock.step < 0.999:
+        elif clock.step < 0.999 and not SERIAL_DATES[0] <= times[0, 0] <= SERIAL_DATES[1]:
             origin = f"column {name}, taken as seconds (see --time-unit)"
             self.rate = Rate(clock.rate(1), origin, clock.uncertainty, assumed=True)
         else:

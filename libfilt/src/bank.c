@@ -74,7 +74,8 @@ static parameters parameters_of(const filt_bank *bank, int slot) {
         return (parameters){FILT_BANDSTOP, e->decay, e->l_cutoff, e->h_cutoff};
     }
     if (slot >= FILT_SLOT_NOTCH)
-        return (parameters){FILT_NOTCH, bank->notch_decay, bank->notches[slot - FILT_SLOT_NOTCH], 0};
+        return (parameters){FILT_NOTCH, bank->notch_decay, bank->notches[slot - FILT_SLOT_NOTCH],
+                            0};
     int is_low = slot == FILT_SLOT_LOW, in_band = bank->select[0] == 3;
     filt_band band = is_low ? FILT_LOWPASS : FILT_HIGHPASS;
     const filt_edges *e = bank->bands + (in_band ? FILT_BANDPASS : band);

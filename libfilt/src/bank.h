@@ -16,7 +16,8 @@ typedef struct {
     double *gg, *aa, *bb;
 } filt_arrays;
 
-/* Fills the arrays and their count, or leaves them alone. `lower` and `upper` are as in filt_spec. */
+/* Fills the arrays and their count, or leaves them alone. `lower` and `upper` are as in filt_spec.
+ */
 FILT_INTERNAL int filt_stage_design(filt_arrays *stage, filt_band band, float decay, float lower,
                                     float upper, float fs, int mapping, filt_report *report);
 
@@ -42,11 +43,11 @@ FILT_INTERNAL int filt_stages_response(const filt_arrays *stages, int count, flo
 
 /* Where a stage's coefficients are kept, in the order that the stages run. */
 typedef enum {
-    FILT_SLOT_LOW,
-    FILT_SLOT_HIGH,
-    FILT_SLOT_NOTCH, /* and the four after it */
+    FILT_SLOT_LOW = 0,
+    FILT_SLOT_HIGH = 1,
+    FILT_SLOT_NOTCH = 2, /* and the four after it */
     FILT_SLOT_STOP = 7,
-    FILT_SLOTS
+    FILT_SLOTS = 8
 } filt_slot;
 
 typedef struct {
@@ -55,7 +56,7 @@ typedef struct {
 
 typedef struct {
     int count;
-    double gg[36], aa[144], bb[144];
+    double gg[FILT_STAGE_ROWS], aa[4 * FILT_STAGE_ROWS], bb[4 * FILT_STAGE_ROWS];
 } filt_stage;
 
 typedef struct {
@@ -63,9 +64,9 @@ typedef struct {
     int mapping, causal;
     int select[3];       /* f_se */
     filt_edges bands[4]; /* by filt_band: lpass, hpass, bpass, bstop */
-    float notches[5], notch_decay;
+    float notches[FILT_NOTCHES], notch_decay;
     int notch_count;
-    filt_stage stages[8]; /* by filt_slot; only the selected ones mean anything */
+    filt_stage stages[FILT_SLOTS]; /* by filt_slot; only the selected ones mean anything */
 } filt_bank;
 
 FILT_INTERNAL int filt_bank_selects(const filt_bank *bank, int slot);

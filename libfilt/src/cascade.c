@@ -62,8 +62,8 @@ void filt_cascade_settle(const filt_cascade *cascade, double level, double *stat
     for (size_t k = 0; k < cascade->count; k++) {
         const filt_section *c = cascade->sections + k;
         double d = 1 - c->shift; /* at z = 1 */
-        double y = level * filt_sum3(c->b0 * d * d, c->b1 * d, c->b2) /
-                   filt_sum3(d * d, c->a1 * d, c->a2);
+        double y =
+            level * filt_sum3(c->b0 * d * d, c->b1 * d, c->b2) / filt_sum3(d * d, c->a1 * d, c->a2);
         state[2 * k] = y - c->b0 * level;
         state[2 * k + 1] = d * state[2 * k] - c->b1 * level + c->a1 * y;
         level = y;
@@ -87,7 +87,8 @@ static void multiply(filt_transition *a, const filt_transition *b, size_t size) 
 
 void filt_cascade_transition(const filt_cascade *cascade, size_t frames, filt_transition *matrix) {
     size_t size = 2 * cascade->count;
-    filt_transition power;
+    filt_transition power = {{{0}}};
+    *matrix = power;
     for (size_t j = 0; j < size; j++) { /* one silent step from each unit state */
         long double x = 0;
         for (size_t i = 0; i < size; i += 2) {

@@ -5,8 +5,8 @@
  * sought at the poles' angles and at both ends of the spectrum. */
 #include "cascade.h"
 
-#define MARGIN 0.85         /* the circle's share of the outermost pole's rate of decay */
-#define LEAST_RADIUS 0.25   /* keeps the circle away from poles at the origin */
+#define MARGIN 0.85       /* the circle's share of the outermost pole's rate of decay */
+#define LEAST_RADIUS 0.25 /* keeps the circle away from poles at the origin */
 #define BELOW_ROUNDING 1e-18
 
 static filt_complex outer_pole(const filt_section *c) {

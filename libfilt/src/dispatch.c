@@ -6,12 +6,12 @@
 
 static const filt_kernels *const best_first[] = {
 #ifdef FILT_HAS_AVX
-    &filt_kernels_avx512,   &filt_kernels_avx2,
+    &filt_kernels_avx512, &filt_kernels_avx2,
 #endif
 #ifdef FILT_HAS_VECTORS
     &filt_kernels_baseline,
 #endif
-    &filt_kernels_plain,    NULL};
+    &filt_kernels_plain, NULL};
 
 int filt_choose_kernels(const filt_kernels **kernels, filt_report *report) {
     const char *forced = getenv("FILT_ISA");

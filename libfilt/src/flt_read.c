@@ -17,7 +17,7 @@ static float read_float(filt_scanner *s) { return (float)filt_scan_number(s, FIL
 static size_t read_count(filt_scanner *s, int least, int most) {
     int count = filt_scan_integer(s, least, most);
     filt_scan_newline(s);
-    return (size_t)count;
+    return count > 0 ? (size_t)count : 0;
 }
 
 /* The rest of a line that holds one of two words. */
@@ -116,7 +116,8 @@ static int read_filter_body(filt_scanner *s, double fs, filt_filter **filter) {
     double *sos = taps + tap_count;
     filt_scan_expect(s, "sections");
     size_t sections = read_count(s, tap_count ? 0 : 1, FILT_MAX_SECTIONS);
-    for (double *row = sos; row < sos + sections * FILT_ROW && !s->status; row += FILT_ROW) {
+    for (size_t k = 0; k < sections && !s->status; k++) {
+        double *row = sos + k * FILT_ROW;
         read_numbers(s, row, 3);
         row[3] = 1;
         read_numbers(s, row + 4, 2);

@@ -131,8 +131,8 @@ static void print_bank(FILE *file, const void *content) {
 
 /* Refuses whatever would not read back. */
 int filt_bank_save(const filt_bank *bank, const char *path, filt_report *report) {
-    int sound = isfinite(bank->notch_decay) && bank->notch_count >= 0 &&
-                bank->notch_count <= FILT_NOTCHES;
+    int sound =
+        isfinite(bank->notch_decay) && bank->notch_count >= 0 && bank->notch_count <= FILT_NOTCHES;
     for (int i = 0; i < FILT_NOTCHES; i++)
         sound &= isfinite(bank->notches[i]) != 0;
     for (const filt_edges *e = bank->bands; e < bank->bands + 4; e++)

@@ -14,7 +14,7 @@
 /* Which of a section's multiplications the fastest kernel may leave out. */
 typedef enum {
     FILT_FORM_GENERAL,
-    FILT_FORM_MONIC, /* shift = 0, b0 = b2 = 1 */
+    FILT_FORM_MONIC,  /* shift = 0, b0 = b2 = 1 */
     FILT_FORM_NEAR_DC /* shift = 1 */
 } filt_form;
 
@@ -39,7 +39,7 @@ typedef struct {
     filt_type type;
 } filt_view;
 
-/* Some lanes to filter. With out.data NULL only the state is wanted. */
+/* Some lanes to filter. run_lanes takes out.data NULL to mean that only the state is wanted. */
 typedef struct {
     filt_view in, out;
     size_t frames, lanes;
@@ -57,8 +57,8 @@ typedef struct {
                       const filt_job *job);
 
     /* One signal, in place. */
-    void (*run_sections)(const filt_section *sections, size_t count, double *state,
-                         double *samples, size_t frames);
+    void (*run_sections)(const filt_section *sections, size_t count, double *state, double *samples,
+                         size_t frames);
 
     /* out[t] = sum of taps[k] in[t - k]. Returns whether every output is finite. */
     int (*run_taps)(const double *taps, size_t count, const double *in, double *out, size_t frames);
@@ -92,8 +92,7 @@ static inline void filt_set_sample(char *at, filt_type type, double value) {
 
 /* The view that starts at the given frame and lane. */
 static inline filt_view filt_view_from(filt_view view, size_t frame, size_t lane) {
-    if (view.data)
-        view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)lane * view.lane;
+    view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)lane * view.lane;
     return view;
 }
 

@@ -10,8 +10,8 @@ static inline double step(const filt_section *c, double *s1, double *s2, double 
     return y;
 }
 
-static void run_sections(const filt_section *sections, size_t count, double *state,
-                         double *samples, size_t frames) {
+static void run_sections(const filt_section *sections, size_t count, double *state, double *samples,
+                         size_t frames) {
     for (size_t t = 0; t < frames; t++) {
         double x = samples[t];
         for (size_t k = 0; k < count; k++)

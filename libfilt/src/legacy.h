@@ -19,7 +19,8 @@ FILT_INTERNAL int filt_legacy_finish(const char *function, int status, const fil
 FILT_INTERNAL int filt_legacy_prepare(const char *function, filt_bank *bank, int only_missing,
                                       filt_report *report);
 
-/* filt_legacy_finish, after copying the bank's stages to the globals unless `status` is an error. */
+/* filt_legacy_finish, after copying the bank's stages to the globals unless `status` is an error.
+ */
 FILT_INTERNAL int filt_legacy_commit(const char *function, const filt_bank *bank, int status,
                                      const filt_report *report);
 

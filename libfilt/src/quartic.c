@@ -29,9 +29,9 @@ static wide cubic_root(wide a, wide b, wide c) {
     }
 }
 
-static factors descartes(const double c[4]) {
+static factors descartes(const wide c[4]) {
     /* With t = x + m the quartic is t^4 + p t^2 + q t + r = (t^2 + u t + v) (t^2 - u t + w). */
-    wide m = (wide)c[0] / 4;
+    wide m = c[0] / 4;
     wide p = c[1] - 6 * m * m;
     wide q = c[2] - 2 * m * (c[1] - 4 * m * m);
     wide r = c[3] - m * (c[2] - m * (c[1] - 3 * m * m));
@@ -42,22 +42,22 @@ static factors descartes(const double c[4]) {
 }
 
 /* How far the product is from c. */
-static wide misfit(const double c[4], factors f) {
+static wide misfit(const wide c[4], factors f) {
     return magnitude(f.p + f.r - c[0]) + magnitude(f.q + f.s + f.p * f.r - c[1]) +
            magnitude(f.p * f.s + f.q * f.r - c[2]) + magnitude(f.q * f.s - c[3]);
 }
 
-static factors divide_out(const double c[4], wide p, wide q) {
+static factors divide_out(const wide c[4], wide p, wide q) {
     wide r = c[0] - p;
     return (factors){p, q, r, c[1] - q - p * r};
 }
 
 /* Where the roots differ greatly in size, the shift to t costs the small ones their digits.
  * Newton's method on their factor wins them back. */
-static factors polish(const double c[4], factors best) {
+static factors polish(const wide c[4], factors best) {
     int first = magnitude(best.p) + magnitude(best.q) < magnitude(best.r) + magnitude(best.s);
     factors f = first ? divide_out(c, best.p, best.q) : divide_out(c, best.r, best.s);
-    for (int i = 0; i < 8; i++) {
+    for (int i = 0; i < 60; i++) {
         wide e1 = f.p * f.s + f.q * f.r - c[2], e2 = f.q * f.s - c[3];
         wide dp = f.p - f.r, dq = f.s - f.q, determinant = (dq + f.p * dp) * dq + f.q * dp * dp;
         if (determinant == 0)
@@ -70,8 +70,10 @@ static factors polish(const double c[4], factors best) {
     return best;
 }
 
-int filt_factor_quartic(const double c[4], double f[4]) {
-    double size = 1 + fabs(c[0]) + fabs(c[1]) + fabs(c[2]) + fabs(c[3]);
+int filt_factor_quartic(const double given[4], double f[4]) {
+    /* Widened first, since tcc gets the sign of a double minus a long double wrong. */
+    const wide c[4] = {given[0], given[1], given[2], given[3]};
+    wide size = 1 + magnitude(c[0]) + magnitude(c[1]) + magnitude(c[2]) + magnitude(c[3]);
     factors found = {c[0], c[1], 0, 0};
     if (c[2] != 0 || c[3] != 0)
         found = descartes(c);

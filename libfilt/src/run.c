@@ -68,12 +68,11 @@ int filt_run_strided(const filt_filter *filter, const void *in, void *out,
     size_t batch = filt_min(BATCH, all.lanes);
     size_t padding =
         zero_phase && mode != FILT_ZERO_PHASE_UNPADDED ? filt_padding(filter, all.frames) : 0;
-    filt_view pads = {NULL, sizeof(double), (ptrdiff_t)(padding * sizeof(double)), FILT_DOUBLE};
-    if (padding) {
-        pads.data = calloc(padding, batch * sizeof(double));
-        if (!pads.data)
-            return FILT_ENOMEM;
-    }
+    double *scratch = calloc(padding * batch + 1, sizeof *scratch);
+    if (!scratch)
+        return FILT_ENOMEM;
+    filt_view pads = {(char *)scratch, sizeof(double), (ptrdiff_t)(padding * sizeof(double)),
+                      FILT_DOUBLE};
     filt_stream *stream = NULL;
     int status = filt_stream_create(&stream, filter, batch);
     for (size_t c = 0; c < all.lanes && status >= 0; c += batch) {
@@ -85,7 +84,7 @@ int filt_run_strided(const filt_filter *filter, const void *in, void *out,
             status = FILT_WNONFINITE;
     }
     filt_stream_free(stream);
-    free(pads.data);
+    free(scratch);
     return status;
 }
 

@@ -62,11 +62,11 @@ void filt_scan_fail(filt_scanner *s, const char *expected) {
         quoted[i + 1] = (char)(s->at[i] > ' ' && s->at[i] <= '~' ? s->at[i] : '?');
     quoted[length + 1] = '"';
     const char *found = length ? quoted : "the end of the line";
-    s->status = FILT_REPORT(s->report, FILT_EFORMAT,
-                            "%.300s, line %zu: expected %s, found %s; mend the line or save the "
-                            "filter again",
-                            s->name, s->line, expected,
-                            s->at == s->end ? "the end of the file" : found);
+    s->status =
+        FILT_REPORT(s->report, FILT_EFORMAT,
+                    "%.300s, line %zu: expected %s, found %s; mend the line or save the "
+                    "filter again",
+                    s->name, s->line, expected, s->at == s->end ? "the end of the file" : found);
 }
 
 int filt_scan_accept(filt_scanner *s, const char *word) {

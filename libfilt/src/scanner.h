@@ -14,7 +14,8 @@ typedef struct {
 } filt_scanner;
 
 /* Stands at the first word, past any byte-order mark. UTF-16 is narrowed in place. */
-FILT_INTERNAL filt_scanner filt_scan(char *text, size_t size, const char *name, filt_report *report);
+FILT_INTERNAL filt_scanner filt_scan(char *text, size_t size, const char *name,
+                                     filt_report *report);
 
 /* Fails at the current word, which is not what was `expected`. */
 FILT_INTERNAL void filt_scan_fail(filt_scanner *scanner, const char *expected);

@@ -21,7 +21,7 @@ static double sections_cost(const filt_cascade *cascade, size_t frames) {
 }
 
 static size_t slice_length(const filt_cascade *cascade, size_t frames) {
-    size_t units = frames / cascade->kernels->lanes / SLICE_UNIT;
+    size_t lanes = cascade->kernels->lanes, units = lanes ? frames / lanes / SLICE_UNIT : 0;
     return units ? ((units - 1) | 1) * SLICE_UNIT : 0;
 }
 
@@ -81,8 +81,9 @@ static void find_starts(const filt_cascade *cascade, const filt_job *slices, con
     size_t lanes = slices->lanes, size = 2 * cascade->count;
     int forgets = cascade->memory <= (double)slices->frames;
     size_t run_in = forgets ? (size_t)cascade->memory : slices->frames;
-    filt_job from_rest = {
-        .in = filt_view_from(slices->in, slices->frames - run_in, 0), .frames = run_in, .lanes = lanes};
+    filt_job from_rest = {.in = filt_view_from(slices->in, slices->frames - run_in, 0),
+                          .frames = run_in,
+                          .lanes = lanes};
     memset(starts, 0, size * lanes * sizeof *starts);
     run_lanes(cascade, starts, &from_rest);
     for (size_t i = 0; i < size; i++) {

@@ -125,11 +125,11 @@ int filt_job_from_layout(filt_job *job, const void *in, void *out, const filt_la
     if ((!in || !out) && layout->frames && layout->channels)
         return FILT_EINVAL;
     ptrdiff_t size = filt_sample_size(layout->type);
-    *job = (filt_job){
-        {(char *)in, layout->in_frame * size, layout->in_channel * size, layout->type},
-        {out, layout->out_frame * size, layout->out_channel * size, layout->type},
-        layout->frames,
-        layout->channels};
+    *job =
+        (filt_job){{(char *)in, layout->in_frame * size, layout->in_channel * size, layout->type},
+                   {out, layout->out_frame * size, layout->out_channel * size, layout->type},
+                   layout->frames,
+                   layout->channels};
     return 0;
 }
 

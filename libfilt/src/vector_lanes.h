@@ -48,7 +48,8 @@ INLINE size_t move_squares(const column *c, size_t frames, direction way, filt_t
         vec rows[WIDTH];
         UNROLLED for (int i = 0; i < WIDTH; i++) {
             size_t row = t + (backward ? WIDTH - 1 - i : i);
-            rows[i] = way == GATHER ? load(c->lane[i] + offset, type) : c->tile[row][c->v] * c->gain;
+            rows[i] =
+                way == GATHER ? load(c->lane[i] + offset, type) : c->tile[row][c->v] * c->gain;
         }
         transpose(rows);
         UNROLLED for (int i = 0; i < WIDTH; i++) {
@@ -195,7 +196,7 @@ static TARGET void run_lanes(const filt_section *sections, size_t count, double 
         gather(tile, filt_view_from(job->in, t, 0), frames, job->lanes);
         for (size_t k = 0; k < count; k++) {
             wanted_lines wanted = {0};
-            if (k < 2 && job->frames - t >= AHEAD + TILE)
+            if (k < 2 && lines[k].count && job->frames - t >= AHEAD + TILE)
                 wanted = (wanted_lines){filt_view_from(k ? job->out : job->in, t + AHEAD, 0).data,
                                         lines[k].offsets, lines[k].count};
             double *section_state = state + 2 * k * LANES;

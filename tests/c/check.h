@@ -1,0 +1,32 @@
+/* What the C tests share. */
+#ifndef CHECK_H
+#define CHECK_H
+
+#include <libfilt.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* Ends the run if the condition fails, naming the context last set. */
+#define REQUIRE(condition) ((condition) ? (void)0 : fail(#condition, __FILE__, __LINE__))
+void fail(const char *condition, const char *file, int line) __attribute__((noreturn));
+extern char context[128];
+
+/* Seeded, from -1 to 1. */
+double noise(void);
+
+/* The library is built with its allocations routed here; the nth from now fails, or none for 0. */
+void fail_allocation(int nth);
+int allocations_made(void);
+
+void test_kernels_agree(void);
+void test_nan_spoils_the_rest(void);
+void test_floating_point_mode_is_restored(void);
+void test_bad_arguments(void);
+void test_streaming_does_not_allocate(void);
+void test_failed_allocations(void);
+void test_quartics_of_any_shape(void);
+void test_bad_globals(void);
+void test_every_cut_off_file_is_refused(void);
+void test_full_disk(void);
+
+#endif

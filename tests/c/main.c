@@ -1,0 +1,65 @@
+/* Runs the C tests in the current folder, on every instruction set that works here. */
+#define _XOPEN_SOURCE 700
+#include "check.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+char context[128];
+
+void fail(const char *condition, const char *file, int line) {
+    (void)fprintf(stderr, "%s:%d: %s failed; %s\n", file, line, condition, context);
+    exit(1);
+}
+
+double noise(void) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return (double)(state >> 11U) * 0x1p-52 - 1;
+}
+
+static int countdown, allocations;
+void fail_allocation(int nth) { countdown = nth; }
+int allocations_made(void) { return allocations; }
+
+static int allowed(void) {
+    allocations++;
+    if (!countdown)
+        return 1;
+    return --countdown;
+}
+
+void *test_malloc(size_t size) { return allowed() ? malloc(size) : NULL; }
+void *test_calloc(size_t count, size_t size) { return allowed() ? calloc(count, size) : NULL; }
+void *test_realloc(void *old, size_t size) { return allowed() ? realloc(old, size) : NULL; }
+
+int main(void) {
+    static void (*const tests[])(void) = {test_kernels_agree,
+                                          test_nan_spoils_the_rest,
+                                          test_floating_point_mode_is_restored,
+                                          test_bad_arguments,
+                                          test_streaming_does_not_allocate,
+                                          test_failed_allocations,
+                                          test_quartics_of_any_shape,
+                                          test_bad_globals,
+                                          test_every_cut_off_file_is_refused,
+                                          test_full_disk};
+    static const char *const sets[] = {"avx512", "avx2", "baseline", "plain"};
+    int passed = 0;
+    for (size_t s = 0; s < COUNT(sets); s++) {
+        filt_filter *probe = NULL;
+        setenv("FILT_ISA", sets[s], 1);
+        if (filt_create(&probe, 1, NULL, 0, NULL, 0, NULL))
+            continue;
+        printf("%s ", filt_isa(probe));
+        (void)fflush(stdout);
+        filt_free(probe);
+        for (size_t i = 0; i < COUNT(tests); i++, passed++) {
+            context[0] = '\0';
+            tests[i]();
+        }
+    }
+    printf("\nC: %d passed, 0 failed\n", passed);
+    return !passed;
+}

@@ -1,0 +1,68 @@
+import os
+
+import numpy as np
+import pytest
+
+from .toolchain import ISAS, ROOT, link, using
+
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=ISAS)
+def isa(request):
+    with using(request.param):
+        yield request.param
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    folder = ROOT.parent / "shared/data"
+    if not folder.is_dir():
+        pytest.skip("the real recordings are not beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def lead_iii(recordings):
+    return np.loadtxt(recordings / "ecg_ptb_s0010_50hz_hum.csv", delimiter=",", skiprows=1)[:, 3]
+
+
+@pytest.fixture(scope="session")
+def program(tmp_path_factory):
+    """Builds a program of legacy_c/. Newer compilers take K&R C only when asked to."""
+    folder = tmp_path_factory.mktemp("legacy_c")
+
+    def build(name):
+        source, built = ROOT / f"legacy_c/{name}.c", folder / name
+        try:
+            return built if built.exists() else link(source, built)
+        except AssertionError as error:
+            if "implicit" not in str(error):
+                raise
+            return link(source, built, "-std=gnu89")
+
+    return build
+
+
+@pytest.fixture
+def filt(capfdbinary):
+    """Runs the command in this process, and returns its status, stdout and stderr."""
+    from filt_py.cli import main
+
+    def run(*arguments, status=0):
+        try:
+            found = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            found = stop.code
+        out, err = (text.decode(errors="replace") for text in capfdbinary.readouterr())
+        assert found == status, err
+        assert "unexpected" not in err
+        assert not status or err.count("\n") == 1
+        return out, err
+
+    return run

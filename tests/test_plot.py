@@ -1,0 +1,48 @@
+"""Pictures."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import signal
+
+import filt_py as fp
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def test_the_gain_and_its_mask():
+    made = fp.design(0.2, 0.3, fs=2, ripple=1, attenuation=15)
+    gain = made.plot(units="rad").axes[0]
+    omega, drawn = gain.lines[0].get_data()
+    shown = drawn > -60
+    assert_allclose(10 ** (drawn[shown] / 20), abs(signal.sosfreqz(made.sos, omega[shown])[1]))
+    passing, stopping = (patch.get_paths()[0].get_extents() for patch in gain.collections)
+    assert_allclose(
+        [passing.x1, passing.y1, stopping.x0, stopping.y0], [0.2 * np.pi, -1, 0.3 * np.pi, -15]
+    )
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        fp.moving_average(1500, fs=10),
+        fp.Filter.from_ba(1, [1, -1], fs=1),
+        fp.Filter.from_ba(0, fs=1),
+    ],
+)
+def test_awkward_filters_draw(made):
+    figure = made.plot()
+    figure.canvas.draw()
+    assert [bool(panel.lines) for panel in figure.axes] == [True] * 6
+
+
+def test_a_comparison_shows_a_tones_amplitude():
+    x = 10 * np.sin(2 * np.pi * 50 * np.arange(40000) / 1000)
+    before, after = fp.plot_comparison(x, x / 10, fs=1000).axes[1].lines
+    assert before.get_xdata()[before.get_ydata().argmax()] == 50
+    assert_allclose([before.get_ydata().max(), after.get_ydata().max()], [20, 0], atol=0.01)
