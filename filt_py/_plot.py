@@ -39,7 +39,7 @@ def _draw_mask(panel: "Axes", mask: Mask, nyquist: float, scale: float) -> None:
 
 def _frequencies(filter_: "Filter", log: bool | None) -> tuple[Floats, bool]:
     grid = _analysis.frequency_grid(filter_._core)
-    lowest = min([*filter_.crossings(), filter_.fs / 2])
+    lowest = min([*filter(None, filter_.crossings()), filter_.fs / 2])
     log = lowest < filter_.fs / 100 if log is None else log
     return (grid[grid >= lowest / 30] if log else grid), log
 
@@ -90,7 +90,7 @@ def plot_filter(filter_: "Filter", units: str, log: bool | None) -> "Figure":
     delay.plot(f[shown] * scale, filter_.group_delay(f[shown]))
     for panel, label in ((phase, "phase (degrees)"), (delay, "group delay (samples)")):
         panel.sharex(gain)
-        panel.set(xlabel=gain.get_xlabel(), ylabel=label)
+        panel.set(xscale=gain.get_xscale(), xlabel=gain.get_xlabel(), ylabel=label)
     _draw_roots(roots, filter_)
 
     length = int(np.clip(filter_._core.settling(1e-2) + 1, 32, 1e6)) if filter_.is_stable else 100
@@ -140,7 +140,7 @@ def plot_comparison(before: ArrayLike, after: ArrayLike, *, fs: float, title: st
         spectrum.semilogx(f, level, color=colour, lw=1)
         peak = max(peak, level.max())
     time.set(xlabel="time (s)", ylabel="value", xlim=(0, (len(x) - 1) / fs))
-    time.legend(loc="upper right", ncols=2)
+    time.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
     spectrum.set(xlabel="frequency (Hz)", ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
     spectrum.margins(x=0)
     return figure

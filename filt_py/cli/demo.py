@@ -11,7 +11,7 @@ from .._arguments import Floats
 from .._errors import FilterError
 from .output import replacing
 
-FS, SECONDS, HUM_HZ, BEAT_SECONDS = 1000, 6, 50, 0.8
+FS, SECONDS, HUM_HZ, BEAT_SECONDS = 1000, 4, 50, 0.8
 # The P, Q, R, S and T waves: time in the beat, width in seconds, height in mV.
 WAVES = [
     (0.2, 0.025, 0.12),

@@ -35,7 +35,7 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
     double gain = 1;
     for (size_t k = 0; k < cascade->count; k++) {
         const double *row = sos + k * FILT_ROW;
-        filt_section c = {0, row[0], row[1], row[2], row[4], row[5], FILT_FORM_GENERAL};
+        filt_section c = {0, row[0], row[1], row[2], row[4], row[5], FILT_FORM_DIRECT};
         double taken = fabs(gain * row[0]);
         /* The second test keeps to where the shifted coefficients are exact. */
         if (fabs(1 - fabs(row[4]) + row[5]) < NEAR_EDGE && fabs(row[4]) >= 1) {

@@ -14,6 +14,7 @@
 /* Which of a section's multiplications the fastest kernel may leave out. */
 typedef enum {
     FILT_FORM_GENERAL,
+    FILT_FORM_DIRECT, /* shift = 0 */
     FILT_FORM_MONIC,  /* shift = 0, b0 = b2 = 1 */
     FILT_FORM_NEAR_DC /* shift = 1 */
 } filt_form;

@@ -71,6 +71,10 @@ INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
         y = x + *s1;
         ahead1 = FMA(c->b1, x, *s2);
         ahead2 = x;
+    } else if (form == FILT_FORM_DIRECT) {
+        y = FMA(c->b0, x, *s1);
+        ahead1 = FMA(c->b1, x, *s2);
+        ahead2 = c->b2 * x;
     } else if (form == FILT_FORM_NEAR_DC) {
         y = FMA(c->b0, x, *s1);
         ahead1 = FMA(c->b1, x, *s1) + *s2;

@@ -202,6 +202,8 @@ static TARGET void run_lanes(const filt_section *sections, size_t count, double 
             double *section_state = state + 2 * k * LANES;
             if (sections[k].form == FILT_FORM_MONIC)
                 filter_tile(sections + k, FILT_FORM_MONIC, section_state, tile, frames, wanted);
+            else if (sections[k].form == FILT_FORM_DIRECT)
+                filter_tile(sections + k, FILT_FORM_DIRECT, section_state, tile, frames, wanted);
             else if (sections[k].form == FILT_FORM_NEAR_DC)
                 filter_tile(sections + k, FILT_FORM_NEAR_DC, section_state, tile, frames, wanted);
             else

@@ -4,17 +4,11 @@ import argparse
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, kernels, peers, resources
-from .contest import play
+from . import chart, files, kernels, peers, resources
+from .contest import describe, play
 
 TIMED = [kernels.one_channel, kernels.shapes, kernels.small, kernels.fir, kernels.ourselves]
-ONCE = [resources.accuracy, resources.memory]
-
-
-def describe(row):
-    ratios = "  ".join(f"{name} {ratio:.2f}x" for name, ratio in row["ratios"].items())
-    limit = f"  [{row['limit']:.1f}x the limit]" if row["limit"] else ""
-    return f"{row['name']:38} {row['ns']:8.2f} ns  {ratios}{limit}"
+ONCE = [resources.accuracy, resources.memory, files.file_speed, files.file_memory]
 
 
 def main():

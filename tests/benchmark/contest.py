@@ -37,7 +37,10 @@ def play(contest, rounds):
         assert found <= contest.tolerance, f"{contest.name}: {name} is off by {found:.1e}"
     del expected
     functions = [*entrants.values(), *contest.limits]
-    times = np.array([[_seconds(function) for function in functions] for _ in range(rounds)])
+    times, rng = np.empty((rounds, len(functions))), np.random.default_rng(0)
+    for row in times:
+        for i in rng.permutation(len(functions)):  # nobody always inherits a warm cache
+            row[i] = _seconds(functions[i])
     ratios = np.median(times / times[:, :1], axis=0).tolist()
     return {
         "name": contest.name,
@@ -45,3 +48,9 @@ def play(contest, rounds):
         "ratios": dict(zip(contest.rivals, ratios[1:], strict=False)),
         "limit": 1 / max(ratios[len(entrants) :]) if contest.limits else None,
     }
+
+
+def describe(row):
+    ratios = "  ".join(f"{name} {ratio:.2f}x" for name, ratio in row["ratios"].items())
+    limit = f"  [{row['limit']:.1f}x the limit]" if row["limit"] else ""
+    return f"{row['name']:38} {row['ns']:8.2f} ns  {ratios}{limit}"

@@ -1,0 +1,83 @@
+"""The filt command on large files, process start included."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import soundfile
+
+from ..oracles import noise
+from ..toolchain import run
+from .contest import Contest, describe, play
+from .resources import PEAK
+
+FILT = [sys.executable, "-m", "filt_py", "apply"]
+BAND = ["--highpass", 100, "--lowpass", 5000, "--order", 2]
+PANDAS = """
+import sys, pandas, scipy.signal as signal
+table = pandas.read_csv(sys.argv[1])
+sos = signal.butter(4, 40, output="sos", fs=1000)
+table.iloc[:, 1:] = signal.sosfilt(sos, table.iloc[:, 1:], axis=0)
+table.to_csv(sys.argv[2], index=False)
+"""
+
+
+def _write_wav(path, minutes):
+    with soundfile.SoundFile(path, "w", 44100, 2, "PCM_16") as sound:
+        minute = noise(60 * 44100, 2) / 10
+        for _ in range(minutes):
+            sound.write(minute)
+
+
+def _write_csv(path):
+    table = np.column_stack([np.arange(10**6) / 1000, noise(10**6, 3)])
+    np.savetxt(path, table, "%.3f,%.4f,%.4f,%.4f", header="time_s,a,b,c", comments="")
+
+
+def _making(path, *command):
+    return lambda: run(*command) and path
+
+
+def file_speed(_):
+    with tempfile.TemporaryDirectory() as folder:
+        source, ours, theirs = (Path(folder, f"{name}.wav") for name in ("in", "ours", "theirs"))
+        if shutil.which("sox"):
+            _write_wav(source, 10)
+            sox = ["sox", "--no-dither", source, theirs, "highpass", 100, "lowpass", 5000]
+            contest = Contest(
+                "10 minutes of stereo WAV",
+                10 * 60 * 44100 * 2,
+                _making(ours, *FILT, source, *BAND, "-o", ours),
+                {"SoX": _making(theirs, *sox)},
+                tolerance=2e-4,  # one step of 16 bits
+                view=lambda path: soundfile.read(path, dtype="float32")[0],
+            )
+            yield describe(play(contest, 7))
+
+        source, ours, theirs = (path.with_suffix(".csv") for path in (source, ours, theirs))
+        _write_csv(source)
+        contest = Contest(
+            "10^6 rows of CSV, 3 signals (per row)",
+            10**6,
+            _making(ours, *FILT, source, "--lowpass", 40, "--order", 4, "-o", ours),
+            {"pandas and SciPy": _making(theirs, sys.executable, "-c", PANDAS, source, theirs)},
+            view=lambda path: pd.read_csv(path).to_numpy()[:, 1:],
+        )
+        yield describe(play(contest, 3))
+
+
+def file_memory(_):
+    script = f"import sys, filt_py.cli; assert not filt_py.cli.main(sys.argv[1:]); print({PEAK})"
+    with tempfile.TemporaryDirectory() as folder:
+        wav, csv = Path(folder, "in.wav"), Path(folder, "in.csv")
+        _write_wav(wav, 100)
+        with csv.open("w") as file:
+            rows = "".join(f"{a:.15f},{b:.15f}\n" for a, b in noise(10**5, 2))
+            file.writelines([rows] * (10**9 // len(rows) + 1))
+        for path in (wav, csv):
+            size, flags = path.stat().st_size / 1e9, ["--fs", 44100, *BAND, "-o", path]
+            peak = float(run(sys.executable, "-c", script, "apply", path, *flags).stdout)
+            yield f"peak memory of filt apply on {size:.1f} GB of {path.suffix}: {peak:.0f} MiB"
