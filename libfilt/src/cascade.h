@@ -44,9 +44,10 @@ static inline size_t filt_cascade_scratch(const filt_cascade *cascade) {
 FILT_INTERNAL void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
                                     size_t stride, double *scratch);
 
-/* One lane of a view to and from an array. */
-FILT_INTERNAL void filt_read_lane(filt_view from, double *samples, size_t frames);
-FILT_INTERNAL void filt_write_lane(filt_view to, const double *samples, size_t frames, double gain);
+/* The first channel of a view to and from an array. */
+FILT_INTERNAL void filt_read_channel(filt_view from, double *samples, size_t frames);
+FILT_INTERNAL void filt_write_channel(filt_view to, const double *samples, size_t frames,
+                                      double gain);
 
 static inline int filt_all_finite(const double *values, size_t count, size_t stride) {
     for (size_t i = 0; i < count; i++)

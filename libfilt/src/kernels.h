@@ -32,19 +32,26 @@ typedef struct {
     filt_form form;
 } filt_section;
 
-/* Samples in memory: sample t of lane c is at data + t * frame + c * lane, in bytes. A lane is a
- * channel, or a slice of one. */
+/* Samples in memory: sample t of channel c is at data + t * frame + c * channel, in bytes. */
 typedef struct {
     char *data;
-    ptrdiff_t frame, lane;
+    ptrdiff_t frame, channel;
     filt_type type;
 } filt_view;
 
-/* Some lanes to filter. run_lanes takes out.data NULL to mean that only the state is wanted. */
+/* Some channels to filter. */
 typedef struct {
     filt_view in, out;
-    size_t frames, lanes;
+    size_t frames, channels;
 } filt_job;
+
+/* Where each lane of the vectors starts, and how to step along all of them. */
+enum { FILT_MOST_LANES = 32 };
+typedef struct {
+    char *start[FILT_MOST_LANES];
+    ptrdiff_t frame;
+    filt_type type;
+} filt_lanes;
 
 typedef struct {
     const char *name;
@@ -53,9 +60,9 @@ typedef struct {
     size_t lanes; /* that run_lanes takes at once; 0 if there is no run_lanes */
 
     /* Independent signals side by side, the output multiplied by `gain`. State i of lane c is
-     * state[i * lanes + c]. Lanes past the job's last must start with a copy of its state. */
+     * state[i * lanes + c]. With `out` NULL only the state is wanted. */
     void (*run_lanes)(const filt_section *sections, size_t count, double gain, double *state,
-                      const filt_job *job);
+                      const filt_lanes *in, const filt_lanes *out, size_t frames);
 
     /* One signal, in place. */
     void (*run_sections)(const filt_section *sections, size_t count, double *state, double *samples,
@@ -91,9 +98,9 @@ static inline void filt_set_sample(char *at, filt_type type, double value) {
         *(double *)at = value;
 }
 
-/* The view that starts at the given frame and lane. */
-static inline filt_view filt_view_from(filt_view view, size_t frame, size_t lane) {
-    view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)lane * view.lane;
+/* The view that starts at the given frame and channel. */
+static inline filt_view filt_view_from(filt_view view, size_t frame, size_t channel) {
+    view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)channel * view.channel;
     return view;
 }
 

@@ -16,10 +16,10 @@ size_t filt_padding(const filt_filter *filter, size_t frames) {
 
 /* Continues the record outward from its first frame: the pad's frame t lies t + 1 before it. */
 static void extend(const filt_job *record, filt_mode mode, const filt_job *pad) {
-    for (size_t c = 0; c < pad->lanes && pad->frames; c++) {
+    for (size_t c = 0; c < pad->channels && pad->frames; c++) {
         double *samples = (double *)filt_view_from(pad->in, 0, c).data;
         double end = filt_sample(filt_view_from(record->in, 0, c).data, record->in.type);
-        filt_read_lane(filt_view_from(record->in, 1, c), samples, pad->frames);
+        filt_read_channel(filt_view_from(record->in, 1, c), samples, pad->frames);
         for (size_t t = 0; t < pad->frames && mode != FILT_ZERO_PHASE_EVEN; t++)
             samples[t] = mode == FILT_ZERO_PHASE ? 2 * end - samples[t] : end;
     }
@@ -61,11 +61,11 @@ int filt_run_strided(const filt_filter *filter, const void *in, void *out,
         return FILT_EINVAL;
     if (mode != FILT_CAUSAL && !filt_is_stable(filter))
         return FILT_EUNSTABLE;
-    if (!all.frames || !all.lanes)
+    if (!all.frames || !all.channels)
         return 0;
 
     int zero_phase = mode >= FILT_ZERO_PHASE;
-    size_t batch = filt_min(BATCH, all.lanes);
+    size_t batch = filt_min(BATCH, all.channels);
     size_t padding =
         zero_phase && mode != FILT_ZERO_PHASE_UNPADDED ? filt_padding(filter, all.frames) : 0;
     double *scratch = calloc(padding * batch + 1, sizeof *scratch);
@@ -75,10 +75,10 @@ int filt_run_strided(const filt_filter *filter, const void *in, void *out,
                       FILT_DOUBLE};
     filt_stream *stream = NULL;
     int status = filt_stream_create(&stream, filter, batch);
-    for (size_t c = 0; c < all.lanes && status >= 0; c += batch) {
+    for (size_t c = 0; c < all.channels && status >= 0; c += batch) {
         filt_job record = {filt_view_from(all.in, 0, c), filt_view_from(all.out, 0, c), all.frames,
-                           filt_min(batch, all.lanes - c)};
-        filt_job pad = {pads, pads, padding, record.lanes};
+                           filt_min(batch, all.channels - c)};
+        filt_job pad = {pads, pads, padding, record.channels};
         if (zero_phase ? run_zero_phase(stream, &record, mode, &pad)
                        : run_causal(stream, &record, mode))
             status = FILT_WNONFINITE;

@@ -49,7 +49,7 @@ void filt_stream_settle(filt_stream *stream, const filt_job *job) {
     double fir_gain = filter->tap_count ? 0 : 1;
     for (size_t k = 0; k < filter->tap_count; k++)
         fir_gain += filter->taps[k];
-    for (size_t c = 0; c < job->lanes; c++) {
+    for (size_t c = 0; c < job->channels; c++) {
         double level = filt_sample(filt_view_from(job->in, 0, c).data, job->in.type);
         double *state = stream->state + c * stream->stride;
         for (size_t i = 0; i < history; i++)
@@ -68,7 +68,7 @@ int filt_stream_reset(filt_stream *stream, const double *levels) {
     if (!filt_is_stable(stream->filter))
         return FILT_EUNSTABLE;
     filt_job frame = {.in = {(char *)levels, 0, sizeof(double), FILT_DOUBLE},
-                      .lanes = stream->channels};
+                      .channels = stream->channels};
     filt_stream_settle(stream, &frame);
     return 0;
 }
@@ -88,13 +88,13 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
                          filt_view_from(job->out, t, channel),
                          filt_min(FIR_BLOCK, job->frames - t),
                          1};
-        filt_read_lane(filt_view_from(job->in, t, channel), in, rest.frames);
+        filt_read_channel(filt_view_from(job->in, t, channel), in, rest.frames);
         finite &= cascade->kernels->run_taps(filter->taps, filter->tap_count, in, out, rest.frames);
         memmove(past, past + rest.frames, history * sizeof *past);
         if (cascade->count)
             filt_cascade_run(cascade, &rest, state + history, 0, stream->scratch);
         else
-            filt_write_lane(rest.out, out, rest.frames, 1);
+            filt_write_channel(rest.out, out, rest.frames, 1);
     }
     memcpy(state, past, history * sizeof *past);
     return finite;
@@ -107,7 +107,7 @@ int filt_stream_advance(filt_stream *stream, const filt_job *job) {
     int finite = 1;
     unsigned long mode = filt_flush_subnormals();
     if (filter->tap_count) {
-        for (size_t c = 0; c < job->lanes; c++)
+        for (size_t c = 0; c < job->channels; c++)
             finite &= run_with_taps(stream, job, c);
     } else {
         filt_cascade_run(&filter->cascade, job, stream->state, stream->stride, stream->scratch);
@@ -115,7 +115,8 @@ int filt_stream_advance(filt_stream *stream, const filt_job *job) {
     filt_restore_mode(mode);
     /* Whatever was not finite is still in the last section's state. */
     if (filter->cascade.count)
-        finite &= filt_all_finite(stream->state + stream->stride - 2, job->lanes, stream->stride);
+        finite &=
+            filt_all_finite(stream->state + stream->stride - 2, job->channels, stream->stride);
     return finite ? 0 : FILT_WNONFINITE;
 }
 
@@ -136,7 +137,7 @@ int filt_job_from_layout(filt_job *job, const void *in, void *out, const filt_la
 int filt_stream_run_strided(filt_stream *stream, const void *in, void *out,
                             const filt_layout *layout) {
     filt_job job;
-    if (!stream || filt_job_from_layout(&job, in, out, layout) || job.lanes != stream->channels)
+    if (!stream || filt_job_from_layout(&job, in, out, layout) || job.channels != stream->channels)
         return FILT_EINVAL;
     return filt_stream_advance(stream, &job);
 }

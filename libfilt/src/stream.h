@@ -8,10 +8,10 @@
 FILT_INTERNAL int filt_job_from_layout(filt_job *job, const void *in, void *out,
                                        const filt_layout *layout);
 
-/* Advances the stream's first job->lanes channels. */
+/* Advances the stream's first job->channels channels. */
 FILT_INTERNAL int filt_stream_advance(filt_stream *stream, const filt_job *job);
 
-/* Settles the stream's first job->lanes channels on the job's first frame. */
+/* Settles the stream's first job->channels channels on the job's first frame. */
 FILT_INTERNAL void filt_stream_settle(filt_stream *stream, const filt_job *job);
 
 /* The job run from its last frame to its first. */

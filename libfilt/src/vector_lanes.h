@@ -91,40 +91,40 @@ INLINE void move_samples(const column *c, size_t first, size_t frames, direction
     }
 }
 
-/* Spare lanes repeat the last one, so they need no masks: they write what it writes. */
-INLINE void move_tile(tile_row *tile, filt_view view, size_t frames, size_t lanes, double gain,
-                      direction way, filt_type type) {
+INLINE void move_tile(tile_row *tile, const filt_lanes *lanes, size_t first, size_t frames,
+                      double gain, direction way, filt_type type) {
     ptrdiff_t size = filt_sample_size(type);
     for (int v = 0; v < ABREAST; v++) {
-        size_t first = (size_t)v * WIDTH, moved = 0;
-        if (way == SCATTER && first >= lanes)
-            break;
-        column c = {.tile = tile, .v = v, .frame = view.frame, .gain = splat(gain)};
+        column c = {.tile = tile, .v = v, .frame = lanes->frame, .gain = splat(gain)};
+        int adjacent = 1;
         UNROLLED for (int i = 0; i < WIDTH; i++) {
-            c.lane[i] = view.data + (ptrdiff_t)filt_min(first + i, lanes - 1) * view.lane;
+            c.lane[i] = lanes->start[v * WIDTH + i] + (ptrdiff_t)first * c.frame;
+            adjacent &= c.lane[i] - c.lane[0] == i * size;
         }
-        if (view.frame == size)
+        size_t moved = 0;
+        if (c.frame == size)
             moved = move_squares(&c, frames, way, type, 0);
-        else if (view.frame == -size)
+        else if (c.frame == -size)
             moved = move_squares(&c, frames, way, type, 1);
-        else if (view.lane == size && first + WIDTH <= lanes)
+        else if (adjacent)
             moved = move_vectors(&c, frames, way, type);
         move_samples(&c, moved, frames, way, type);
     }
 }
 
-static TARGET void gather(tile_row *tile, filt_view from, size_t frames, size_t lanes) {
-    if (from.type == FILT_FLOAT)
-        move_tile(tile, from, frames, lanes, 1, GATHER, FILT_FLOAT);
+static TARGET void gather(tile_row *tile, const filt_lanes *from, size_t first, size_t frames) {
+    if (from->type == FILT_FLOAT)
+        move_tile(tile, from, first, frames, 1, GATHER, FILT_FLOAT);
     else
-        move_tile(tile, from, frames, lanes, 1, GATHER, FILT_DOUBLE);
+        move_tile(tile, from, first, frames, 1, GATHER, FILT_DOUBLE);
 }
 
-static TARGET void scatter(tile_row *tile, filt_view to, size_t frames, size_t lanes, double gain) {
-    if (to.type == FILT_FLOAT)
-        move_tile(tile, to, frames, lanes, gain, SCATTER, FILT_FLOAT);
+static TARGET void scatter(tile_row *tile, const filt_lanes *to, size_t first, size_t frames,
+                           double gain) {
+    if (to->type == FILT_FLOAT)
+        move_tile(tile, to, first, frames, gain, SCATTER, FILT_FLOAT);
     else
-        move_tile(tile, to, frames, lanes, gain, SCATTER, FILT_DOUBLE);
+        move_tile(tile, to, first, frames, gain, SCATTER, FILT_DOUBLE);
 }
 
 /* So many streams at once are more than a hardware prefetcher follows. The first section's loop
@@ -134,29 +134,31 @@ enum { LINES_A_FRAME = WIDTH, MOST_LINES = TILE * LINES_A_FRAME, AHEAD = 2 * TIL
 
 typedef struct {
     size_t count;
-    ptrdiff_t offsets[MOST_LINES]; /* from a tile's first sample */
+    ptrdiff_t frame;
+    const char *lines[MOST_LINES]; /* of the first tile */
 } line_list;
 
-/* How many steps of `stride` bytes stay within a cache line. */
-static size_t steps_a_line(ptrdiff_t stride) {
-    size_t bytes = (size_t)(stride < 0 ? -stride : stride);
-    return bytes >= CACHE_LINE ? 1 : CACHE_LINE / (bytes ? bytes : 1);
-}
+static size_t magnitude(ptrdiff_t bytes) { return (size_t)(bytes < 0 ? -bytes : bytes); }
 
-static void list_lines(line_list *lines, filt_view view, size_t lanes) {
-    size_t frame_step = steps_a_line(view.frame), lane_step = steps_a_line(view.lane);
-    size_t count = 0;
-    for (size_t t = 0; t < TILE && view.data; t += frame_step)
-        for (size_t c = 0; c < lanes + lane_step - 1 && count < MOST_LINES; c += lane_step)
-            lines->offsets[count++] =
-                (ptrdiff_t)t * view.frame + (ptrdiff_t)filt_min(c, lanes - 1) * view.lane;
-    lines->count = count;
+static void list_lines(line_list *list, const filt_lanes *lanes) {
+    size_t frame = magnitude(lanes->frame), count = 0;
+    size_t step = frame >= CACHE_LINE ? 1 : CACHE_LINE / (frame ? frame : 1);
+    for (size_t c = 0, listed = 0; c < LANES; c++) {
+        int apart = magnitude(lanes->start[c] - lanes->start[listed]) >= CACHE_LINE;
+        if (c && !apart && (step > 1 || c + 1 < LANES)) /* a row's last lane may cross a line */
+            continue;
+        listed = c;
+        for (size_t t = 0; t < TILE && count < MOST_LINES; t += step)
+            list->lines[count++] = lanes->start[c] + (ptrdiff_t)t * lanes->frame;
+    }
+    list->count = count;
+    list->frame = lanes->frame;
 }
 
 typedef struct {
-    const char *base;
-    const ptrdiff_t *offsets;
+    const char *const *lines;
     size_t count;
+    ptrdiff_t offset;
 } wanted_lines;
 
 INLINE void filter_tile(const filt_section *section, filt_form form, double *state, tile_row *tile,
@@ -172,7 +174,7 @@ INLINE void filter_tile(const filt_section *section, filt_form form, double *sta
     for (size_t t = 0; t < frames; t++) {
         if (fetched + LINES_A_FRAME <= wanted.count) {
             UNROLLED for (int i = 0; i < LINES_A_FRAME; i++) {
-                __builtin_prefetch(wanted.base + wanted.offsets[fetched++]);
+                __builtin_prefetch(wanted.lines[fetched++] + wanted.offset);
             }
         }
         UNROLLED for (int v = 0; v < ABREAST; v++) {
@@ -186,19 +188,20 @@ INLINE void filter_tile(const filt_section *section, filt_form form, double *sta
 }
 
 static TARGET void run_lanes(const filt_section *sections, size_t count, double gain, double *state,
-                             const filt_job *job) {
+                             const filt_lanes *in, const filt_lanes *out, size_t total) {
     tile_row tile[TILE];
-    line_list lines[2];
-    list_lines(lines, job->in, job->lanes);
-    list_lines(lines + 1, job->out, job->lanes);
-    for (size_t t = 0; t < job->frames; t += TILE) {
-        size_t frames = filt_min(TILE, job->frames - t);
-        gather(tile, filt_view_from(job->in, t, 0), frames, job->lanes);
+    line_list lists[2];
+    size_t listed = total < AHEAD + TILE ? 0 : out ? 2 : 1;
+    for (size_t k = 0; k < listed; k++)
+        list_lines(lists + k, k ? out : in);
+    for (size_t t = 0; t < total; t += TILE) {
+        size_t frames = filt_min(TILE, total - t);
+        gather(tile, in, t, frames);
         for (size_t k = 0; k < count; k++) {
             wanted_lines wanted = {0};
-            if (k < 2 && lines[k].count && job->frames - t >= AHEAD + TILE)
-                wanted = (wanted_lines){filt_view_from(k ? job->out : job->in, t + AHEAD, 0).data,
-                                        lines[k].offsets, lines[k].count};
+            if (k < listed && total - t >= AHEAD + TILE)
+                wanted = (wanted_lines){lists[k].lines, lists[k].count,
+                                        (ptrdiff_t)(t + AHEAD) * lists[k].frame};
             double *section_state = state + 2 * k * LANES;
             if (sections[k].form == FILT_FORM_MONIC)
                 filter_tile(sections + k, FILT_FORM_MONIC, section_state, tile, frames, wanted);
@@ -209,7 +212,7 @@ static TARGET void run_lanes(const filt_section *sections, size_t count, double 
             else
                 filter_tile(sections + k, FILT_FORM_GENERAL, section_state, tile, frames, wanted);
         }
-        if (job->out.data)
-            scatter(tile, filt_view_from(job->out, t, 0), frames, job->lanes, gain);
+        if (out)
+            scatter(tile, out, t, frames, gain);
     }
 }
