@@ -125,9 +125,9 @@ def test_a_damaged_row_is_never_passed_over(filt, seed):
     rows = [[f"{i / 100:.2f}", f"{rng.random():.3f}", f"{rng.random():.3f}"] for i in range(30)]
     at = rng.choice([0, 1, 15, 29])
     damage = rng.choice(
-        ["", "abc", "1,5", "1.2.3", "#DIV/0!x", "1_0", "0x1F", "1 2", "NaN", "1e999"]
+        ["", "abc", "1,5", "1.2.3", "#DIV/0!", "1_0", "0x1F", "1 2", "NaN", "1e999"]
     )
-    rows[at][rng.randrange(1 if damage[:1] == "#" else 0, 3)] = damage
+    rows[at][rng.randrange(3)] = damage
     Path("in.csv").write_text("time_s,a,b\n" + "".join(",".join(row) + "\n" for row in rows))
     assert f"line {at + 2}" in filt("apply", "in.csv", *FLAGS, status=1)[1]
 

@@ -115,7 +115,8 @@ def find_layout(head: Sequence[str], dialect: Dialect, skip: int | None) -> Layo
     """From a table's first records, each with its line ending."""
     rows, above = [], []
     for index, line in enumerate(head):
-        cells = [core(cell) for cell in dialect.split(line.rstrip("\r\n").lstrip("#%"))]
+        text = line.lstrip("#%/") if is_comment(line) else line  # a header may be a comment
+        cells = [core(cell) for cell in dialect.split(text.rstrip("\r\n"))]
         if any(cells):
             above.append((index, cells))
             if index >= (skip or 0) and not is_comment(line):

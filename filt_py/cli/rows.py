@@ -84,7 +84,7 @@ class Splitter:
         self._span = max(numeric + used) + 1
         self._line = layout.start  # the last one read
         self._pending_blanks = 0
-        self.blank_rows = 0  # between rows of data
+        self.blank_rows = 0  # and comments, between rows of data
         self.footer: tuple[int, str] | None = None  # the first line that is not data
 
     def split(self, lines: list[str]) -> Block:
@@ -139,7 +139,7 @@ class Splitter:
             blank = not any(map(core, cells))
             gap = len(cells) >= self._span and (self._blank_is_gap or record.strip() == '""')
             if not line or is_comment(line) or (blank and (not gap or self.footer)):
-                self._pending_blanks += bool(line) and blank
+                self._pending_blanks += bool(line)
                 block.keep(line)
             elif not self._is_data(cells):
                 self.footer = self.footer or (number, record)

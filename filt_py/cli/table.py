@@ -162,7 +162,7 @@ class Table(Recording):
         if self._layout.start > 1:
             notes.append(f"the data starts at line {self._layout.start + 1}")
         if self._splitter.blank_rows:
-            notes.append(f"{self._splitter.blank_rows} blank rows were not counted as samples")
+            notes.append(f"{self._splitter.blank_rows} blank or comment rows were not counted as samples")
         if self._splitter.footer:
             notes.append(f"the data ends before line {self._splitter.footer[0]}")
         if uneven := self._unevenness():

@@ -1,0 +1,37 @@
+# Sets up .venv as needed. The C library alone needs only: make -C libfilt
+
+PYTHON ?= python3
+BIN := .venv/bin
+C_FILES := $(wildcard libfilt/*/*.[ch] tests/*/*.[ch])
+
+.PHONY: run test benchmark lint sanitize portable fuzz clean
+
+run: .venv/cli.installed
+	$(BIN)/filt demo
+
+test: .venv/test.installed
+	$(BIN)/python -m pytest -q
+
+benchmark: .venv/test.installed
+	$(BIN)/python -m tests.benchmark $(OPTIONS)
+
+lint: .venv/lint.installed .venv/test.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run -Werror $(C_FILES)
+	$(BIN)/clang-tidy --quiet $(filter %.c,$(C_FILES)) -- -std=c99 -Wall -Wextra -Ilibfilt/include
+
+sanitize portable fuzz:
+	$(MAKE) -C tests/c $@
+
+clean:
+	$(MAKE) -C libfilt clean
+	rm -rf .venv build tests/c/build filt_py/*.so *.egg-info
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: pyproject.toml setup.py $(filter libfilt/%,$(C_FILES)) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,59 @@
+"""Every example in the README and under docs/."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import filt_py as fp
+
+from .toolchain import LIBFILT, ROOT, archive, link, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SET_UP = re.compile(r"make (run|test|benchmark)\b")  # what is running us, or would never end
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docs") / "demo"
+    run(sys.executable, "-m", "filt_py", "demo", folder)
+    return folder
+
+
+def examples(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_examples_run(page, demo, monkeypatch):
+    archive()
+    shutil.copytree(demo, "demo")
+    Path("libfilt").symlink_to(LIBFILT)
+    Path("prog.c").write_text('#include "filt.h"\nint main(void) { return total_coef(); }\n')
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    names = {}
+    for language, text in examples(page):
+        Path("example.c").write_text(text)
+        if language == "python":
+            exec(text, names)
+        elif language == "c":
+            program = link("example.c", "./example", "-Wall", "-Wextra", "-Werror")
+            assert f"/* prints {run(program).stdout.strip()} */" in text
+        elif language == "flt":
+            assert fp.load("example.c").is_stable
+        else:
+            assert language == "sh"
+            for line in text.splitlines():
+                if not SET_UP.match(line):
+                    run("sh", "-c", line)
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
