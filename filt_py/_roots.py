@@ -2,6 +2,7 @@
 
 import decimal
 import math
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -10,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arguments import Complexes, Floats
+from ._errors import FilterError
 
 # The change of variable below worsens evenly spread roots by 2^(degree/2).
 MOST_CLUSTERED_DEGREE = 40
 POLISHING_ROUNDS = 10
+OUT_OF_RANGE = "the coefficients differ in size by more than a float can hold; check their units"
 
 
 class Factored(NamedTuple):
@@ -30,6 +33,8 @@ def factor(coefficients: Floats) -> Factored:
     if not trimmed.size:
         return Factored(np.empty(0, complex), sign=0.0)
     lead = float(trimmed[0])
+    if math.isinf(float(abs(trimmed).max()) / lead):
+        raise FilterError(OUT_OF_RANGE)
     return Factored(np.roots(trimmed).astype(complex), math.log(abs(lead)), math.copysign(1, lead))
 
 
@@ -155,6 +160,9 @@ def pair(zeros: Complexes, poles: Complexes, *, analog: bool) -> Floats:
 def to_rows(numerator: Factored, denominator: Factored, *, analog: bool) -> Floats:
     """A ratio of polynomials as rows, its gain shared equally."""
     rows = pair(numerator.roots, denominator.roots, analog=analog)
-    rows[:, :3] *= math.exp((numerator.log_gain - denominator.log_gain) / len(rows))
+    log_share = (numerator.log_gain - denominator.log_gain) / len(rows)
+    if log_share > math.log(sys.float_info.max):
+        raise FilterError(OUT_OF_RANGE)
+    rows[:, :3] *= math.exp(log_share)
     rows[0, :3] *= numerator.sign * denominator.sign
     return rows

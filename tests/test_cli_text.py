@@ -44,9 +44,7 @@ FLAGS = ["--lowpass", 10, "--order", 2]
 def test_real_tables(filt, recordings, name, fs, flags, reading, columns):
     source = recordings / f"{name}.csv"
     filt("apply", source, "--lowpass", fs / 10, "-o", "out.csv", *flags)
-    before, after = (
-        pd.read_csv(path, **reading) for path in (source, "out.csv")
-    )
+    before, after = (pd.read_csv(path, **reading) for path in (source, "out.csv"))
     expected = fp.lowpass(fs / 10, fs=fs).apply(before.iloc[:, columns], axis=0)
     assert (abs(after.iloc[:, columns] - expected).max() <= 1e-13 * abs(expected).max(0)).all()
     others = before.columns.delete(columns)

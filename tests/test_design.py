@@ -233,6 +233,7 @@ def test_a_filter_is_an_immutable_value():
         (lambda: fp.chain(*[fp.notch(5, fs=100)] * 100), "limit of 1024"),
         (lambda: fp.highpass(5, fs=100).transform("lowpass", 9), "no low-pass"),
         (lambda: fp.Filter.from_sos([[1, 0, 0, 0, 0, 0]], fs=1), "a0"),
+        (lambda: fp.Filter.from_analog([1e-300, 1, 1e300], [1, 1], fs=1), "units"),
         (lambda: fp.Filter.from_sos([1, 2, 3], fs=1), "shape"),
         (lambda: fp.Filter.from_ba([1], np.ones(5000), fs=1), "limit of 256"),
     ],

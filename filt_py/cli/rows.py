@@ -94,20 +94,12 @@ class Splitter:
 
     def _split_uniform(self, lines: list[str]) -> Block | None:
         """All at once, where every line has the same cells and ending."""
-        separator, fields, text = self._dialect.joiner, len(self._contents), "".join(lines)
-        ending = lines[0][len(lines[0].rstrip("\r\n")) :]
-        if (
-            self.footer
-            or self._pending_blanks
-            or not ending
-            or '"' in text
-            or not (separator or fields == 1)
-        ):
+        separator, fields, text = self._dialect.separator, len(self._contents), "".join(lines)
+        if self.footer or self._pending_blanks or '"' in text or (separator == " " and fields > 1):
             return None
-        separator = separator or " "
-        if text.count(ending) != len(lines) or text.count("\r") + text.count("\n") != len(
-            lines
-        ) * len(ending):
+        ending = lines[0][len(lines[0].rstrip("\r\n")) :]
+        breaks = text.count("\r") + text.count("\n")
+        if not ending or text.count(ending) != len(lines) or breaks != len(lines) * len(ending):
             return None
         if set(map(str.count, lines, repeat(separator))) != {fields - 1}:
             return None

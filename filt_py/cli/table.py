@@ -55,6 +55,8 @@ class Table(Recording):
 
     def _start_clock(self, lines: list[str]) -> Clock:
         block = self._new_splitter().split(lines)
+        if not block.lines:
+            raise FilterError(f"line {self._layout.start + 1} is not a row of numbers; give --skip")
         times = self._times(block)
         wraps = self._dated and not dates.split(core(block.columns[self._time[0]][0]))[0]
         clock, name = Clock(times, wraps), self.names[self._time[0]]
@@ -162,7 +164,9 @@ class Table(Recording):
         if self._layout.start > 1:
             notes.append(f"the data starts at line {self._layout.start + 1}")
         if self._splitter.blank_rows:
-            notes.append(f"{self._splitter.blank_rows} blank or comment rows were not counted as samples")
+            notes.append(
+                f"{self._splitter.blank_rows} blank or comment rows were not counted as samples"
+            )
         if self._splitter.footer:
             notes.append(f"the data ends before line {self._splitter.footer[0]}")
         if uneven := self._unevenness():
