@@ -98,6 +98,11 @@ static inline void filt_set_sample(char *at, filt_type type, double value) {
         *(double *)at = value;
 }
 
+/* Whether each channel is a plain array of doubles. */
+static inline int filt_is_array(filt_view view) {
+    return view.type == FILT_DOUBLE && view.frame == sizeof(double);
+}
+
 /* The view that starts at the given frame and channel. */
 static inline filt_view filt_view_from(filt_view view, size_t frame, size_t channel) {
     view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)channel * view.channel;

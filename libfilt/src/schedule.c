@@ -56,7 +56,7 @@ static plan choose_plan(const filt_cascade *cascade, size_t channels, size_t fra
 }
 
 void filt_read_channel(filt_view from, double *samples, size_t frames) {
-    if (from.type == FILT_DOUBLE && from.frame == sizeof(double)) {
+    if (filt_is_array(from)) {
         memcpy(samples, from.data, frames * sizeof *samples);
         return;
     }
@@ -65,7 +65,7 @@ void filt_read_channel(filt_view from, double *samples, size_t frames) {
 }
 
 void filt_write_channel(filt_view to, const double *samples, size_t frames, double gain) {
-    if (to.type == FILT_DOUBLE && to.frame == sizeof(double) && gain == 1) {
+    if (filt_is_array(to) && gain == 1) {
         memcpy(to.data, samples, frames * sizeof *samples);
         return;
     }

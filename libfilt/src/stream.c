@@ -80,21 +80,27 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
     size_t history = filt_history(filter);
     double *state = stream->state + channel * stream->stride;
     double *past = stream->scratch + filt_cascade_scratch(cascade);
-    double *in = past + history, *out = in + FIR_BLOCK;
+    double *copy = past + history, *sums = copy + FIR_BLOCK;
+    /* Where the caller's arrays will do as they are, memory and arithmetic overlap. */
+    int read_directly = filt_is_array(job->in) && job->in.data != job->out.data;
+    int write_directly = filt_is_array(job->out) && !cascade->count;
     int finite = 1;
     memcpy(past, state, history * sizeof *past);
     for (size_t t = 0; t < job->frames; t += FIR_BLOCK) {
-        filt_job rest = {{(char *)out, sizeof(double), 0, FILT_DOUBLE},
-                         filt_view_from(job->out, t, channel),
-                         filt_min(FIR_BLOCK, job->frames - t),
-                         1};
-        filt_read_channel(filt_view_from(job->in, t, channel), in, rest.frames);
-        finite &= cascade->kernels->run_taps(filter->taps, filter->tap_count, in, out, rest.frames);
-        memmove(past, past + rest.frames, history * sizeof *past);
+        filt_view from = filt_view_from(job->in, t, channel),
+                  to = filt_view_from(job->out, t, channel);
+        size_t frames = filt_min(FIR_BLOCK, job->frames - t);
+        const double *in = read_directly && t >= history ? (const double *)from.data : copy;
+        if (in == copy)
+            filt_read_channel(from, copy, frames);
+        double *out = write_directly ? (double *)to.data : sums;
+        finite &= cascade->kernels->run_taps(filter->taps, filter->tap_count, in, out, frames);
+        memmove(past, in + frames - history, history * sizeof *past);
+        filt_job rest = {{(char *)sums, sizeof(double), 0, FILT_DOUBLE}, to, frames, 1};
         if (cascade->count)
             filt_cascade_run(cascade, &rest, state + history, 0, stream->scratch);
-        else
-            filt_write_channel(rest.out, out, rest.frames, 1);
+        else if (!write_directly)
+            filt_write_channel(to, sums, frames, 1);
     }
     memcpy(state, past, history * sizeof *past);
     return finite;
