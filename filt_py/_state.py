@@ -11,8 +11,8 @@ from ._core import Core, create, doubles
 from ._native import check, ffi, lib, text
 from ._samples import Samples, c_buffers
 
-# Taps from which an FFT beats each instruction set's direct kernel.
-FFT_FROM = {"avx512": 512, "avx2": 320, "baseline": 96, "plain": 32}
+# Taps from which an FFT beats the direct kernel. avx512 is twice avx2, unmeasured.
+FFT_FROM = {"avx512": 448, "avx2": 224, "baseline": 80, "plain": 24}
 FFT_CHUNK = 1 << 17  # samples at a time, which bounds the scratch
 
 
