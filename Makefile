@@ -3,6 +3,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 C_FILES := $(wildcard libfilt/*/*.[ch] tests/*/*.[ch])
+EXTRAS_cli := cli
+EXTRAS_test := cli,dask,test
+EXTRAS_lint := lint
 
 .PHONY: run test benchmark lint sanitize portable fuzz clean
 
@@ -33,5 +36,5 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/%.installed: pyproject.toml setup.py $(filter libfilt/%,$(C_FILES)) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/pip install --quiet --editable ".[$(EXTRAS_$*)]"
 	touch $@
