@@ -109,3 +109,11 @@ def test_bad_binary_files(filt):
         ("short.wav", "as audio"),
     ]:
         assert words in filt("apply", name, "--fs", 8000, "--notch", 50, "-o", name, status=1)[1]
+
+
+def test_a_cut_off_wav_is_reported(filt):
+    soundfile.write("in.wav", noise(500) / 8, 8000)
+    command = ["apply", "in.wav", "--notch", 50, "-o", "out.wav"]
+    assert "shorter" not in filt(*command)[1]
+    Path("in.wav").write_bytes(Path("in.wav").read_bytes()[:501])
+    assert "shorter than its header" in filt(*command)[1]

@@ -1,6 +1,7 @@
 """WAV, FLAC and the other lossless formats of libsndfile."""
 
 import os
+import re
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
@@ -42,8 +43,13 @@ class Audio(Recording):
             self._dtype, self._bits = SUBTYPES[sound.subtype]
             self.rate = Rate(float(sound.samplerate), "the audio header")
             self.choose_channels(sound.channels, options.columns)
+            # libsndfile reads what there is of a cut-off file, and says so only in its log.
+            self._cut_off = bool(re.search(r"^data : \d+ \(should be", sound.extra_info, re.M))
         # Picking every column by a list would cost a copy.
         self._picked = slice(None) if len(self.chosen) == len(self.names) else self.chosen
+
+    def notes(self) -> list[str]:
+        return ["warning: the file is shorter than its header says"] * self._cut_off
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
