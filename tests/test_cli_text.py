@@ -174,3 +174,14 @@ def test_names_in_a_code_page_can_be_chosen(filt):
         out, err = filt("apply", "in.csv", "--fs", 100, *FLAGS, "--columns", name)
         assert f"samples of {name}" in err
         assert out.startswith("=cmd,")
+
+
+@pytest.mark.parametrize("chunk", range(40, 60))
+def test_an_inch_mark_does_not_hide_a_quoted_line_break(filt, chunk, monkeypatch):
+    rows = "".join(f'{x:.2f},a 5" pipe\n{x:.2f},"one\ntwo"\n' for x in noise(20))
+    Path("in.csv").write_text(f"x,note\n{rows}")
+    monkeypatch.setattr(decoding, "CHUNK", chunk)
+    filt("apply", "in.csv", "--fs", 100, *FLAGS, "-o", "out.csv")
+    before, after = pd.read_csv("in.csv"), pd.read_csv("out.csv")
+    assert after.note.tolist() == ['a 5" pipe', "one\ntwo"] * 20
+    assert_allclose(after.x, LOW.apply(before.x), rtol=0, atol=1e-12)

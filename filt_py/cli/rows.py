@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 
@@ -56,24 +56,29 @@ def write_numbers(cells: Sequence[str], values: Floats, dialect: Dialect) -> lis
     return texts if dialect.decimal == "." else "\n".join(texts).replace(".", ",").split("\n")
 
 
-def whole_records(lines: Iterable[str], dialect: Dialect) -> Iterator[str]:
-    """Joins a quoted cell's lines onto its first, and leaves "" for each, to keep the count."""
+def whole_records(lines: list[str], dialect: Dialect) -> tuple[list[str], list[str]]:
+    """The records, and any last lines whose quoted cell is still open.
+
+    A quoted cell's lines are joined onto its first, and each leaves "" to keep the count.
+    """
+    if '"' not in "".join(lines):
+        return lines, []
+    records: list[str] = []
     held: list[str] = []
     for line in lines:
         held.append(line)
-        if not dialect.is_unfinished("".join(held)):
-            yield "".join(held)
-            yield from repeat("", len(held) - 1)
+        if not dialect.is_unfinished(record := "".join(held)):
+            records += [record, *repeat("", len(held) - 1)]
         elif len(held) < LONGEST_CELL:
             continue
         else:  # a stray quote
-            yield from held
+            records += held
         held = []
-    yield from held
+    return records, held
 
 
 class Splitter:
-    """Cuts the lines after the preamble into blocks."""
+    """Cuts the whole records after the preamble into blocks."""
 
     def __init__(
         self, layout: Layout, dialect: Dialect, used: list[int], blank_is_gap: bool
@@ -125,7 +130,7 @@ class Splitter:
 
     def _split_each(self, lines: list[str]) -> Block:
         block, joiner = Block([[] for _ in range(self._span)]), self._dialect.joiner
-        for number, line in enumerate(whole_records(lines, self._dialect), self._line + 1):
+        for number, line in enumerate(lines, self._line + 1):
             record = line.rstrip("\r\n")
             cells = self._dialect.split(record)
             blank = not any(map(core, cells))

@@ -1,7 +1,7 @@
 """Delimited text."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import BinaryIO
 
@@ -18,7 +18,7 @@ from .layout import find_layout
 from .output import Progress
 from .recording import Process, Rate, Recording
 from .roles import assign
-from .rows import LONGEST_CELL, Block, Splitter, plain_numbers, whole_records, write_numbers
+from .rows import Block, Splitter, plain_numbers, whole_records, write_numbers
 
 HEAD_LINES = 5000  # that the layout and the rate are found from
 HEAD_CHUNKS = 8
@@ -35,7 +35,7 @@ class Table(Recording):
         head = list(islice(lines, skip + HEAD_LINES))
         del lines
         self._dialect = sniff(head[skip:], options.separator, options.decimal)
-        records = list(whole_records(head, self._dialect))
+        records = list(chain(*whole_records(head, self._dialect)))
         layout = self._layout = find_layout(records, self._dialect, options.skip)
 
         preamble = "".join(head[: layout.start])
@@ -47,7 +47,7 @@ class Table(Recording):
         self.chosen, self._time = roles.signals, roles.time
         self._dated = bool(roles.time) and layout.contents[roles.time[0]] == "date"
         self._unit = "s" if self._dated else options.time_unit or roles.unit
-        self._clock = self._start_clock(head[layout.start :]) if roles.time else None
+        self._clock = self._start_clock(records[layout.start :]) if roles.time else None
 
     def _new_splitter(self) -> Splitter:
         blank_is_gap = self._options.nan != "raise" and not self._time
@@ -112,16 +112,9 @@ class Table(Recording):
         for lines in self._text.chunks():
             before, lines = lines[:preamble], held + lines[preamble:]
             preamble -= len(before)
-            held = self._open_record(lines)
-            yield "".join(before), lines[: len(lines) - len(held)]
+            records, held = whole_records(lines, self._dialect)
+            yield "".join(before), records
         yield "", held
-
-    def _open_record(self, lines: Sequence[str]) -> list[str]:
-        if sum(line.count('"') for line in lines) % 2:
-            for count in range(1, min(LONGEST_CELL, len(lines)) + 1):
-                if lines[-count].count('"') % 2:
-                    return list(lines[-count:])
-        return []
 
     def _blocks(self, progress: Progress) -> Iterator[tuple[Block, Floats | None]]:
         self._splitter = self._new_splitter()
