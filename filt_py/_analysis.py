@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import Complexes, Floats, finite_reals
 from ._core import Core, doubles
 from ._errors import FilterError
-from ._native import ffi, lib
+from ._native import lib
 from ._roots import without_dust
 
 HALF_POWER_DB = -10 * math.log10(2)
@@ -21,9 +21,7 @@ MOST_ROOTED_TAPS = 1025
 def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
     frequencies = finite_reals("f", f)
     values: NDArray[Any] = np.empty(frequencies.shape, dtype)
-    function(
-        core.handle, doubles(frequencies), frequencies.size, ffi.from_buffer("double[]", values)
-    )
+    function(core.handle, doubles(frequencies), frequencies.size, doubles(values))
     return values
 
 

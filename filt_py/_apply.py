@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ._arguments import choice, integer
 from ._core import Core
 from ._errors import FilterError
-from ._native import check, lib
+from ._native import lib
 from ._record import CAUSAL_MODES, ZERO_PHASE_MODES, run
 from ._samples import (
     Samples,
@@ -16,6 +16,7 @@ from ._samples import (
     check_policies,
     finite_runs,
     is_addressable,
+    mask_of,
     overflow_error,
     planes,
     require_finite,
@@ -41,8 +42,8 @@ def apply(
     choice("pad", pad, ZERO_PHASE_MODES)
     workers = integer("workers", workers, 1, MOST_WORKERS)
     mode = ZERO_PHASE_MODES[pad] if zero_phase else CAUSAL_MODES[initial]
-    if mode != lib.FILT_CAUSAL and not lib.filt_is_stable(core.handle):
-        check(lib.FILT_EUNSTABLE)
+    if mode != lib.FILT_CAUSAL:
+        core.require_stable()
     if type(x).__module__.startswith("dask.array"):
         if out is not None:
             raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
@@ -98,10 +99,9 @@ def apply_in_memory(
     else:
         y = x if copied else np.empty(x.shape, x.dtype)
 
-    masked = isinstance(given, np.ndarray) and hasattr(given, "mask")
-    gaps = np.ma.getmaskarray(given) if masked else None
+    gaps = mask = mask_of(given)
     # The kernels notice a NaN for free, but by then a run in place has spread it.
-    if nan == "raise" and (masked or np.may_share_memory(x, y)):
+    if nan == "raise" and (mask is not None or np.may_share_memory(x, y)):
         require_finite(x if gaps is None else np.where(gaps, 0, x))
     if nan == "split":
         gaps = ~np.isfinite(x) if gaps is None else gaps | ~np.isfinite(x)
@@ -117,6 +117,6 @@ def apply_in_memory(
             require_finite(x)
         raise overflow_error()
 
-    if masked:
-        return np.ma.MaskedArray(y, np.ma.getmaskarray(given).copy())
+    if mask is not None:
+        return np.ma.MaskedArray(y, mask.copy())
     return y if out is None else out

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._arguments import Floats, choice, number
-from ._native import call, ffi, lib
+from ._native import call, check, ffi, lib
 
 Kind = Literal["lowpass", "highpass", "bandpass", "bandstop"]
 Mapping = Literal["exact", "legacy"]
@@ -59,6 +59,14 @@ class Core:
         count = ffi.new("size_t *")
         values = getter(self.handle, count)
         return np.frombuffer(ffi.buffer(values, 8 * width * count[0])[:])
+
+    @property
+    def is_stable(self) -> bool:
+        return bool(lib.filt_is_stable(self.handle))
+
+    def require_stable(self) -> None:
+        if not self.is_stable:
+            check(lib.FILT_EUNSTABLE)
 
     def settling(self, tolerance: float) -> float:
         return float(lib.filt_settling(self.handle, tolerance))

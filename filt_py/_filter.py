@@ -111,7 +111,7 @@ class Filter:
     @property
     def is_stable(self) -> bool:
         """Whether every pole is inside the unit circle."""
-        return bool(lib.filt_is_stable(self._core.handle))
+        return self._core.is_stable
 
     @property
     def isa(self) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -16,11 +16,12 @@ Samples = NDArray[Any]
 Initial = Literal["zero", "steady"]
 Pad = Literal["odd", "even", "constant"] | None
 Nan = Literal["raise", "propagate", "split"]
+INITIALS, NAN_POLICIES = get_args(Initial), get_args(Nan)
 
 
 def check_policies(initial: str, nan: str) -> None:
-    choice("initial", initial, ("zero", "steady"))
-    choice("nan", nan, ("raise", "propagate", "split"))
+    choice("initial", initial, INITIALS)
+    choice("nan", nan, NAN_POLICIES)
 
 
 def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -41,6 +42,11 @@ def as_samples(x: object) -> tuple[Samples, bool]:
     if array.dtype == dtype and is_addressable(array):
         return array, False
     return np.array(array, dtype, order="C"), True
+
+
+def mask_of(x: object) -> NDArray[np.bool_] | None:
+    """A masked array's mask, found without importing numpy.ma for every other array."""
+    return np.ma.getmaskarray(x) if isinstance(x, np.ndarray) and hasattr(x, "mask") else None
 
 
 def time_axis(axis: int, ndim: int) -> int:

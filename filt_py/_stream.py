@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from ._core import Core
 from ._errors import FilterError
-from ._native import check, ffi, lib
+from ._native import ffi, lib
 from ._samples import (
     Samples,
     as_samples,
     channels_merge,
     check_policies,
     finite_runs,
+    mask_of,
     overflow_error,
     require_finite,
     time_axis,
@@ -36,8 +37,8 @@ class Stream:
 
     def __init__(self, core: Core, axis: int, initial: str, nan: str) -> None:
         check_policies(initial, nan)
-        if initial == "steady" and not lib.filt_is_stable(core.handle):
-            check(lib.FILT_EUNSTABLE)
+        if initial == "steady":
+            core.require_stable()
         self._core, self._axis, self._initial, self._nan = core, axis, initial, nan
         self._lock = threading.Lock()
         self.reset()
@@ -75,8 +76,8 @@ class Stream:
 
     def _process(self, block: Any) -> Samples:
         x, _ = as_samples(block)
-        if hasattr(block, "mask") and isinstance(block, np.ndarray):
-            x = np.where(np.ma.getmaskarray(block), np.nan, x)
+        if (mask := mask_of(block)) is not None:
+            x = np.where(mask, np.nan, x)
         if self._complex:
             x = x.astype(np.promote_types(x.dtype, np.complex64), copy=False)
         axis = time_axis(self._axis, x.ndim)

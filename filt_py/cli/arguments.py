@@ -9,6 +9,7 @@ from .._core import EDGE_COUNTS, MAPPINGS
 from .._native import VERSION
 from .._prototypes import TITLES
 from .._record import ZERO_PHASE_MODES
+from .._samples import INITIALS, NAN_POLICIES
 from . import apply, demo, design, export
 from .clock import SECONDS
 from .output import say
@@ -52,8 +53,8 @@ def _add_apply_flags(parser: argparse.ArgumentParser) -> None:
     add("--filter", metavar="FILE.flt", help="a saved filter")
     add("--zero-phase", action="store_true", help="run both ways: no delay, twice the dB")
     add("--pad", choices=[str(pad).lower() for pad in ZERO_PHASE_MODES], help="for --zero-phase")
-    add("--initial", choices=("zero", "steady"), default="zero", help="how a causal run starts")
-    add("--nan", choices=("raise", "split", "propagate"), default="raise", help="on empty cells")
+    add("--initial", choices=INITIALS, default="zero", help="how a causal run starts")
+    add("--nan", choices=NAN_POLICIES, default="raise", help="on empty cells")
     add("--columns", nargs="+", action="extend", metavar="NAME", help="names, or numbers from 1")
     add("--axis", type=int, help="of time in a .npy array (the longest)")
     add("--plot", metavar="FILE.png", help="draw the first column before and after")

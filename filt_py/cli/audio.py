@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from .._errors import FilterError, needs_extra
 from .._samples import Samples
 from .output import Progress
@@ -41,6 +43,7 @@ class Audio(Recording):
                     "written; convert it to PCM WAV or FLAC first"
                 )
             self._dtype, self._bits = SUBTYPES[sound.subtype]
+            self._spare_bits = 8 * np.dtype(self._dtype).itemsize - self._bits if self._bits else 0
             self.rate = Rate(float(sound.samplerate), "the audio header")
             self.choose_channels(sound.channels, options.columns)
             # libsndfile reads what there is of a cut-off file, and says so only in its log.
@@ -71,8 +74,7 @@ class Audio(Recording):
             values = stored[:, self._picked]
             if self._nan == "raise":
                 self.require_finite(values, done)
-            spare = 8 * stored.itemsize - self._bits if self._bits else 0
-            yield stored, (values >> spare if spare else values).astype(float)
+            yield stored, (values >> self._spare_bits if self._spare_bits else values).astype(float)
             done += len(stored)
             progress(done / sound.frames)
         if done < sound.frames:
@@ -87,8 +89,8 @@ class Audio(Recording):
             values = process(values)
             if self._bits:
                 values = self.saturate(values, -(1 << self._bits - 1), (1 << self._bits - 1) - 1)
-                if spare := 8 * stored.itemsize - self._bits:
-                    values *= 1 << spare
+            if self._spare_bits:
+                values *= 1 << self._spare_bits
             stored[:, self._picked] = values
             yield stored
 

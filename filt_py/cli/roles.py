@@ -116,7 +116,7 @@ def assign(
         counters.sort(key=lambda i: not _unit(words[i] | _words(units[i])))
         time = _date_columns(layout, dated)
         # A date alone, or to the second, often stands beside a finer time.
-        rising = [i for i in timed + counters if _counts_up(column_values(layout, i, dialect))]
+        rising = [i for i in timed if _counts_up(column_values(layout, i, dialect))] + counters
         stamps = {tuple(row[i] for i in time if i < len(row)) for _, row in layout.rows}
         if not time or (rising and 2 * len(stamps) <= len(layout.rows)):
             time = (rising or timed)[:1]
