@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-C_FILES := $(wildcard libfilt/*/*.[ch] tests/*/*.[ch])
+C_FILES := $(wildcard libfilt/*/*.[ch] libfilt/src/*/*.[ch] tests/*/*.[ch])
 EXTRAS_cli := cli
 EXTRAS_test := cli,dask,test
 EXTRAS_lint := lint
@@ -13,7 +13,7 @@ run: .venv/cli.installed
 	$(BIN)/filt demo
 
 test: .venv/test.installed
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 benchmark: .venv/test.installed
 	$(BIN)/python -m tests.benchmark $(OPTIONS)
@@ -22,6 +22,8 @@ lint: .venv/lint.installed .venv/test.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python .ci/check_includes.py
 	$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 	$(BIN)/clang-tidy --quiet $(filter %.c,$(C_FILES)) -- -std=c99 -Wall -Wextra -Ilibfilt/include
 

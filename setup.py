@@ -7,7 +7,13 @@ from pathlib import Path
 from cffi import FFI
 from setuptools import Extension, setup
 
-HEADERS = ["libfilt/include/libfilt.h", "libfilt/src/bank.h"]
+HEADERS = [
+    "libfilt/include/libfilt.h",
+    "libfilt/src/bank/stage.h",
+    "libfilt/src/bank/bank.h",
+    "libfilt/src/file/bank_file.h",
+    "libfilt/src/run/ends.h",
+]
 GLUE = Path("build/_libfilt.c")
 
 source = "".join(Path(header).read_text() for header in HEADERS)
@@ -19,15 +25,15 @@ declarations = re.sub(r"#ifdef __cplusplus.*?#endif|#[^\n]*|FILT_INTERNAL", "", 
 
 builder = FFI()
 builder.cdef("".join(f"{name} {value}\n" for name, value in constants) + declarations)
-builder.set_source("filt_py._libfilt", '#include "bank.h"')
+builder.set_source("filt_py._libfilt", "".join(f'#include "{header}"\n' for header in HEADERS))
 GLUE.parent.mkdir(exist_ok=True)
 builder.emit_c_code(str(GLUE))
 
 extension = Extension(
     "filt_py._libfilt",
-    sources=[str(GLUE), *sorted(glob("libfilt/src/*.c"))],
-    depends=glob("libfilt/*/*.h"),
-    include_dirs=["libfilt/src"],
+    sources=[str(GLUE), *sorted(glob("libfilt/src/**/*.c", recursive=True))],
+    depends=glob("libfilt/**/*.h", recursive=True),
+    include_dirs=["."],
     libraries=["m"],
     extra_compile_args=["-O2", "-g0", "-fvisibility=hidden"],
     py_limited_api=True,

@@ -7,12 +7,13 @@ clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
 """
 
 from . import _native, legacy
-from ._design import bandpass, bandstop, highpass, lowpass, notch
+from ._design.bands import bandpass, bandstop, highpass, lowpass, notch
+from ._design.specification import design
+from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
+from ._export import export
 from ._filter import Filter, chain, load
-from ._fir import fir, moving_average
 from ._plot import plot_comparison
-from ._specification import design
 from ._stream import Stream
 
 __version__ = _native.VERSION
@@ -27,6 +28,7 @@ __all__ = [
     "bandstop",
     "chain",
     "design",
+    "export",
     "fir",
     "highpass",
     "legacy",

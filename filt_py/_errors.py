@@ -35,3 +35,8 @@ def needs_extra(extra: str) -> Iterator[None]:
         raise ImportError(
             f'{error.name} is not installed; in the libfilt checkout run: pip install ".[{extra}]"'
         ) from error
+
+
+def printable(text: str) -> str:
+    """One line, with nothing in it that a terminal would obey."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _analysis, _apply, _convert, _plot
+from . import _plot
 from ._arguments import (
     Complexes,
     Floats,
@@ -21,7 +21,9 @@ from ._arguments import (
 from ._core import EDGE_COUNTS, Core, Kind, create
 from ._errors import FilterError
 from ._info import Info, describe_band
+from ._math import analysis, convert
 from ._native import PathLike, call, encode_path, ffi, lib, text
+from ._run.apply import apply, impulse_response, step_response
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
 
@@ -54,8 +56,12 @@ class Filter:
 
     @classmethod
     def from_ba(cls, b: ArrayLike, a: ArrayLike = 1, *, fs: float) -> "Filter":
-        """From a numerator and a denominator in powers of 1/z. Without `a`, an FIR filter."""
-        return cls(_convert.from_ba(polynomial("b", b), polynomial("a", a), fs), Info())
+        """From a numerator and a denominator in powers of 1/z. Without `a`, an FIR filter.
+
+        >>> fp.Filter.from_ba(1, [1, -0.5], fs=10).impulse_response(3)
+        array([1.  , 0.5 , 0.25])
+        """
+        return cls(convert.from_ba(polynomial("b", b), polynomial("a", a), fs), Info())
 
     @classmethod
     def from_analog(
@@ -64,7 +70,7 @@ class Filter:
         a: ArrayLike,
         *,
         fs: float,
-        method: _convert.Method = "bilinear",
+        method: convert.Method = "bilinear",
         prewarp: float | None = None,
     ) -> "Filter":
         """From b(s) / a(s), highest power first, with s in rad/s.
@@ -73,7 +79,7 @@ class Filter:
         "impulse" samples the impulse response: h[n] = T g(nT), plus any direct term.
         """
         b, a, fs = polynomial("b", b), polynomial("a", a), positive("fs", fs)
-        core = _convert.from_analog(b, a, fs, method, prewarp)
+        core = convert.from_analog(b, a, fs, method, prewarp)
         return cls(core, Info(f"from analog, {method} method"))
 
     @property
@@ -96,17 +102,17 @@ class Filter:
     @property
     def ba(self) -> tuple[Floats, Floats]:
         """The numerator and denominator. Past a few poles they lose accuracy; prefer `sos`."""
-        return _analysis.ba(self._core)
+        return analysis.ba(self._core)
 
     @property
     def zpk(self) -> tuple[Complexes, Complexes, float]:
         """The zeros, poles and gain: H(z) = k prod(z - zeros) / prod(z - poles)."""
-        return _analysis.zpk(self._core)
+        return analysis.zpk(self._core)
 
     @property
     def order(self) -> int:
         """The number of poles, with those at the origin."""
-        return sum(len(a) - 1 for _, a in _analysis.stages(self._core))
+        return sum(len(a) - 1 for _, a in analysis.stages(self._core))
 
     @property
     def is_stable(self) -> bool:
@@ -120,29 +126,27 @@ class Filter:
 
     def response(self, f: ArrayLike, *, hold: bool = False) -> Complexes:
         """The complex gain at `f`; with `hold`, as seen after a zero-order hold."""
-        return _analysis.response(self._core, f, hold)[()]
+        return analysis.response(self._core, f, hold)[()]
 
     def gain_db(self, f: ArrayLike, *, hold: bool = False) -> Floats:
         """The gain of one pass at `f`, in dB."""
-        return _analysis.gain_db(self._core, f, hold)[()]
+        return analysis.gain_db(self._core, f, hold)[()]
 
     def group_delay(self, f: ArrayLike) -> Floats:
         """The group delay at `f`, in samples."""
-        return _analysis.group_delay(self._core, f)[()]
+        return analysis.group_delay(self._core, f)[()]
 
-    def crossings(self, gain_db: float = _analysis.HALF_POWER_DB) -> Floats:
+    def crossings(self, gain_db: float = analysis.HALF_POWER_DB) -> Floats:
         """The frequencies at which the gain crosses a level: by default, the -3 dB points."""
-        return _analysis.crossings(self._core, number("gain_db", gain_db))
+        return analysis.crossings(self._core, number("gain_db", gain_db))
 
     def impulse_response(self, n: int) -> Floats:
         """The first `n` samples of the response to a unit impulse."""
-        impulse = np.eye(1, integer("n", n, 0, MOST_SAMPLES))[0]
-        return _apply.apply(self._core, impulse, nan="propagate")
+        return impulse_response(self._core, integer("n", n, 0, MOST_SAMPLES))
 
     def step_response(self, n: int) -> Floats:
         """The first `n` samples of the response to a unit step."""
-        step = np.ones(integer("n", n, 0, MOST_SAMPLES))
-        return _apply.apply(self._core, step, nan="propagate")
+        return step_response(self._core, integer("n", n, 0, MOST_SAMPLES))
 
     def transform(self, kind: Kind, cutoff: ArrayLike, *, edge: float | None = None) -> "Filter":
         """Turn a low-pass into another kind, moving its `edge` to `cutoff` (a pair for a band).
@@ -152,11 +156,11 @@ class Filter:
         choice("kind", kind, EDGE_COUNTS)
         edges = band_edges("cutoff", cutoff, self.fs, [EDGE_COUNTS[kind]])
         if edge is None:
-            edge = self._info.cutoff or _analysis.lowpass_edge(self._core)
+            edge = self._info.cutoff or analysis.lowpass_edge(self._core)
         (edge,) = band_edges("edge", edge, self.fs, [1])
         label = f"{describe_band(kind, edges)}, transformed from ({self._label()})"
         info = Info(label, edges[0] if kind == "lowpass" else None)
-        return Filter(_convert.transform(self._core, edge, kind, edges), info)
+        return Filter(convert.transform(self._core, edge, kind, edges), info)
 
     def apply(
         self,
@@ -178,8 +182,12 @@ class Filter:
         nan: on NaN or infinity, "raise", "propagate", or "split" to filter between the gaps.
         out: an array for the result, which may be `x`.
         workers: how many threads may share the work.
+
+        >>> wobbling = 5 + np.cos(np.pi * np.arange(1001))
+        >>> fp.lowpass(10, fs=100).apply(wobbling, zero_phase=True, pad="even")[:3].round(6)
+        array([5., 5., 5.])
         """
-        return _apply.apply(self._core, x, axis, zero_phase, initial, pad, nan, out, workers)
+        return apply(self._core, x, axis, zero_phase, initial, pad, nan, out, workers)
 
     def stream(
         self,
@@ -189,7 +197,12 @@ class Filter:
         nan: Nan = "raise",
         zero_phase: bool = False,
     ) -> Stream:
-        """A causal run that takes its signal block by block. The options are those of `apply`."""
+        """A causal run that takes its signal block by block. The options are those of `apply`.
+
+        >>> stream = fp.moving_average(2, fs=10).stream()
+        >>> stream.process([2, 4]), stream.process([8])
+        (array([1., 3.]), array([6.]))
+        """
         if zero_phase:
             raise FilterError(
                 "a zero-phase run needs the whole record, so it can't stream; "
@@ -202,7 +215,7 @@ class Filter:
 
         `log` asks for a logarithmic frequency axis; by default low edges get one.
         """
-        return _plot.plot_filter(self, units, log)
+        return _plot.plot_filter(self._core, self._info.mask, repr(self)[1:-1], units, log)
 
     def save(self, path: PathLike = "TMP.flt") -> None:
         """Write a .flt file. An old file is replaced only once the new one is whole."""
@@ -233,7 +246,11 @@ class Filter:
 
 
 def chain(*filters: Filter) -> Filter:
-    """The filters, one after another, as one."""
+    """The filters, one after another, as one.
+
+    >>> fp.chain(fp.highpass(1, fs=500, order=2), fp.lowpass(40, fs=500, order=4)).order
+    6
+    """
     if not filters or not all(isinstance(each, Filter) for each in filters):
         raise FilterError(
             "chain takes one Filter or more; unpack a list with *, and wrap (b, a) in "
@@ -249,7 +266,12 @@ def chain(*filters: Filter) -> Filter:
 
 
 def load(path: PathLike = "TMP.flt") -> Filter:
-    """Read a .flt file, whether Python or C wrote it."""
+    """Read a .flt file, whether Python or C wrote it.
+
+    >>> fp.lowpass(40, fs=500, order=4).save("smooth.flt")
+    >>> fp.load("smooth.flt")
+    <Filter at 500 Hz: lowpass 40 Hz, Butterworth order 4>
+    """
     info = ffi.new("filt_info *")
     core = Core(lib.filt_load, info, encode_path(path))
     return Filter(core, Info.from_c(info))

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _analysis
 from ._arguments import Floats, choice, numbers, positive
+from ._core import Core
 from ._errors import FilterError, needs_extra
 from ._info import Mask
+from ._math import analysis
+from ._run.apply import impulse_response, step_response
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from ._filter import Filter
 
 BEFORE, AFTER, FORBIDDEN = "0.65", "C0", "C3"
 MOST_POINTS = 4000  # on one line; more than a picture has pixels
@@ -37,20 +37,20 @@ def _draw_mask(panel: "Axes", mask: Mask, nyquist: float, scale: float) -> None:
         panel.fill_between([start * scale, end * scale], *limits, color=FORBIDDEN, alpha=0.15, lw=0)
 
 
-def _frequencies(filter_: "Filter", log: bool | None) -> tuple[Floats, bool]:
-    grid = _analysis.frequency_grid(filter_._core)
-    lowest = min([*filter(None, filter_.crossings()), filter_.fs / 2])
-    log = lowest < filter_.fs / 100 if log is None else log
+def _frequencies(core: Core, log: bool | None) -> tuple[Floats, bool]:
+    grid = analysis.frequency_grid(core)
+    lowest = min([*filter(None, analysis.crossings(core, analysis.HALF_POWER_DB)), core.fs / 2])
+    log = lowest < core.fs / 100 if log is None else log
     return (grid[grid >= lowest / 30] if log else grid), log
 
 
 def draw_gain(
-    panel: "Axes", filter_: "Filter", units: str, log: bool | None
+    panel: "Axes", core: Core, mask: Mask | None, units: str, log: bool | None
 ) -> tuple[Floats, float]:
     """Returns the frequencies drawn, and the factor from Hz to the axis."""
-    f, log = _frequencies(filter_, log)
-    scale = 1.0 if units == "hz" else 2 * np.pi / filter_.fs
-    gain, mask = filter_.gain_db(f), filter_._info.mask
+    f, log = _frequencies(core, log)
+    scale = 1.0 if units == "hz" else 2 * np.pi / core.fs
+    gain = analysis.gain_db(core, f)
     peak = gain[np.isfinite(gain)].max(initial=-300)
     depth = 2 * mask.attenuation + 10 if mask else 100
     panel.plot(f * scale, np.maximum(gain, peak - 2 * depth))
@@ -62,41 +62,43 @@ def draw_gain(
         ylabel="gain (dB)",
     )
     if mask:
-        _draw_mask(panel, mask, filter_.fs / 2, scale)
+        _draw_mask(panel, mask, core.fs / 2, scale)
     return f, scale
 
 
-def _draw_roots(panel: "Axes", filter_: "Filter") -> None:
+def _draw_roots(panel: "Axes", core: Core) -> None:
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     panel.plot(circle.real, circle.imag, color=BEFORE, lw=1)
-    if filter_._core.taps.size > _analysis.MOST_ROOTED_TAPS:
+    if core.taps.size > analysis.MOST_ROOTED_TAPS:
         panel.text(0, 0, "too many taps to factor", ha="center")
     else:
-        zeros, poles, _ = filter_.zpk
+        zeros, poles, _ = analysis.zpk(core)
         panel.plot(zeros.real, zeros.imag, "o", mfc="none", label="zeros")
         panel.plot(poles.real, poles.imag, "x", color=FORBIDDEN, label="poles")
         panel.legend(loc="upper left", fontsize="small")
     panel.set(xlim=(-2, 2), ylim=(-1.3, 1.3), aspect="equal", xlabel="real", ylabel="imaginary")
 
 
-def plot_filter(filter_: "Filter", units: str, log: bool | None) -> "Figure":
+def plot_filter(
+    core: Core, mask: Mask | None, title: str, units: str, log: bool | None
+) -> "Figure":
     choice("units", units, ("hz", "rad"))
     figure, (gain, roots, phase, impulse, delay, step) = new_figure(3, 2, (10, 8))
-    figure.suptitle(repr(filter_)[1:-1], wrap=True, parse_math=False, fontsize="medium")
-    f, scale = draw_gain(gain, filter_, units, log)
-    h = filter_.response(f)
+    figure.suptitle(title, wrap=True, parse_math=False, fontsize="medium")
+    f, scale = draw_gain(gain, core, mask, units, log)
+    h = analysis.response(core, f)
     shown = np.isfinite(h) & (h != 0)  # a zero has no phase
     phase.plot(f[shown] * scale, np.degrees(np.unwrap(np.angle(h[shown]))))
-    delay.plot(f[shown] * scale, filter_.group_delay(f[shown]))
+    delay.plot(f[shown] * scale, analysis.group_delay(core, f[shown]))
     for panel, label in ((phase, "phase (degrees)"), (delay, "group delay (samples)")):
         panel.sharex(gain)
         panel.set(xscale=gain.get_xscale(), xlabel=gain.get_xlabel(), ylabel=label)
-    _draw_roots(roots, filter_)
+    _draw_roots(roots, core)
 
-    length = int(np.clip(filter_._core.settling(1e-2) + 1, 32, 1e6)) if filter_.is_stable else 100
-    impulse.plot(*_thinned(filter_.impulse_response(length)))
+    length = int(np.clip(core.settling(1e-2) + 1, 32, 1e6)) if core.is_stable else 100
+    impulse.plot(*_thinned(impulse_response(core, length)))
     impulse.set(xlabel="sample", ylabel="impulse response")
-    step.plot(*_thinned(filter_.step_response(length)))
+    step.plot(*_thinned(step_response(core, length)))
     step.set(xlabel="sample", ylabel="step response")
     return figure
 

@@ -57,7 +57,7 @@ def time_axis(axis: int, ndim: int) -> int:
 
 def time_last(array: Samples, axis: int) -> Samples:
     """A real view with time as its last axis. A complex array gains a first axis of its parts."""
-    view = array if axis == array.ndim - 1 else np.moveaxis(array, axis, -1)
+    view = array if axis in (-1, array.ndim - 1) else np.moveaxis(array, axis, -1)
     if view.dtype.kind == "c":
         return as_strided(view.real, (2, *view.shape), (view.itemsize // 2, *view.strides))
     return view
@@ -79,6 +79,11 @@ def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
         yield from planes(*parts)
 
 
+def c_type(x: Samples) -> int:
+    """The filt_type of an array of floats or doubles."""
+    return int(lib.FILT_FLOAT if x.itemsize == 4 else lib.FILT_DOUBLE)
+
+
 def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
     """The input, output and layout arguments for two planes. Every strided run passes here."""
     if (
@@ -90,8 +95,7 @@ def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
         raise FilterError(f"can't filter {x.dtype} {x.shape} into {y.dtype} {y.shape}")
     channels, frames = x.shape
     strides = [stride // x.itemsize for stride in (*x.strides[::-1], *y.strides[::-1])]
-    kind = lib.FILT_FLOAT if x.itemsize == 4 else lib.FILT_DOUBLE
-    layout = ffi.new("filt_layout *", [kind, frames, channels, *strides])
+    layout = ffi.new("filt_layout *", [c_type(x), frames, channels, *strides])
     return ffi.cast("void *", x.ctypes.data), ffi.cast("void *", y.ctypes.data), layout
 
 

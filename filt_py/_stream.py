@@ -1,7 +1,9 @@
 """Filtering block by block."""
 
 import threading
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +29,17 @@ SHORT_CUTS = {
     np.dtype(np.float64): (lib.filt_stream_run, ffi.typeof("double[]")),
     np.dtype(np.float32): (lib.filt_stream_run_float, ffi.typeof("float[]")),
 }
+
+
+@contextmanager
+def _as_plane(y: Samples) -> Iterator[Samples]:
+    """A time-last array as (channels, frames), through a copy if no view will do."""
+    if channels_merge(y):
+        yield y.reshape(-1, y.shape[-1])
+    else:
+        plane = np.empty(y.shape, y.dtype)
+        yield plane.reshape(-1, y.shape[-1])
+        y[...] = plane
 
 
 class Stream:
@@ -75,46 +88,63 @@ class Stream:
             return self._process(block)
 
     def _process(self, block: Any) -> Samples:
-        x, _ = as_samples(block)
-        if (mask := mask_of(block)) is not None:
-            x = np.where(mask, np.nan, x)
-        if self._complex:
-            x = x.astype(np.promote_types(x.dtype, np.complex64), copy=False)
+        x = self._as_samples(block)
         axis = time_axis(self._axis, x.ndim)
         y = np.empty(x.shape, x.dtype)
         if not x.size:
             return y
         shape, is_complex = x.shape[:axis] + x.shape[axis + 1 :], x.dtype.kind == "c"
-        if self._state and (shape, is_complex) != (self._shape, self._complex):
+        self._require_same_channels(shape, x.dtype)
+
+        source = time_last(x, axis).reshape(-1, x.shape[axis])
+        state = self._state or State(self._core, len(source))
+        starting = self._starting.copy() if self._state else np.ones(len(source), bool)
+        before = state.bytes[:]
+        with _as_plane(time_last(y, axis)) as target:
+            if (usable := self._between_gaps(x, axis)) is not None:
+                finite = self._advance_between_gaps(state, starting, source, target, usable)
+            else:
+                finite = self._advance(state, starting, source, target)
+        if not finite and self._nan != "propagate":
+            state.bytes[:] = before
+            self._refuse(x)
+
+        self._state, self._starting, self._shape, self._complex = state, starting, shape, is_complex
+        self._one_channel = state if self._short_cut_applies() else None
+        return y
+
+    def _as_samples(self, block: Any) -> Samples:
+        """A masked sample counts as NaN, and a complex stream takes real blocks too."""
+        x, _ = as_samples(block)
+        if (mask := mask_of(block)) is not None:
+            x = np.where(mask, np.nan, x)
+        if self._complex:
+            x = x.astype(np.promote_types(x.dtype, np.complex64), copy=False)
+        return x
+
+    def _require_same_channels(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        if self._state and (shape, dtype.kind == "c") != (self._shape, self._complex):
             raise FilterError(
-                f"the block is {x.dtype} with channels {shape}, but the stream began "
+                f"the block is {dtype} with channels {shape}, but the stream began "
                 f"{'complex' if self._complex else 'real'} with channels {self._shape}; "
                 "call reset(), or make another stream"
             )
 
-        source, target = time_last(x, axis).reshape(-1, x.shape[axis]), time_last(y, axis)
-        in_view = channels_merge(target)
-        plane = target.reshape(source.shape) if in_view else np.empty(source.shape, source.dtype)
-        state = self._state or State(self._core, len(source))
-        starting = self._starting.copy() if self._state else np.ones(len(source), bool)
-        before = state.bytes[:]
-        if self._nan == "split" and not np.isfinite(x).all():
-            usable = np.broadcast_to(np.moveaxis(np.isfinite(x), axis, -1), target.shape)
-            finite = self._advance_between_gaps(state, starting, source, plane, usable)
-        else:
-            finite = self._advance(state, starting, source, plane)
-        if not finite and self._nan != "propagate":
-            state.bytes[:] = before
-            if self._nan == "raise":
-                require_finite(x)
-            raise overflow_error()
-        if not in_view:
-            target[...] = plane.reshape(target.shape)
+    def _between_gaps(self, x: Samples, axis: int) -> Samples | None:
+        """Which samples to filter, or None for all. Both parts of a complex one go together."""
+        if self._nan != "split" or (finite := np.isfinite(x)).all():
+            return None
+        return np.broadcast_to(np.moveaxis(finite, axis, -1), time_last(x, axis).shape)
 
-        self._state, self._starting, self._shape, self._complex = state, starting, shape, is_complex
-        plain = x.ndim == 1 and not (is_complex or starting[0] or prefers_fft(self._core, 1 << 30))
-        self._one_channel = state if plain else None
-        return y
+    def _refuse(self, x: Samples) -> NoReturn:
+        """The output was not finite: blame the input if it is at fault."""
+        if self._nan == "raise":
+            require_finite(x)
+        raise overflow_error()
+
+    def _short_cut_applies(self) -> bool:
+        one_real_channel = self._shape == () and not self._complex
+        return one_real_channel and not self._starting[0] and not prefers_fft(self._core, 1 << 30)
 
     def _advance(self, state: State, starting: Samples, x: Samples, y: Samples) -> bool:
         if starting.any():

@@ -6,7 +6,7 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 
 VERSION := $(shell sed -n 's/^.define FILT_VERSION "\(.*\)"/\1/p' include/libfilt.h)
-OBJECTS := $(patsubst src/%.c,build/%.o,$(wildcard src/*.c))
+OBJECTS := $(patsubst src/%.c,build/%.o,$(wildcard src/*.c src/*/*.c))
 HEADERS := include/filt.h include/libfilt.h
 
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
@@ -23,8 +23,8 @@ endif
 .PHONY: all install uninstall clean
 all: libfilt.a build/$(SHARED)
 
-build/%.o: src/%.c $(HEADERS) $(wildcard src/*.h)
-	@mkdir -p build
+build/%.o: src/%.c $(HEADERS) $(wildcard src/*.h src/*/*.h)
+	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) -fPIC -c -o $@ $<
 
 libfilt.a: $(OBJECTS)

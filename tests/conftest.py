@@ -3,9 +3,16 @@ import os
 import numpy as np
 import pytest
 
-from .toolchain import ISAS, ROOT, link, using
+from .toolchain import ISAS, ROOT, archive, link, using
 
 os.environ["MPLBACKEND"] = "Agg"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core each
+
+
+def pytest_sessionstart(session):
+    """Build libfilt.a before the workers start, so that they don't race to."""
+    if not hasattr(session.config, "workerinput"):
+        archive()
 
 
 @pytest.fixture(autouse=True)

@@ -45,7 +45,7 @@ def shared_library(*arguments):
 def legacy_library():
     """filt.h's functions and globals, in a copy of their own."""
     archive()
-    return shared_library(*sorted(LIBFILT.glob("build/*.o")))
+    return shared_library(*sorted(LIBFILT.glob("build/**/*.o")))
 
 
 def pointer(array):

@@ -1,111 +1,41 @@
 """filt apply."""
 
-import shutil
-import sys
-import tempfile
-from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
-from typing import Any, BinaryIO
+from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import numpy as np
 
-from .._arguments import positive
 from .._errors import FilterError
+from .._files.formats import open_recording
+from .._files.rate import settle_rate
+from .._files.recording import Process, Recording
+from .._files.replacing import replacing
 from .._filter import Filter, chain, load
 from .._plot import plot_comparison
-from .._samples import Samples
+from .._run.passes import ZERO_PHASE_MODES
+from .._samples import INITIALS, NAN_POLICIES, Samples
 from . import recipe
-from .output import progress_bar, replacing, save_figure, say
-from .recording import Process, Rate, Recording
+from .output import progress_bar, save_figure, say
+from .reading import add_reading_flags, reading_options
 
-SIGNATURES = {
-    (b"RIFF", b"RIFX", b"RF64", b"riff.\x91"): (".wav", ".wave", ".rf64", ".w64", ".bwf"),
-    (b"fLaC",): (".flac",),
-    (b"FORM\x00",): (".aif", ".aiff", ".aifc"),
-    (b"\x93NUMPY",): (".npy",),
-}
-OTHER_AUDIO = (".ogg", ".mp3", ".opus", ".caf", ".au")
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-TEXT_FLAGS = ("encoding", "separator", "decimal", "skip", "time_column", "time_unit")
-RATE_TOLERANCE = 1e-4
 MOST_PLOTTED = 1 << 20  # frames
 MOST_NAMED = 20
 
 
-@contextmanager
-def _seekable(path: str) -> Iterator[BinaryIO]:
-    """The input, through a temporary file if it is a pipe: it is read more than once."""
-    if path != "-" and Path(path).is_file():
-        with open(path, "rb") as file:
-            yield file
-        return
-    with (
-        nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as pipe,
-        tempfile.TemporaryFile() as spool,
-    ):
-        shutil.copyfileobj(pipe, spool)
-        spool.seek(0)
-        yield spool
-
-
-def _open(file: BinaryIO, options: Namespace) -> Recording:
-    """Tell the format from the first bytes, or else from the name."""
-    start, suffix = file.read(8), Path(options.input).suffix.lower()
-    groups = [*SIGNATURES.values(), *((each,) for each in OTHER_AUDIO), TEXT_SUFFIXES]
-    signed = (group for signatures, group in SIGNATURES.items() if start.startswith(signatures))
-    kind = next(signed, next((group for group in groups if suffix in group), TEXT_SUFFIXES))
-
-    wanted = Path(options.output).suffix.lower()
-    if wanted not in kind and any(wanted in group for group in groups):
-        raise FilterError(f"the output keeps the input's format; end its name in {kind[0]}")
-    if kind != TEXT_SUFFIXES and (options.output == "-" or not Path(options.input).is_file()):
-        raise FilterError(f"only text goes through pipes; name the input, and give -o OUT{kind[0]}")
-    foreign = [] if kind == TEXT_SUFFIXES else list(TEXT_FLAGS)
-    for flag in foreign + ["axis"] * (kind != (".npy",)):
-        if getattr(options, flag) is not None:
-            raise FilterError(
-                f"--{flag.replace('_', '-')} does not apply to {kind[0]}; leave it out"
-            )
-
-    # Each format is imported on demand, so that none needs the others' libraries.
-    if kind == TEXT_SUFFIXES:
-        from .table import Table
-
-        return Table(file, options)
-    if kind == (".npy",):
-        from .npy import Array
-
-        return Array(file, options)
-    from .audio import Audio
-
-    return Audio(file, options)
-
-
-def _settle_rate(recording: Recording, fs: float | None, saved: Filter | None) -> Rate:
-    """One rate from all that state one."""
-    rates = [Rate(positive("--fs", fs), "--fs")] if fs is not None else []
-    if recording.rate and not (rates and recording.rate.assumed):
-        rates.append(recording.rate)
-    if saved:
-        rates.append(Rate(saved.fs, "the filter file"))
-    if not rates:
-        raise FilterError(recording.no_rate)
-    first = rates[0]
-    for other in rates[1:]:
-        tolerance = max(RATE_TOLERANCE, first.uncertainty, other.uncertainty)
-        if abs(other.hertz / first.hertz - 1) > tolerance:
-            remedy = (
-                "design the filter for that rate"
-                if other is rates[-1] and saved
-                else "correct --fs"
-            )
-            raise FilterError(
-                f"the rate is {first.hertz:.9g} Hz by {first.origin}, but {other.hertz:.9g} Hz by "
-                f"{other.origin}; {remedy}"
-            )
-    return first._replace(hertz=saved.fs) if saved else first
+def add_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", help="delimited text, WAV, FLAC or .npy; - for text on stdin")
+    add(
+        "-o", "--output", default="-", help="in the input's format (text goes to stdout by default)"
+    )
+    add("--filter", metavar="FILE.flt", help="a saved filter")
+    add("--zero-phase", action="store_true", help="run both ways: no delay, twice the dB")
+    add("--pad", choices=[str(pad).lower() for pad in ZERO_PHASE_MODES], help="for --zero-phase")
+    add("--initial", choices=INITIALS, default="zero", help="how a causal run starts")
+    add("--nan", choices=NAN_POLICIES, default="raise", help="on empty cells")
+    add("--plot", metavar="FILE.png", help="draw the first column before and after")
+    add_reading_flags(parser)
+    recipe.add_flags(parser)
 
 
 def _zero_phase(filter_: Filter, recording: Recording, options: Namespace) -> Process:
@@ -150,9 +80,8 @@ def run(options: Namespace) -> None:
     if options.pad and not options.zero_phase:
         raise FilterError("--pad applies to --zero-phase only; add that, or leave it out")
     saved = load(options.filter) if options.filter else None
-    with _seekable(options.input) as file:
-        recording = _open(file, options)
-        rate = _settle_rate(recording, options.fs, saved)
+    with open_recording(options.input, reading_options(options), options.output) as recording:
+        rate = settle_rate(recording, options.fs, saved)
         filter_ = chain(*filter(None, [saved, *recipe.build(options, rate.hertz)]))
         if options.zero_phase:
             process = _zero_phase(filter_, recording, options)

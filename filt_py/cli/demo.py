@@ -2,14 +2,15 @@
 
 import io
 import shlex
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
 from .._arguments import Floats
 from .._errors import FilterError
-from .output import replacing
+from .._files.replacing import replacing
+from . import apply
 
 FS, SECONDS, HUM_HZ, BEAT_SECONDS = 1000, 4, 50, 0.8
 # The P, Q, R, S and T waves: time in the beat, width in seconds, height in mV.
@@ -27,10 +28,12 @@ def _hum(x: Floats, t: Floats) -> float:
     return float(2 * abs((window * x) @ np.exp(2j * np.pi * HUM_HZ * t)) / window.sum())
 
 
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", default="demo")
+
+
 def run(options: Namespace) -> None:
     """Write a synthetic ECG with mains hum to a folder, and clean it with filt apply."""
-    from .arguments import parse
-
     t = np.arange(FS * SECONDS + 1) / FS
     ecg = 0.2 * np.sin(2 * np.pi * HUM_HZ * t)
     for centre, width, height in WAVES:
@@ -50,8 +53,9 @@ def run(options: Namespace) -> None:
     command = ["apply", str(noisy), "--notch", str(HUM_HZ), "--zero-phase"]
     command += ["-o", str(clean), "--plot", str(picture)]
     print(f"$ filt {shlex.join(command)}", flush=True)
-    applying = parse(command)
-    applying.run(applying)
+    parser = ArgumentParser()
+    apply.add_flags(parser)
+    apply.run(parser.parse_args(command[1:]))
     before, after = (
         _hum(np.loadtxt(path, delimiter=",", skiprows=1)[:, 1], t) for path in (noisy, clean)
     )

@@ -1,7 +1,7 @@
 """filt design, by flags or by questions."""
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from .._arguments import band_edges, choice, positive
 from .._core import EDGE_COUNTS
-from .._design import design_band
+from .._design.bands import design_band
 from .._errors import FilterError
+from .._export import export
 from .._filter import Filter, chain
 from .._plot import AFTER, BEFORE, draw_gain, new_figure
-from . import export, recipe
+from . import recipe
 from .output import save_figure, say
 
 if TYPE_CHECKING:
@@ -23,6 +24,12 @@ T = TypeVar("T")
 KINDS = dict(zip(("LPF", "HPF", "BPF", "BSF"), EDGE_COUNTS, strict=True))
 FALLBACK_PICTURE = "filt-design.png"
 MOST_TONE_SAMPLES = 1 << 22
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE.flt", help="save the filter")
+    parser.add_argument("--plot", metavar="FILE.png", help="draw its response")
+    recipe.add_flags(parser)
 
 
 def run(options: Namespace) -> None:
@@ -39,7 +46,7 @@ def run(options: Namespace) -> None:
         save_figure(filter_.plot(), options.plot)
     if options.output:
         filter_.save(options.output)
-    print(export.summary(filter_), end="")
+    print(export(filter_, "summary"), end="")
 
 
 def _ask(question: str, read: Callable[[str], T]) -> T:
@@ -71,7 +78,7 @@ def _interview(options: Namespace) -> None:
         edges = frequencies("Upper cutoff in Hz", *frequencies("Lower cutoff in Hz"))
     (tone,) = frequencies("Test tone in Hz")
     filter_ = design_band(kind, edges, fs, {"order": 2 // len(edges)})
-    print(export.ba(filter_), end="")
+    print(export(filter_, "ba"), end="")
     if options.output:
         filter_.save(options.output)
 
@@ -88,8 +95,8 @@ def _interview(options: Namespace) -> None:
 def _draw(filter_: Filter, tone: float) -> "Figure":
     """The gain against both axes, and five periods of the tone once the filter has settled."""
     figure, (radians, hertz, time) = new_figure(3, 1, (8, 8))
-    draw_gain(radians, filter_, "rad", None)
-    draw_gain(hertz, filter_, "hz", None)
+    draw_gain(radians, filter_._core, None, "rad", None)
+    draw_gain(hertz, filter_._core, None, "hz", None)
     start = int(min(filter_._core.settling(1e-4), MOST_TONE_SAMPLES))
     t = np.arange(start + min(5 * filter_.fs / tone, MOST_TONE_SAMPLES)) / filter_.fs
     x = np.sin(2 * np.pi * tone * t)

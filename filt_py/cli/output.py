@@ -1,26 +1,17 @@
-"""Messages, progress, and files that appear whole or not at all."""
+"""Messages, progress and pictures."""
 
-import os
-import secrets
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
-from .._errors import FilterError, needs_extra
+from .._errors import FilterError, needs_extra, printable
+from .._files.recording import Progress
+from .._files.replacing import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Progress = Callable[[float], None]  # takes the fraction done
-
-
-def printable(text: str) -> str:
-    """One line, with nothing in it that a terminal would obey."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(message: str) -> None:
@@ -42,41 +33,6 @@ def progress_bar(verb: str) -> Iterator[Progress]:
             bar.update(min(fraction, 1) - bar.n)
 
         yield show
-
-
-@contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
-    """A temporary file that becomes `path`, or goes to stdout for "-", if all goes well."""
-    target = Path(path)
-    if path == "-" or (target.exists() and not target.is_file()):
-        with (
-            nullcontext(sys.stdout.buffer) if path == "-" else target.open("wb") as sink,
-            tempfile.TemporaryFile() as spool,
-        ):
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool, sink)
-        return
-
-    target = target.resolve()  # keep a symbolic link
-    if target.exists() and not os.access(target, os.W_OK):
-        raise FilterError(f"{path} is read-only; give another name")
-    temporary = target.with_name(f".filt-{secrets.token_hex(6)}.tmp")
-    try:
-        with temporary.open("x+b") as file:
-            if target.exists():
-                shutil.copymode(target, temporary)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(target)
-    except OSError as error:
-        if error.filename in (None, str(temporary)):
-            error.filename = path
-        raise
-    finally:
-        if temporary.exists():
-            temporary.unlink()
 
 
 def save_figure(figure: "Figure", path: str) -> None:

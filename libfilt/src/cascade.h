@@ -3,7 +3,7 @@
 #define FILT_CASCADE_H
 
 #include "complex_math.h"
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 typedef struct {
     const filt_kernels *kernels;
@@ -34,20 +34,6 @@ typedef struct {
 } filt_transition;
 FILT_INTERNAL void filt_cascade_transition(const filt_cascade *cascade, size_t frames,
                                            filt_transition *matrix);
-
-/* Doubles of scratch that filt_cascade_run needs. */
-static inline size_t filt_cascade_scratch(const filt_cascade *cascade) {
-    return 2 * cascade->count * cascade->kernels->lanes;
-}
-
-/* Runs a job by the fastest route. Channel c's state is at state + c * stride. */
-FILT_INTERNAL void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
-                                    size_t stride, double *scratch);
-
-/* The first channel of a view to and from an array. */
-FILT_INTERNAL void filt_read_channel(filt_view from, double *samples, size_t frames);
-FILT_INTERNAL void filt_write_channel(filt_view to, const double *samples, size_t frames,
-                                      double gain);
 
 static inline int filt_all_finite(const double *values, size_t count, size_t stride) {
     for (size_t i = 0; i < count; i++)

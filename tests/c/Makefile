@@ -7,12 +7,12 @@ SECONDS ?= 600
 LIBRARY := ../../libfilt
 BUILD := build/$(NAME)
 
-SOURCES := $(wildcard $(LIBRARY)/src/*.c)
+SOURCES := $(wildcard $(LIBRARY)/src/*.c $(LIBRARY)/src/*/*.c)
 ifdef EIGHT_WIDE
-SOURCES := $(filter-out %_avx512.c,$(SOURCES)) eight_wide.c
+SOURCES := $(filter-out %/avx512.c,$(SOURCES)) eight_wide.c
 endif
 TESTS := main.c reference.c $(wildcard test_*.c)
-HEADERS := check.h $(wildcard $(LIBRARY)/*/*.h)
+HEADERS := check.h $(wildcard $(LIBRARY)/*/*.h $(LIBRARY)/src/*/*.h)
 HOOKS := -Dmalloc=test_malloc -Dcalloc=test_calloc -Drealloc=test_realloc
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
@@ -20,11 +20,11 @@ SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitiz
 test: $(BUILD)/check
 	cd $(BUILD) && $(RUNNER) ./check
 
-$(BUILD)/check: $(addprefix $(BUILD)/,$(notdir $(SOURCES:.c=.o) $(TESTS:.c=.o)))
+$(BUILD)/check: $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TESTS))
 	$(CC) $(CFLAGS) -o $@ $^ -lm
 
-$(BUILD)/%.o: $(LIBRARY)/src/%.c $(HEADERS)
-	@mkdir -p $(BUILD)
+$(BUILD)/src/%.o: $(LIBRARY)/src/%.c $(HEADERS)
+	@mkdir -p $(@D)
 	$(CC) $(WARNINGS) $(CFLAGS) $(HOOKS) -c -o $@ $<
 
 $(BUILD)/%.o: %.c $(HEADERS)

@@ -1,11 +1,11 @@
-/* Stands in for kernels_avx512.c: the same kernels, eight doubles wide, in whatever instructions
+/* Stands in for kernels/avx512.c: the same kernels, eight doubles wide, in whatever instructions
  * the compiler has. It tests their logic where the processor lacks AVX-512. */
-#include "../../libfilt/src/kernels.h"
+#include "../../libfilt/src/kernels/kernels.h"
 
 #define WIDTH 8
 #define TARGET
 #define FMA(a, b, c) ((a) * (b) + (c))
-#include "../../libfilt/src/vector.h"
+#include "../../libfilt/src/kernels/vector.h"
 
 static int usable(void) { return 1; }
 

@@ -1,5 +1,5 @@
 /* libFuzzer target: whatever the parser accepts must run, and fit filt.h's arrays or be refused. */
-#include "../../libfilt/src/flt.h"
+#include "../../libfilt/src/file/flt.h"
 
 #include <stdint.h>
 #include <stdlib.h>

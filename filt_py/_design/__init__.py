@@ -1,0 +1,1 @@
+"""The designers, each of which returns a Filter."""

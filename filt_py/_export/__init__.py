@@ -1,0 +1,36 @@
+"""A filter as text for other tools."""
+
+import re
+from collections.abc import Callable
+
+from .._arguments import choice
+from .._errors import FilterError
+from .._filter import Filter
+from . import headers, text
+
+TEXTS: dict[str, Callable[[Filter], str]] = {
+    "summary": text.summary,
+    "ba": text.ba,
+    "sos": text.sos_rows,
+    "json": text.json_object,
+}
+HEADERS: dict[str, Callable[[Filter, str], str]] = {
+    "c": headers.c_header,
+    "cmsis": headers.cmsis_header,
+}
+FORMATS = [*TEXTS, *HEADERS]
+
+
+def export(filter: Filter, format: str, *, name: str = "filter") -> str:
+    """The filter as "summary", "ba", "sos" or "json", or as a C header: "c" or "cmsis".
+
+    `name` is the prefix of a header's identifiers.
+
+    >>> print(fp.export(fp.moving_average(2, fs=10), "ba"), end="")
+    a: [1.0]
+    b: [0.5, 0.5]
+    """
+    choice("format", format, FORMATS)
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise FilterError(f"the name is {name!r}; give a C identifier, such as ecg_filter")
+    return HEADERS[format](filter, name) if format in HEADERS else TEXTS[format](filter)

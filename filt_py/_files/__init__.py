@@ -1,0 +1,1 @@
+"""Recordings: each format behind one interface, in recording.py."""

@@ -1,0 +1,1 @@
+"""Delimited text: from bytes to lines, cells, columns and blocks, and back."""

@@ -1,0 +1,1 @@
+"""Roots, prototypes, conversions and analysis. Nothing here knows the Filter type."""

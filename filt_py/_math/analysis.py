@@ -1,0 +1,102 @@
+"""What can be read off a filter's coefficients."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import Complexes, Floats, finite_reals
+from .._core import Core, doubles
+from .._errors import FilterError
+from .._native import lib
+from .roots import without_dust
+
+HALF_POWER_DB = -10 * math.log10(2)
+MOST_ROOTED_TAPS = 1025
+
+
+def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
+    frequencies = finite_reals("f", f)
+    values: NDArray[Any] = np.empty(frequencies.shape, dtype)
+    function(core.handle, doubles(frequencies), frequencies.size, doubles(values))
+    return values
+
+
+def response(core: Core, f: ArrayLike, hold: bool = False) -> Complexes:
+    h = _at(lib.filt_response, core, f, np.complex128)
+    if hold:
+        cycles = np.asarray(f, float) / core.fs
+        h *= np.sinc(cycles) * np.exp(-1j * np.pi * cycles)
+    return h
+
+
+def gain_db(core: Core, f: ArrayLike, hold: bool = False) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(20 * np.log10(abs(response(core, f, hold))))
+
+
+def group_delay(core: Core, f: ArrayLike) -> Floats:
+    return _at(lib.filt_group_delay, core, f, np.float64)
+
+
+def stages(core: Core) -> Iterator[tuple[Floats, Floats]]:
+    """Each stage's (b, a), both as long as its order needs."""
+    if core.taps.size:
+        yield core.taps, np.eye(1, core.taps.size)[0]
+    for row in core.sos:
+        length = 3 if row[2] or row[5] else 2 if row[1] or row[4] else 1
+        yield row[:length], row[3 : 3 + length]
+
+
+def ba(core: Core) -> tuple[Floats, Floats]:
+    numerators, denominators = zip(*stages(core), strict=True)
+    b = functools.reduce(np.convolve, numerators, np.ones(1))
+    a = functools.reduce(np.convolve, (np.trim_zeros(a, "b") for a in denominators), np.ones(1))
+    return b, a
+
+
+def zpk(core: Core) -> tuple[Complexes, Complexes, float]:
+    if core.taps.size > MOST_ROOTED_TAPS:
+        raise FilterError(
+            f"the zeros of {core.taps.size} taps would take too long to find (the limit is "
+            f"{MOST_ROOTED_TAPS}); use .parts or .response"
+        )
+    parts = [(without_dust(b), a) for b, a in stages(core)]
+    zeros, poles = (np.concatenate([np.roots(part[i]) for part in parts]) for i in (0, 1))
+    gain = math.prod(float(b[np.argmax(b != 0)]) for b, _ in parts)
+    return zeros.astype(complex), poles.astype(complex), gain
+
+
+def frequency_grid(core: Core) -> Floats:
+    """Frequencies from 0 to fs/2, close enough together to show every feature."""
+    cycles = [np.linspace(0, 0.5, 2049), np.geomspace(1e-9, 0.5, 512)]
+    for root in (root for half in core.sos.reshape(-1, 3) for root in np.roots(half)):
+        angle, sharpness = abs(np.angle(root)), abs(1 - abs(root))
+        cycles.append((angle + sharpness * np.linspace(-4, 4, 17)) / (2 * np.pi))
+    return np.asarray(np.unique(np.concatenate(cycles).clip(0, 0.5)) * core.fs)
+
+
+def crossings(core: Core, level: float) -> Floats:
+    grid = frequency_grid(core)
+    above = gain_db(core, grid) > level
+    (changes,) = np.nonzero(above[1:] != above[:-1])
+    low, high = grid[changes], grid[changes + 1]
+    for _ in range(50):
+        middle = (low + high) / 2
+        before = (gain_db(core, middle) > level) == above[changes]
+        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    return low
+
+
+def lowpass_edge(core: Core) -> float:
+    """Where the gain last falls 3 dB below its value at DC."""
+    at_dc, at_nyquist = gain_db(core, [0, core.fs / 2])
+    if (
+        not at_nyquist < at_dc + HALF_POWER_DB
+        or at_dc < gain_db(core, frequency_grid(core)).max() - 20
+    ):
+        raise FilterError("this filter is no low-pass, so it has no cutoff to move; give edge=")
+    return float(crossings(core, at_dc + HALF_POWER_DB)[-1])

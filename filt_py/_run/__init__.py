@@ -1,0 +1,1 @@
+"""Whole records of every kind, on their way to C."""

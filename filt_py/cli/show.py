@@ -1,0 +1,26 @@
+"""filt show."""
+
+from argparse import ArgumentParser, Namespace
+
+from .._export import FORMATS, export
+from .._files.replacing import replacing
+from .._filter import load
+from .output import save_figure
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", default="TMP.flt")
+    parser.add_argument("--format", choices=FORMATS, default="summary")
+    parser.add_argument("--name", default="filter", help="the prefix of C identifiers")
+    parser.add_argument("-o", "--output", default="-")
+    parser.add_argument("--plot", metavar="FILE.png", help="draw its response")
+
+
+def run(options: Namespace) -> None:
+    """Describe a .flt file, or export it."""
+    filter_ = load(options.file)
+    text = export(filter_, options.format, name=options.name)
+    with replacing(options.output) as file:
+        file.write(text.encode())
+        if options.plot:
+            save_figure(filter_.plot(), options.plot)

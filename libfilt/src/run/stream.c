@@ -1,0 +1,159 @@
+/* State that lasts from block to block. */
+#include "stream.h"
+#include "../filter.h"
+#include "schedule.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIR_BLOCK = 4096 };
+
+int filt_stream_create(filt_stream **stream, const filt_filter *filter, size_t channels) {
+    if (!stream || !filter || !channels)
+        return FILT_EINVAL;
+    size_t stride = filt_history(filter) + 2 * filter->cascade.count;
+    size_t scratch = filt_cascade_scratch(&filter->cascade);
+    if (filter->tap_count)
+        scratch += filt_history(filter) + 2 * (size_t)FIR_BLOCK;
+    if (channels > SIZE_MAX / 2 / sizeof(double) / (stride + 1))
+        return FILT_ENOMEM;
+    filt_stream *made = calloc(1, sizeof *made + (channels * stride + scratch) * sizeof(double));
+    if (!made)
+        return FILT_ENOMEM;
+    made->filter = filter;
+    made->channels = channels;
+    made->stride = stride;
+    made->scratch = made->state + channels * stride;
+    *stream = made;
+    return 0;
+}
+
+void filt_stream_free(filt_stream *stream) { free(stream); }
+
+double *filt_stream_state(filt_stream *stream, size_t *count) {
+    *count = stream->channels * stream->stride;
+    return stream->state;
+}
+
+void filt_stream_settle(filt_stream *stream, const filt_job *job) {
+    const filt_filter *filter = stream->filter;
+    size_t history = filt_history(filter);
+    double fir_gain = filter->tap_count ? 0 : 1;
+    for (size_t k = 0; k < filter->tap_count; k++)
+        fir_gain += filter->taps[k];
+    for (size_t c = 0; c < job->channels; c++) {
+        double level = filt_sample(filt_view_from(job->in, 0, c).data, job->in.type);
+        double *state = stream->state + c * stream->stride;
+        for (size_t i = 0; i < history; i++)
+            state[i] = level;
+        filt_cascade_settle(&filter->cascade, fir_gain * level, state + history);
+    }
+}
+
+int filt_stream_reset(filt_stream *stream, const double *levels) {
+    if (!stream)
+        return FILT_EINVAL;
+    if (!levels) {
+        memset(stream->state, 0, stream->channels * stream->stride * sizeof(double));
+        return 0;
+    }
+    if (!filt_is_stable(stream->filter))
+        return FILT_EUNSTABLE;
+    filt_job frame = {.in = {(char *)levels, 0, sizeof(double), FILT_DOUBLE},
+                      .channels = stream->channels};
+    filt_stream_settle(stream, &frame);
+    return 0;
+}
+
+/* One channel through the FIR stage and the cascade. Returns whether the former stayed finite. */
+static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channel) {
+    const filt_filter *filter = stream->filter;
+    const filt_cascade *cascade = &filter->cascade;
+    size_t history = filt_history(filter);
+    double *state = stream->state + channel * stream->stride;
+    double *past = stream->scratch + filt_cascade_scratch(cascade);
+    double *copy = past + history, *sums = copy + FIR_BLOCK;
+    /* Where the caller's arrays will do as they are, memory and arithmetic overlap. */
+    int read_directly = filt_is_array(job->in) && job->in.data != job->out.data;
+    int write_directly = filt_is_array(job->out) && !cascade->count;
+    int finite = 1;
+    memcpy(past, state, history * sizeof *past);
+    for (size_t t = 0; t < job->frames; t += FIR_BLOCK) {
+        filt_view from = filt_view_from(job->in, t, channel),
+                  to = filt_view_from(job->out, t, channel);
+        size_t frames = filt_min(FIR_BLOCK, job->frames - t);
+        const double *in = read_directly && t >= history ? (const double *)from.data : copy;
+        if (in == copy)
+            filt_read_channel(from, copy, frames);
+        double *out = write_directly ? (double *)to.data : sums;
+        finite &= cascade->kernels->run_taps(filter->taps, filter->tap_count, in, out, frames);
+        memmove(past, in + frames - history, history * sizeof *past);
+        filt_job rest = {{(char *)sums, sizeof(double), 0, FILT_DOUBLE}, to, frames, 1};
+        if (cascade->count)
+            filt_cascade_run(cascade, &rest, state + history, 0, stream->scratch);
+        else if (!write_directly)
+            filt_write_channel(to, sums, frames, 1);
+    }
+    memcpy(state, past, history * sizeof *past);
+    return finite;
+}
+
+int filt_stream_advance(filt_stream *stream, const filt_job *job) {
+    if (!job->frames)
+        return 0;
+    const filt_filter *filter = stream->filter;
+    int finite = 1;
+    unsigned long mode = filt_flush_subnormals();
+    if (filter->tap_count) {
+        for (size_t c = 0; c < job->channels; c++)
+            finite &= run_with_taps(stream, job, c);
+    } else {
+        filt_cascade_run(&filter->cascade, job, stream->state, stream->stride, stream->scratch);
+    }
+    filt_restore_mode(mode);
+    /* Whatever was not finite is still in the last section's state. */
+    if (filter->cascade.count)
+        finite &=
+            filt_all_finite(stream->state + stream->stride - 2, job->channels, stream->stride);
+    return finite ? 0 : FILT_WNONFINITE;
+}
+
+int filt_job_from_layout(filt_job *job, const void *in, void *out, const filt_layout *layout) {
+    if (!layout || (layout->type != FILT_DOUBLE && layout->type != FILT_FLOAT))
+        return FILT_EINVAL;
+    if ((!in || !out) && layout->frames && layout->channels)
+        return FILT_EINVAL;
+    ptrdiff_t size = filt_sample_size(layout->type);
+    *job =
+        (filt_job){{(char *)in, layout->in_frame * size, layout->in_channel * size, layout->type},
+                   {out, layout->out_frame * size, layout->out_channel * size, layout->type},
+                   layout->frames,
+                   layout->channels};
+    return 0;
+}
+
+int filt_stream_run_strided(filt_stream *stream, const void *in, void *out,
+                            const filt_layout *layout) {
+    filt_job job;
+    if (!stream || filt_job_from_layout(&job, in, out, layout) || job.channels != stream->channels)
+        return FILT_EINVAL;
+    return filt_stream_advance(stream, &job);
+}
+
+static int run_interleaved(filt_stream *stream, const void *in, void *out, size_t frames,
+                           filt_type type) {
+    if (!stream)
+        return FILT_EINVAL;
+    ptrdiff_t frame = (ptrdiff_t)stream->channels;
+    filt_layout layout = {type, frames, stream->channels, frame, 1, frame, 1};
+    return filt_stream_run_strided(stream, in, out, &layout);
+}
+
+int filt_stream_run(filt_stream *stream, const double *in, double *out, size_t frames) {
+    return run_interleaved(stream, in, out, frames, FILT_DOUBLE);
+}
+
+int filt_stream_run_float(filt_stream *stream, const float *in, float *out, size_t frames) {
+    return run_interleaved(stream, in, out, frames, FILT_FLOAT);
+}
