@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cffi import FFI
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 HEADERS = [
     "libfilt/include/libfilt.h",
@@ -29,17 +30,27 @@ builder.set_source("filt_py._libfilt", "".join(f'#include "{header}"\n' for head
 GLUE.parent.mkdir(exist_ok=True)
 builder.emit_c_code(str(GLUE))
 
+
+class BuildWithFlags(build_ext):
+    """MSVC has no libm, and takes none of GCC's flags."""
+
+    def build_extension(self, extension: Extension) -> None:
+        if self.compiler.compiler_type != "msvc":
+            extension.libraries = ["m"]
+            extension.extra_compile_args = ["-O2", "-g0", "-fvisibility=hidden"]
+        super().build_extension(extension)
+
+
 extension = Extension(
     "filt_py._libfilt",
     sources=[str(GLUE), *sorted(glob("libfilt/src/**/*.c", recursive=True))],
     depends=glob("libfilt/**/*.h", recursive=True),
     include_dirs=["."],
-    libraries=["m"],
-    extra_compile_args=["-O2", "-g0", "-fvisibility=hidden"],
     py_limited_api=True,
 )
 setup(
     version=version,
     ext_modules=[extension],
+    cmdclass={"build_ext": BuildWithFlags},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

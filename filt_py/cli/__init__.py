@@ -10,6 +10,8 @@ from .._errors import FilterError, FilterWarning
 from .arguments import parse
 from .output import say
 
+BROKEN_PIPE = 141  # as a shell reports SIGPIPE, which Windows lacks
+
 
 def _explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
@@ -37,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return BROKEN_PIPE
     except KeyboardInterrupt:
         say("interrupted; no file was left half-written")
         return 128 + signal.SIGINT

@@ -132,7 +132,8 @@ typedef enum {
     FILT_ZERO_PHASE,          /* forward, then backward; padded by odd reflection */
     FILT_ZERO_PHASE_EVEN,     /* padded by even reflection */
     FILT_ZERO_PHASE_CONSTANT, /* padded with the end samples */
-    FILT_ZERO_PHASE_UNPADDED
+    FILT_ZERO_PHASE_UNPADDED,
+    FILT_ZERO_PHASE_PREDICT /* padded by linear prediction */
 } filt_mode;
 
 typedef enum { FILT_DOUBLE, FILT_FLOAT } filt_type;

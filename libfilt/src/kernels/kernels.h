@@ -4,7 +4,9 @@
 
 #include "../common.h"
 
-#if defined(__GNUC__) && !defined(__TINYC__) && (__GNUC__ >= 9 || defined(__clang__))
+/* Elsewhere the compiler would spell vectors out, at a cost in code and stack and for no gain. */
+#if (defined(__SSE2__) || defined(__aarch64__) || defined(__VSX__)) && !defined(__TINYC__) &&      \
+    (__GNUC__ >= 9 || defined(__clang__))
 #define FILT_HAS_VECTORS
 #ifdef __x86_64__
 #define FILT_HAS_AVX
