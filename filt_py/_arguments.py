@@ -14,8 +14,25 @@ from ._errors import FilterError
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
+HERTZ = ("Hz", "hertz", "1.0 Hz", "1/s", "1 / s", "1 / second")
+NO_UNIT = ("", "1", "dimensionless", "1.0 dimensionless")
+
+
+def _without_unit(name: str, value: Any) -> Any:
+    """The magnitude of a quantity in Hz, whichever library's. Other units are not converted, since
+    the libraries disagree on whether a turn is 1 or 2 pi."""
+    if isinstance(value, list | tuple):
+        return [_without_unit(name, each) for each in value]
+    unit = getattr(value, "units", getattr(value, "unit", None))
+    if unit is None or str(unit) in NO_UNIT:
+        return value
+    if str(unit) not in HERTZ:
+        raise FilterError(f"{name} is in {unit}; give a plain number, and a frequency in Hz")
+    return getattr(value, "magnitude", getattr(value, "value", value))
+
 
 def number(name: str, value: Any) -> float:
+    value = _without_unit(name, value)
     try:
         if not isinstance(value, str | bytes | bool | np.complexfloating):
             return float(value)
@@ -66,6 +83,11 @@ def finite_reals(name: str, value: Any) -> Floats:
     return array
 
 
+def frequencies(name: str, value: Any) -> Floats:
+    """A new C-contiguous array of Hz."""
+    return finite_reals(name, _without_unit(name, value))
+
+
 def polynomial(name: str, value: Any) -> Floats:
     array = np.atleast_1d(finite_reals(name, value))
     if array.ndim != 1 or not array.size:
@@ -75,6 +97,7 @@ def polynomial(name: str, value: Any) -> Floats:
 
 def band_edges(name: str, value: Any, fs: float, counts: Collection[int]) -> list[float]:
     """Rising frequencies between 0 and fs/2."""
+    value = _without_unit(name, value)
     edges: list[float] = numbers(name, value, "iuf").astype(float).ravel().tolist()
     if len(edges) not in counts:
         wanted = " or ".join(("one frequency", "a pair (low, high)")[n - 1] for n in counts)

@@ -1,6 +1,5 @@
 """The Filter type."""
 
-import functools
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -258,10 +257,7 @@ def chain(*filters: Filter) -> Filter:
         )
     if len(filters) == 1:
         return filters[0]
-    core = functools.reduce(
-        lambda first, second: Core(lib.filt_chain, first.handle, second.handle),
-        (each._core for each in filters),
-    )
+    core = convert.chained([each._core for each in filters])
     return Filter(core, Info("; ".join(each._label() for each in filters)))
 
 

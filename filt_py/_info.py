@@ -47,3 +47,10 @@ class Info(NamedTuple):
 
 def describe_band(band: str, edges: Sequence[float]) -> str:
     return f"{band} {'-'.join(f'{edge:g}' for edge in edges)} Hz"
+
+
+def describe_harmonics(numbers: Sequence[int]) -> str:
+    """Of rising numbers."""
+    if len(numbers) > 3 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"harmonics {numbers[0]} to {numbers[-1]}"
+    return f"harmonic{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers))}"

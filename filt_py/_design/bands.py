@@ -1,21 +1,24 @@
 """IIR filters by band and order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Complexes, band_edges, choice, integer, number, numbers, positive
+from .._arguments import Complexes, band_edges, choice, frequencies, integer, number, positive
 from .._core import Core, Mapping, from_prototype, new_spec
-from .._errors import FilterError
+from .._errors import FilterError, warn
 from .._filter import Filter, chain
-from .._info import Info, describe_band
+from .._info import Info, describe_band, describe_harmonics
 from .._math.convert import METHODS, Method, sampled
 from .._math.prototypes import Family, Prototype
 from .._math.roots import Factored
 from .._native import call, lib
+
+MOST_HARMONIC = 1_000_000
 
 
 class Options(TypedDict, total=False):
@@ -29,6 +32,7 @@ class Options(TypedDict, total=False):
     attenuation: float | None
     mapping: Mapping
     method: Method
+    passes: int
 
 
 def lowpass(cutoff: float, *, fs: float, **options: Unpack[Options]) -> Filter:
@@ -43,6 +47,7 @@ def lowpass(cutoff: float, *, fs: float, **options: Unpack[Options]) -> Filter:
     ripple, attenuation: in dB, for the families that have them.
     mapping: "exact", or "legacy" for the original library's low-landing edges.
     method: "bilinear", or "impulse" for a low-pass or band-pass by impulse invariance.
+    passes: 2 makes the edges, ripple and attenuation hold for a zero-phase run.
 
     >>> fp.lowpass(100, fs=1000, order=4).gain_db([100, 200]).round(1)
     array([ -3., -28.])
@@ -87,11 +92,78 @@ def notch(
     >>> fp.notch(50, fs=1000).crossings().round(6)
     array([47.5, 52.5])
     """
-    centers = numbers("center", center, "iuf").astype(float).ravel().tolist()
+    centers = frequencies("center", center).ravel().tolist()
     if not centers:
         raise FilterError("center is empty; give at least one frequency")
     width = positive("width", width)
-    return chain(*(design_band("notch", [each], fs, options, width) for each in centers))
+    notches = [design_band("notch", [each], fs, options, width) for each in centers]
+    for low, high in pairwise(sorted(set(centers))):
+        if low * (1 + width) >= high * (1 - width):
+            warn(
+                f"the notches at {low:g} and {high:g} Hz merge and stop all between them, since "
+                f"each is {width:g} of its frequency wide either side; give a smaller width, or "
+                "use hum, whose width is in Hz"
+            )
+            break
+    return chain(*notches)
+
+
+def hum(
+    frequency: float,
+    *,
+    fs: float,
+    width: float = 2.0,
+    harmonics: int | Sequence[int] | None = None,
+    **options: Unpack[Options],
+) -> Filter:
+    """Stop mains hum: a notch on each harmonic, `width` Hz between its -3 dB points.
+
+    harmonics: how many, or which; the fundamental is number 1. Those that are not below fs/2 are
+        left out, and by default all the others are taken.
+
+    The other keywords are those of `lowpass`, but the order is 1 by default, which rings least.
+
+    >>> fp.hum(50, fs=250).crossings().round(1)
+    array([ 49.,  51.,  99., 101.])
+    """
+    fs, width = positive("fs", fs), positive("width", width)
+    (frequency,) = band_edges("frequency", frequency, fs, [1])
+    if width >= frequency:
+        raise FilterError(f"width is {width:g} Hz; give less than the frequency, {frequency:g} Hz")
+    if options.get("mapping") == "legacy":
+        raise FilterError("the legacy mapping would put the notches below the hum; leave it out")
+    if all(options.get(name) is None for name in ("order", "decay", "flatness")):
+        options["order"] = 1
+    # A notch any nearer to fs/2 would have a pole that all but never decays.
+    highest = max(1, int((fs / 2 - width / 100) / frequency))
+    chosen = _harmonics(harmonics, highest)
+    if len(chosen) * _order(options) > lib.FILT_MAX_SECTIONS:
+        raise FilterError(
+            f"{len(chosen)} notches are past the limit of {lib.FILT_MAX_SECTIONS} sections; "
+            "give fewer harmonics"
+        )
+    bands = [_edges_about(k * frequency, width, fs) for k in chosen]
+    made = chain(*(design_band("bandstop", edges, fs, options) for edges in bands))
+    label = f"hum {frequency:g} Hz, {describe_harmonics(chosen)}, notches {width:g} Hz wide"
+    return Filter(made._core, Info(label))
+
+
+def _harmonics(wanted: int | Sequence[int] | None, highest: int) -> Sequence[int]:
+    if wanted is None:
+        return range(1, highest + 1)
+    if not isinstance(wanted, Iterable):
+        return range(1, min(integer("harmonics", wanted, 1, MOST_HARMONIC), highest) + 1)
+    listed = {integer("a harmonic", each, 1, MOST_HARMONIC) for each in wanted}
+    if not (chosen := sorted(each for each in listed if each <= highest)):
+        raise FilterError(f"harmonics has none below fs/2; give numbers from 1 to {highest}")
+    return chosen
+
+
+def _edges_about(center: float, width: float, fs: float) -> list[float]:
+    """The band-stop whose zeros land on `center`. Its edges are always between 0 and fs/2."""
+    cosine = math.cos(2 * math.pi * center / fs) * math.cos(math.pi * width / fs)
+    middle = math.acos(cosine) * fs / (2 * math.pi)
+    return [middle - width / 2, middle + width / 2]
 
 
 def _order(options: Options) -> int:
@@ -141,8 +213,9 @@ def design_band(
     mapping, method = options.get("mapping", "exact"), options.get("method", "bilinear")
     choice("method", method, METHODS)
     family = options.get("family", "butterworth")
+    passes = integer("passes", options.get("passes", 1), 1, 2)
     prototype = Prototype(
-        family, _order(options), options.get("ripple"), options.get("attenuation")
+        family, _order(options), options.get("ripple"), options.get("attenuation"), passes
     )
     spec = new_spec(band, edges, fs, mapping)
     spec.order, spec.width = prototype.order, width
@@ -153,7 +226,7 @@ def design_band(
             raise FilterError('the legacy mapping applies to method="bilinear" only; leave it out')
         core = _by_impulse(prototype, band, edges, positive("fs", fs))
         label += ", impulse-invariant"
-    elif family == "butterworth":
+    elif family == "butterworth" and passes == 1:
         core = Core(lib.filt_butterworth, spec)
     else:
         core = from_prototype(spec, prototype.rows())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import Complexes, Floats, finite_reals
+from .._arguments import Complexes, Floats, frequencies
 from .._core import Core, doubles
 from .._errors import FilterError
 from .._native import lib
@@ -19,16 +19,16 @@ MOST_ROOTED_TAPS = 1025
 
 
 def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
-    frequencies = finite_reals("f", f)
-    values: NDArray[Any] = np.empty(frequencies.shape, dtype)
-    function(core.handle, doubles(frequencies), frequencies.size, doubles(values))
+    hertz = frequencies("f", f)
+    values: NDArray[Any] = np.empty(hertz.shape, dtype)
+    function(core.handle, doubles(hertz), hertz.size, doubles(values))
     return values
 
 
 def response(core: Core, f: ArrayLike, hold: bool = False) -> Complexes:
     h = _at(lib.filt_response, core, f, np.complex128)
     if hold:
-        cycles = np.asarray(f, float) / core.fs
+        cycles = frequencies("f", f) / core.fs
         h *= np.sinc(cycles) * np.exp(-1j * np.pi * cycles)
     return h
 

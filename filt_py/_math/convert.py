@@ -1,5 +1,6 @@
 """Filters from (b, a), from analog transfer functions, and from other digital filters."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Literal
@@ -49,6 +50,26 @@ def from_ba(b: Floats, a: Floats, fs: float) -> Core:
     if len(b) > max(len(a), MOST_FACTORED_TAPS):
         return create(fs, _sections(np.ones(1), a), taps=b)
     return create(fs, _sections(b, a))
+
+
+def chained(cores: Sequence[Core]) -> Core:
+    """One after another, at the first one's rate."""
+    fs = cores[0].fs
+    for core in cores:
+        if not same_rate(core.fs, fs):
+            raise FilterError(
+                f"the filters are for {fs!r} Hz and {core.fs!r} Hz; design both for one rate"
+            )
+    stages = [core.taps for core in cores if core.taps.size]
+    if (span := sum(len(taps) - 1 for taps in stages) + 1) > lib.FILT_MAX_TAPS:
+        raise FilterError(f"{span} taps are past the limit of {lib.FILT_MAX_TAPS}; use fewer")
+    taps = functools.reduce(np.convolve, stages) if stages else NOTHING
+    return create(fs, np.concatenate([core.sos for core in cores]), taps)
+
+
+def same_rate(first: float, second: float) -> bool:
+    """Whether only rounding parts them, as when one is the inverse of a step in time."""
+    return math.isclose(first, second, rel_tol=1e-9)
 
 
 def rescaled(polynomial: Factored, unit: float) -> Factored:

@@ -1,7 +1,7 @@
 """Analog low-pass prototypes. Each family's cutoff, at 1 rad/s, means what it does in SciPy."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -80,6 +80,7 @@ class Prototype:
     order: int
     ripple: float | None = None
     attenuation: float | None = None
+    passes: int = 1  # that together have the cutoff, ripple and attenuation
 
     def __post_init__(self) -> None:
         choice("family", self.family, TITLES)
@@ -99,10 +100,13 @@ class Prototype:
     def __str__(self) -> str:
         ripple = f", {self.ripple:g} dB ripple" if self.ripple else ""
         attenuation = f", {self.attenuation:g} dB down" if self.attenuation else ""
-        return f"{TITLES[self.family]} order {self.order}{ripple}{attenuation}"
+        passes = f", for {self.passes} passes" if self.passes > 1 else ""
+        return f"{TITLES[self.family]} order {self.order}{ripple}{attenuation}{passes}"
 
     def roots(self) -> tuple[Complexes, Complexes]:
         """The zeros and the poles."""
+        if self.passes > 1:
+            return self._roots_of_one_pass()
         order, zeros = self.order, np.empty(0, complex)
         if self.ripple and self.attenuation:
             zeros, poles = elliptic.roots(order, *epsilons(self.ripple, self.attenuation))
@@ -117,10 +121,21 @@ class Prototype:
             poles = _on_ellipse(order, 1, 1)
         return _with_conjugates(zeros, 2 * len(zeros)), _with_conjugates(poles, order)
 
+    def _roots_of_one_pass(self) -> tuple[Complexes, Complexes]:
+        """Each pass takes its share of the decibels."""
+        ripple, attenuation = (dB and dB / self.passes for dB in (self.ripple, self.attenuation))
+        zeros, poles = replace(self, ripple=ripple, attenuation=attenuation, passes=1).roots()
+        if ripple or attenuation:
+            return zeros, poles
+        share = math.sqrt(math.expm1(_all_pole_loss(poles, 1) / self.passes))
+        return zeros, poles / _all_pole_edge(poles, share)
+
     @property
     def dc_gain(self) -> float:
         """An even order starts at the bottom of its ripple."""
-        return 10 ** (-self.ripple / 20) if self.ripple and self.order % 2 == 0 else 1.0
+        if self.ripple and self.order % 2 == 0:
+            return 10 ** (-self.ripple / self.passes / 20)
+        return 1.0
 
     def rows(self) -> Floats:
         rows = pair(*self.roots(), analog=True)
@@ -129,11 +144,16 @@ class Prototype:
         return rows
 
 
-def _bessel_edge(poles: Complexes, loss_epsilon: float) -> float:
+def _all_pole_loss(poles: Complexes, omega: float) -> float:
+    """The natural logarithm of the loss of power."""
+    return float(2 * np.log(abs(1 - 1j * omega / poles)).sum())
+
+
+def _all_pole_edge(poles: Complexes, loss_epsilon: float) -> float:
     low, high = 1e-30, 1e30
     for _ in range(64):
         middle = math.sqrt(low * high)
-        loss = 2 * np.log(abs(1 - 1j * middle / poles)).sum()
+        loss = _all_pole_loss(poles, middle)
         low, high = (middle, high) if loss < math.log1p(loss_epsilon**2) else (low, middle)
     return low
 
@@ -146,6 +166,6 @@ def transition(family: str, order: int, passing: float, stopping: float) -> tupl
         return 1, 1 / elliptic.selectivity(order, passing / stopping).k
     if family == "bessel":
         _, poles = Prototype(family, order).roots()
-        return _bessel_edge(poles, passing), _bessel_edge(poles, stopping)
+        return _all_pole_edge(poles, passing), _all_pole_edge(poles, stopping)
     ratio = math.cosh(math.acosh(stopping / passing) / order)
     return (1, ratio) if family == "chebyshev1" else (1 / ratio, 1)
