@@ -49,6 +49,11 @@ class Stream:
     """
 
     def __init__(self, core: Core, axis: int, initial: str, nan: str) -> None:
+        if nan == "bridge":
+            raise FilterError(
+                'nan="bridge" fills a gap from both sides, so it can\'t stream; '
+                'use apply or clean, or nan="split"'
+            )
         check_policies(initial, nan)
         if initial == "steady":
             core.require_stable()

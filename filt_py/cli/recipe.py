@@ -32,7 +32,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--attenuation", type=float, metavar="DB")
     add("--mapping", choices=MAPPINGS, help="legacy puts edges low, as filt.h does (exact)")
     add("--method", choices=METHODS)
-    add("--passes", type=int, help="2 makes the edges hold for a zero-phase run (1)")
+    add("--passes", type=int, choices=(1, 2), help="2 makes the edges hold for --zero-phase (1)")
     add("--taps", type=int, help="make the bands FIR filters of this length")
     add("--window", metavar="NAME[:VALUE]", help="for --taps: hann, blackman, kaiser:8.6, ...")
     add("--passband", type=float, nargs="+", metavar="HZ", help="design from a specification")

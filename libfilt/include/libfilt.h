@@ -74,6 +74,13 @@ int filt_butterworth(filt_filter **filter, const filt_spec *spec, filt_report *r
 int filt_from_prototype(filt_filter **filter, const filt_spec *spec, const double *prototype,
                         size_t rows, filt_report *report);
 
+typedef enum { FILT_PEAK, FILT_LOW_SHELF, FILT_HIGH_SHELF, FILT_ALLPASS } filt_shape;
+
+/* One section of an equaliser. At `frequency` a peak has all of `gain_db`, a shelf half of it, and
+ * an all-pass, which takes no gain, a phase of 180 degrees. A `q` of 0 means sqrt(1/2). */
+int filt_equalizer(filt_filter **filter, filt_shape shape, double fs, double frequency,
+                   double gain_db, double q, filt_report *report);
+
 /* A filter from coefficients, which are copied. Either count may be 0.
  * A row of `sos` is b0 b1 b2 a0 a1 a2, as in SciPy. */
 int filt_create(filt_filter **filter, double fs, const double *sos, size_t sections,
@@ -136,7 +143,8 @@ typedef enum {
     FILT_ZERO_PHASE_PREDICT /* padded by linear prediction */
 } filt_mode;
 
-typedef enum { FILT_DOUBLE, FILT_FLOAT } filt_type;
+/* An integer type is that of `in` alone; `out` then holds doubles. */
+typedef enum { FILT_DOUBLE, FILT_FLOAT, FILT_INT16, FILT_INT32 } filt_type;
 
 /* Sample t of channel c is in[t * in_frame + c * in_channel], and likewise in `out`. */
 typedef struct {
