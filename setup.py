@@ -13,7 +13,9 @@ HEADERS = [
     "libfilt/src/bank/stage.h",
     "libfilt/src/bank/bank.h",
     "libfilt/src/file/bank_file.h",
+    "libfilt/src/design/target.h",
     "libfilt/src/run/ends.h",
+    "libfilt/src/run/record.h",
 ]
 GLUE = Path("build/_libfilt.c")
 

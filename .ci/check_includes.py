@@ -16,6 +16,7 @@ LAYERS = [
     "src/bank",
     "src/file",
     "src/legacy",
+    "src/manual",
 ]
 
 

@@ -7,7 +7,9 @@ clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
 """
 
 from . import _native, legacy
-from ._design.bands import bandpass, bandstop, highpass, lowpass, notch
+from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
+from ._design.equalizer import allpass, high_shelf, low_shelf, peak
+from ._design.savitzky_golay import savitzky_golay
 from ._design.specification import design
 from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
@@ -24,17 +26,23 @@ __all__ = [
     "FilterError",
     "FilterWarning",
     "Stream",
+    "allpass",
     "bandpass",
     "bandstop",
     "chain",
     "design",
     "export",
     "fir",
+    "high_shelf",
     "highpass",
+    "hum",
     "legacy",
     "load",
+    "low_shelf",
     "lowpass",
     "moving_average",
     "notch",
+    "peak",
     "plot_comparison",
+    "savitzky_golay",
 ]

@@ -17,6 +17,13 @@ Initial = Literal["zero", "steady"]
 Pad = Literal["odd", "even", "constant"] | None
 Nan = Literal["raise", "propagate", "split"]
 INITIALS, NAN_POLICIES = get_args(Initial), get_args(Nan)
+# What C reads: each dtype's filt_type, and the dtype of the result.
+C_TYPES: dict[np.dtype[Any], tuple[int, np.dtype[Any]]] = {
+    np.dtype(np.float64): (lib.FILT_DOUBLE, np.dtype(np.float64)),
+    np.dtype(np.float32): (lib.FILT_FLOAT, np.dtype(np.float32)),
+    np.dtype(np.int16): (lib.FILT_INT16, np.dtype(np.float64)),
+    np.dtype(np.int32): (lib.FILT_INT32, np.dtype(np.float64)),
+}
 
 
 def check_policies(initial: str, nan: str) -> None:
@@ -42,6 +49,14 @@ def as_samples(x: object) -> tuple[Samples, bool]:
     if array.dtype == dtype and is_addressable(array):
         return array, False
     return np.array(array, dtype, order="C"), True
+
+
+def as_readable(x: object) -> tuple[Samples, bool]:
+    """As `as_samples`, but integers that C can read stay as they are."""
+    array = numbers("x", x)
+    if array.dtype in C_TYPES and is_addressable(array):
+        return array, False
+    return as_samples(array)
 
 
 def mask_of(x: object) -> NDArray[np.bool_] | None:
@@ -80,22 +95,17 @@ def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
 
 
 def c_type(x: Samples) -> int:
-    """The filt_type of an array of floats or doubles."""
-    return int(lib.FILT_FLOAT if x.itemsize == 4 else lib.FILT_DOUBLE)
+    return int(C_TYPES[x.dtype][0])
 
 
 def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
     """The input, output and layout arguments for two planes. Every strided run passes here."""
-    if (
-        x.shape != y.shape
-        or x.dtype != y.dtype
-        or x.dtype.char not in "fd"
-        or not y.flags.writeable
-    ):
+    kind, result = C_TYPES.get(x.dtype, (None, None))
+    if kind is None or x.shape != y.shape or y.dtype != result or not y.flags.writeable:
         raise FilterError(f"can't filter {x.dtype} {x.shape} into {y.dtype} {y.shape}")
     channels, frames = x.shape
-    strides = [stride // x.itemsize for stride in (*x.strides[::-1], *y.strides[::-1])]
-    layout = ffi.new("filt_layout *", [c_type(x), frames, channels, *strides])
+    strides = [stride // each.itemsize for each in (x, y) for stride in each.strides[::-1]]
+    layout = ffi.new("filt_layout *", [kind, frames, channels, *strides])
     return ffi.cast("void *", x.ctypes.data), ffi.cast("void *", y.ctypes.data), layout
 
 

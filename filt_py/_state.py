@@ -1,6 +1,7 @@
 """A filter's running state for a fixed number of channels, and the FFT route for long FIR."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,21 @@ from ._samples import Samples, c_buffers
 # Taps from which an FFT beats the direct kernel. avx512 is twice avx2, unmeasured.
 FFT_FROM = {"avx512": 448, "avx2": 224, "baseline": 80, "plain": 24}
 FFT_CHUNK = 1 << 17  # samples at a time, which bounds the scratch
+LONG_CALL = 1 << 28  # multiply-adds, or about a tenth of a second in which C is deaf to Ctrl-C
+
+Stop = Any  # a C int that another thread sets to end a run
 
 
 def prefers_fft(core: Core, frames: int) -> bool:
-    least = FFT_FROM[text(lib.filt_isa(core.handle))] if core.taps.size else 1
+    if not core.taps.size:
+        return False
+    least = FFT_FROM[text(lib.filt_isa(core.handle))]
     return core.taps.size >= least and frames >= 4 * least
+
+
+def work(core: Core, samples: int) -> int:
+    """Roughly the multiply-adds of one pass. The constant stands for the trip through memory."""
+    return samples * (20 + core.sos.size + core.taps.size)
 
 
 class State:
@@ -41,22 +52,20 @@ class State:
         levels = np.array(np.broadcast_to(levels, len(self.values)), np.float64)
         check(lib.filt_stream_reset(self.handle, doubles(levels)))
 
-    def advance(self, x: Samples, y: Samples) -> bool:
+    def advance(self, x: Samples, y: Samples, stop: Stop = (False,)) -> bool:
         """Filter the plane x into y, which may be x. Returns whether the output is finite."""
-        if not prefers_fft(self.core, x.shape[1]):
-            return self._advance_directly(x, y)
+        route: Callable[[Samples, Samples], bool]
+        if prefers_fft(self.core, x.shape[1]):
+            size = max(4096, 1 << (4 * self.core.taps.size).bit_length())
+            step = (size - self.core.taps.size + 1) * max(2, FFT_CHUNK // size)
+            route = functools.partial(self._advance_by_fft, np.fft.rfft(self.core.taps, size))
+        else:
+            step = max(4096, LONG_CALL // work(self.core, len(x)))
+            route = self._advance_directly
         finite = True
-        size = max(4096, 1 << (4 * self.core.taps.size).bit_length())
-        hop = size - self.core.taps.size + 1
-        step = hop * max(2, FFT_CHUNK // size)
-        spectrum = np.fft.rfft(self.core.taps, size)
         for start in range(0, x.shape[1], step):
-            part = np.s_[:, start : start + step]
-            # An FFT would spread a NaN to outputs that don't depend on it.
-            if np.isfinite(x[part]).all() and np.isfinite(self.values).all():
-                finite &= self._advance_by_fft(x[part], y[part], spectrum)
-            else:
-                finite &= self._advance_directly(x[part], y[part])
+            if not stop[0]:
+                finite &= route(x[:, start : start + step], y[:, start : start + step])
         return finite
 
     def _advance_directly(self, x: Samples, y: Samples) -> bool:
@@ -66,8 +75,11 @@ class State:
     def _sections(self) -> "State":
         return State(create(self.core.fs, self.core.sos), 1)
 
-    def _advance_by_fft(self, x: Samples, y: Samples, spectrum: Complexes) -> bool:
+    def _advance_by_fft(self, spectrum: Complexes, x: Samples, y: Samples) -> bool:
         """Overlap-save for the taps, then the sections."""
+        # An FFT would spread a NaN to outputs that don't depend on it.
+        if not (np.isfinite(x).all() and np.isfinite(self.values).all()):
+            return self._advance_directly(x, y)
         size, history, frames = 2 * (len(spectrum) - 1), self.core.taps.size - 1, x.shape[1]
         hop, finite = size - history, True
         for state, source, target in zip(self.values, x, y, strict=True):

@@ -14,6 +14,7 @@ from .._samples import (
 )
 from .arrays import apply_in_memory
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
+from .record import run_if_small
 
 MOST_WORKERS = 1024
 
@@ -41,6 +42,8 @@ def apply(
         from .lazy import apply_lazily
 
         return cast("Samples", apply_lazily(core, x, axis, mode, nan))
+    if out is None and workers == 1 and (y := run_if_small(core, x, axis, mode)) is not None:
+        return y
     return apply_in_memory(core, x, axis, mode, nan, out, workers)
 
 

@@ -9,13 +9,14 @@ from .._core import Core
 from .._errors import FilterError
 from .._samples import (
     Samples,
-    as_samples,
+    as_readable,
     finite_runs,
     is_addressable,
     mask_of,
     overflow_error,
     planes,
     require_finite,
+    result_dtype,
     time_axis,
     time_last,
 )
@@ -23,15 +24,16 @@ from .record import run
 
 
 def _check_out(out: Samples, x: Samples) -> None:
-    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == x.dtype
+    dtype = result_dtype(x.dtype)
+    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == dtype
     if not (fits and out.flags.writeable and is_addressable(out)):
         raise FilterError(
-            f"out doesn't fit; give a writable, aligned {x.dtype} array of shape {x.shape}"
+            f"out doesn't fit; give a writable, aligned {dtype} array of shape {x.shape}"
         )
 
 
 def _same_memory(x: Samples, y: Samples) -> bool:
-    return x.ctypes.data == y.ctypes.data and x.strides == y.strides
+    return (x.ctypes.data, x.strides, x.dtype) == (y.ctypes.data, y.strides, y.dtype)
 
 
 def _run_between_gaps(
@@ -58,7 +60,7 @@ def apply_in_memory(
     out: Samples | None = None,
     workers: int = 1,
 ) -> Samples:
-    x, copied = as_samples(given)
+    x, copied = as_readable(given)
     axis = time_axis(axis, x.ndim)
     if out is not None:
         _check_out(out, x)
@@ -66,7 +68,7 @@ def apply_in_memory(
         if np.may_share_memory(x, y) and not _same_memory(x, y):
             x = x.copy()
     else:
-        y = x if copied else np.empty(x.shape, x.dtype)
+        y = x if copied else np.empty(x.shape, result_dtype(x.dtype))
 
     gaps = mask = mask_of(given)
     # The kernels notice a NaN for free, but by then a run in place has spread it.

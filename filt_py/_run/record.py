@@ -5,43 +5,54 @@ here with a State.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from .._core import Core
-from .._native import check, lib
-from .._samples import Samples, c_buffers
-from .._state import State, prefers_fft
+from .._native import check, ffi, lib
+from .._samples import C_TYPES, Samples, c_buffers
+from .._state import LONG_CALL, State, Stop, prefers_fft, work
 from .passes import CAUSAL_MODES, Ends, both_ways
 
 SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
+SMALL = 1 << 17  # samples, past which the time that a call takes to set up is of no account
+LAYOUT = ffi.typeof("filt_layout *")
 
 
 def _shares(count: int, workers: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(count * i // workers for i in range(workers + 1))]
 
 
-def _in_threads(tasks: Sequence[Callable[[], bool]]) -> list[bool]:
-    with ThreadPoolExecutor(len(tasks) - 1) as pool:
-        others = [pool.submit(task) for task in tasks[1:]]
-        return [tasks[0](), *(other.result() for other in others)]
+def _in_threads(tasks: Sequence[Callable[[], bool]], stop: Stop) -> list[bool]:
+    """The calling thread only waits, so Ctrl-C reaches it, and it passes that on."""
+    with ThreadPoolExecutor(len(tasks)) as pool:
+        try:
+            running = [pool.submit(task) for task in tasks]
+            while wait(running, timeout=0.1).not_done:  # on Windows an endless wait is deaf
+                pass
+            return [each.result() for each in running]
+        except BaseException:
+            stop[0] = True
+            raise
 
 
-def _advance(state: State, x: Samples, y: Samples, workers: int) -> bool:
+def _advance(state: State, x: Samples, y: Samples, workers: int, stop: Stop) -> bool:
     """Give each worker a stretch of time, run in over the filter's memory."""
     if workers == 1:
-        return state.advance(x, y)
+        return state.advance(x, y, stop)
     shares, memory = _shares(x.shape[1], workers), int(state.core.memory)
     states = [state, *(State(state.core, len(x)) for _ in shares[1:])]
     for later, share in zip(states[1:], shares[1:], strict=True):
         run_in = x[:, share.start - memory : share.start].astype(np.float64)
         later.advance(run_in, run_in)
     finite = _in_threads(
-        [partial(s.advance, x[:, t], y[:, t]) for s, t in zip(states, shares, strict=True)]
+        [partial(s.advance, x[:, t], y[:, t], stop) for s, t in zip(states, shares, strict=True)],
+        stop,
     )
     if state.core.sos.size:  # in a recursion a NaN never fades
         for (earlier, later), share in zip(pairwise(states), shares[1:], strict=True):
@@ -51,12 +62,12 @@ def _advance(state: State, x: Samples, y: Samples, workers: int) -> bool:
     return all(finite)
 
 
-def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int) -> bool:
+def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int, stop: Stop) -> bool:
     state = State(core, len(x))
     if mode in CAUSAL_MODES.values():
         if mode == lib.FILT_CAUSAL_STEADY:
             state.settle(x[:, 0])
-        return _advance(state, x, y, workers)
+        return _advance(state, x, y, workers, stop)
 
     finite = True
 
@@ -68,7 +79,8 @@ def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int) -
         jobs = [(source[:, ::step], target[:, ::step]) for source, target in pairs if source.size]
         state.settle(jobs[0][0][:, 0])
         for source, target in jobs:
-            finite = _advance(state, source, target, workers if source.shape == x.shape else 1)
+            threads = workers if source.shape == x.shape else 1
+            finite = _advance(state, source, target, threads, stop)
         return results
 
     ends = Ends(core, x.shape[1], mode)
@@ -76,16 +88,39 @@ def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int) -
     return finite
 
 
+def _run_alone(core: Core, x: Samples, y: Samples, mode: int, stop: Stop) -> bool:
+    if prefers_fft(core, x.shape[1]):
+        return _run_in_steps(core, x, y, mode, 1, stop)
+    return not check(lib.filt_run_until(core.handle, *c_buffers(x, y), mode, stop))
+
+
 def run(core: Core, x: Samples, y: Samples, mode: int, workers: int = 1) -> bool:
     channels, frames = x.shape
-    workers = max(1, min(workers, x.size // SAMPLES_A_THREAD))
-    if workers > 1 and (
-        channels >= CHANNELS_A_THREAD * workers or frames < 4 * workers * core.memory
-    ):
-        workers = min(workers, channels)
-        if workers > 1:
-            shares = _shares(channels, workers)
-            return all(_in_threads([partial(run, core, x[c], y[c], mode) for c in shares]))
-    if workers > 1 or prefers_fft(core, frames):
-        return _run_in_steps(core, x, y, mode, workers)
-    return not check(lib.filt_run_strided(core.handle, *c_buffers(x, y), mode))
+    workers, stop = max(1, min(workers, x.size // SAMPLES_A_THREAD)), ffi.new("int *")
+    if workers == 1 and work(core, x.size) < LONG_CALL:
+        return _run_alone(core, x, y, mode, stop)
+    few_channels = channels < CHANNELS_A_THREAD * workers
+    if workers > 1 and few_channels and frames >= 4 * workers * core.memory:
+        return _run_in_steps(core, x, y, mode, workers, stop)
+    shares = _shares(channels, min(workers, channels))
+    tasks = [partial(_run_alone, core, x[c], y[c], mode, stop) for c in shares]
+    return all(_in_threads(tasks, stop))
+
+
+def run_if_small(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
+    """The short cut for a small, plain array with time last, whose run is mostly overhead.
+
+    None if `x` is anything else or the output is not finite: the full route deals with those.
+    """
+    if type(x) is not np.ndarray or type(axis) is not int or not x.ndim:
+        return None
+    size, flags, types = x.size, x.flags, C_TYPES.get(x.dtype)
+    if not (types and 0 < size <= SMALL and flags.c_contiguous and flags.aligned):
+        return None
+    frames = x.shape[-1]
+    if axis not in (-1, x.ndim - 1) or prefers_fft(core, frames):
+        return None
+    y = np.empty(x.shape, types[1])
+    layout = ffi.new(LAYOUT, (types[0], frames, size // frames, 1, frames, 1, frames))
+    failed = lib.filt_run_strided(core.handle, ffi.from_buffer(x), ffi.from_buffer(y), layout, mode)
+    return None if failed else y

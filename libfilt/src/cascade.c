@@ -1,7 +1,5 @@
-/* Each section's form, and what follows from its equations: steady state and transition. */
+/* Each section's form, and what follows from its equations: the steady state. */
 #include "cascade.h"
-
-#include <string.h>
 
 /* Poles are near z = 1 or -1 when the denominator there is below this: within about fs/100. */
 #define NEAR_EDGE (1.0 / 256)
@@ -22,26 +20,29 @@ static int can_be_monic(const double *row) {
 }
 
 static filt_section shifted(const double *row, double shift) {
-    return (filt_section){.shift = shift,
-                          .b0 = row[0],
-                          .b1 = 2 * shift * row[0] + row[1],
-                          .b2 = filt_sum3(row[0], shift * row[1], row[2]),
-                          .a1 = 2 * shift + row[4],
-                          .a2 = filt_sum3(1, shift * row[4], row[5]),
-                          .form = shift > 0 ? FILT_FORM_NEAR_DC : FILT_FORM_GENERAL};
+    filt_section c = {.shift = shift,
+                      .b0 = row[0],
+                      .b1 = 2 * shift * row[0] + row[1],
+                      .b2 = filt_sum3(row[0], shift * row[1], row[2]),
+                      .a1 = 2 * shift + row[4],
+                      .a2 = filt_sum3(1, shift * row[4], row[5]),
+                      .form = FILT_FORM_GENERAL};
+    if (shift > 0)
+        c.form = c.b1 == 0 && c.b2 == 0 ? FILT_FORM_HIGH_PASS : FILT_FORM_NEAR_DC;
+    return c;
 }
 
 void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
     double gain = 1;
     for (size_t k = 0; k < cascade->count; k++) {
         const double *row = sos + k * FILT_ROW;
-        filt_section c = {0, row[0], row[1], row[2], row[4], row[5], FILT_FORM_DIRECT};
+        filt_section c = {0, row[0], row[1], row[2], row[4], row[5], FILT_FORM_DIRECT, 1};
         double taken = fabs(gain * row[0]);
         /* The second test keeps to where the shifted coefficients are exact. */
         if (fabs(1 - fabs(row[4]) + row[5]) < NEAR_EDGE && fabs(row[4]) >= 1) {
             c = shifted(row, row[4] < 0 ? 1 : -1);
         } else if (can_be_monic(row) && taken < GAIN_RANGE && taken > 1 / GAIN_RANGE) {
-            c = (filt_section){0, 1, row[1] / row[0], 1, row[4], row[5], FILT_FORM_MONIC};
+            c = (filt_section){0, 1, row[1] / row[0], 1, row[4], row[5], FILT_FORM_MONIC, 1};
             gain *= row[0];
         }
         if (c.form != FILT_FORM_MONIC) { /* hand back the whole octaves of the gain */
@@ -51,6 +52,7 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
             c.b1 = ldexp(c.b1, octaves - 1);
             c.b2 = ldexp(c.b2, octaves - 1);
         }
+        c.scale = gain;
         cascade->sections[k] = c;
     }
     cascade->gain = gain;
@@ -58,7 +60,7 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
     cascade->memory = HUGE_VAL;
 }
 
-void filt_cascade_settle(const filt_cascade *cascade, double level, double *state) {
+double filt_cascade_settle(const filt_cascade *cascade, double level, double *state) {
     for (size_t k = 0; k < cascade->count; k++) {
         const filt_section *c = cascade->sections + k;
         double d = 1 - c->shift; /* at z = 1 */
@@ -68,42 +70,5 @@ void filt_cascade_settle(const filt_cascade *cascade, double level, double *stat
         state[2 * k + 1] = d * state[2 * k] - c->b1 * level + c->a1 * y;
         level = y;
     }
-}
-
-/* a = a b. No section feeds an earlier one, so both are block lower triangular. */
-static void multiply(filt_transition *a, const filt_transition *b, size_t size) {
-    filt_transition product;
-    for (size_t i = 0; i < size; i++) {
-        for (size_t j = 0; j < size; j++) {
-            long double sum = 0;
-            for (size_t k = j & ~(size_t)1; k <= (i | 1); k++)
-                sum += a->at[i][k] * b->at[k][j];
-            product.at[i][j] = sum;
-        }
-    }
-    for (size_t i = 0; i < size; i++)
-        memcpy(a->at[i], product.at[i], size * sizeof product.at[i][0]);
-}
-
-void filt_cascade_transition(const filt_cascade *cascade, size_t frames, filt_transition *matrix) {
-    size_t size = 2 * cascade->count;
-    filt_transition power = {{{0}}};
-    *matrix = power;
-    for (size_t j = 0; j < size; j++) { /* one silent step from each unit state */
-        long double x = 0;
-        for (size_t i = 0; i < size; i += 2) {
-            const filt_section *c = cascade->sections + i / 2;
-            long double s1 = i == j, s2 = i + 1 == j, y = c->b0 * x + s1;
-            power.at[i][j] = c->shift * s1 + c->b1 * x - c->a1 * y + s2;
-            power.at[i + 1][j] = c->shift * s2 + c->b2 * x - c->a2 * y;
-            matrix->at[i][j] = s1;
-            matrix->at[i + 1][j] = s2;
-            x = y;
-        }
-    }
-    for (; frames; frames /= 2) {
-        if (frames & 1)
-            multiply(matrix, &power, size);
-        multiply(&power, &power, size);
-    }
+    return cascade->gain * level;
 }

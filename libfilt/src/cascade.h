@@ -9,7 +9,8 @@ typedef struct {
     const filt_kernels *kernels;
     filt_section *sections;
     size_t count;
-    double gain; /* taken out of the monic sections; multiplies the output */
+    double *tables; /* for the kernels' tiles; NULL if they have none or it is not stable */
+    double gain;    /* taken out of the monic sections; multiplies the output */
 
     /* The impulse response is below exp(headroom - decay n) of the peak gain. No decay is 0. */
     double decay, headroom;
@@ -24,16 +25,8 @@ FILT_INTERNAL void filt_cascade_measure_decay(filt_cascade *cascade);
 
 FILT_INTERNAL double filt_cascade_settling(const filt_cascade *cascade, double tolerance);
 
-/* The state that a constant input leaves in a stable cascade. */
-FILT_INTERNAL void filt_cascade_settle(const filt_cascade *cascade, double level, double *state);
-
-/* The matrix, 2 * count square, that carries a state through `frames` samples of silence. */
-enum { FILT_MOST_CARRIED = 8 }; /* sections */
-typedef struct {
-    long double at[2 * FILT_MOST_CARRIED][2 * FILT_MOST_CARRIED];
-} filt_transition;
-FILT_INTERNAL void filt_cascade_transition(const filt_cascade *cascade, size_t frames,
-                                           filt_transition *matrix);
+/* The state that a constant input leaves in a stable cascade. Returns the output. */
+FILT_INTERNAL double filt_cascade_settle(const filt_cascade *cascade, double level, double *state);
 
 static inline int filt_all_finite(const double *values, size_t count, size_t stride) {
     for (size_t i = 0; i < count; i++)

@@ -1,6 +1,7 @@
 /* Making, chaining and reading filters. */
 #include "filter.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +46,15 @@ static int copy_coefficients(filt_filter *filter, const double *sos, const doubl
     return 0;
 }
 
+static void prepare_tiles(filt_cascade *cascade, double *tables) {
+    if (!cascade->kernels->prepare_tiles)
+        return;
+    unsigned long mode = filt_flush_subnormals();
+    cascade->kernels->prepare_tiles(cascade->sections, cascade->count, tables);
+    filt_restore_mode(mode);
+    cascade->tables = tables;
+}
+
 int filt_create(filt_filter **filter, double fs, const double *sos, size_t sections,
                 const double *taps, size_t tap_count, filt_report *report) {
     static const double pass_through[FILT_ROW] = {1, 0, 0, 1, 0, 0};
@@ -63,8 +73,8 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     if (status)
         return status;
 
-    /* One block: the object, the rows, the taps, the kernels' sections. */
-    size_t doubles = sections * FILT_ROW + tap_count;
+    /* One block: the object, the rows, the taps, the kernels' tables and sections. */
+    size_t doubles = sections * (FILT_ROW + kernels->table) + tap_count;
     filt_filter *made =
         malloc(sizeof *made + doubles * sizeof(double) + sections * sizeof(filt_section));
     if (!made)
@@ -73,17 +83,18 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     made->sos = (double *)(made + 1);
     made->taps = made->sos + sections * FILT_ROW;
     made->tap_count = tap_count;
-    made->cascade = (filt_cascade){.kernels = kernels,
-                                   .sections = (filt_section *)(made->taps + tap_count),
-                                   .count = sections};
+    made->cascade = (filt_cascade){
+        .kernels = kernels, .sections = (filt_section *)(made->sos + doubles), .count = sections};
     status = copy_coefficients(made, sos, taps, report);
     if (status) {
         free(made);
         return status;
     }
     filt_cascade_prepare(&made->cascade, made->sos);
-    if (filt_is_stable(made))
+    if (filt_is_stable(made)) {
         filt_cascade_measure_decay(&made->cascade);
+        prepare_tiles(&made->cascade, made->taps + tap_count);
+    }
     *filter = made;
     return 0;
 }
@@ -102,9 +113,9 @@ int filt_chain(filt_filter **filter, const filt_filter *first, const filt_filter
                filt_report *report) {
     if (!first || !second)
         return FILT_NULL_ARGUMENT(report);
-    if (first->fs != second->fs)
+    if (fabs(first->fs - second->fs) > 4 * DBL_EPSILON * first->fs) /* 1 / dt rounds */
         return FILT_REPORT(report, FILT_EINVAL,
-                           "the filters are for %.15g Hz and %.15g Hz; design both for one rate",
+                           "the filters are for %.17g Hz and %.17g Hz; design both for one rate",
                            first->fs, second->fs);
     size_t sections = first->cascade.count + second->cascade.count;
     size_t span = filt_history(first) + filt_history(second) + 1;

@@ -8,6 +8,9 @@
 #define TARGET __attribute__((target("avx2,fma")))
 #define FMA _mm256_fmadd_pd
 #define WIDEN _mm256_cvtps_pd
+#define WIDEN_INT32(integers) _mm256_cvtepi32_pd((__m128i)(integers))
+#define WIDEN_INT16(integers)                                                                      \
+    WIDEN_INT32(_mm_cvtepi16_epi32(_mm_cvtsi64_si128((long long)(integers))))
 #include "vector.h"
 
 static int usable(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }

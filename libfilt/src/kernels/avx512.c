@@ -8,6 +8,8 @@
 #define TARGET __attribute__((target("avx512f,fma")))
 #define FMA _mm512_fmadd_pd
 #define WIDEN _mm512_cvtps_pd
+#define WIDEN_INT32(integers) _mm512_cvtepi32_pd((__m256i)(integers))
+#define WIDEN_INT16(integers) WIDEN_INT32(_mm256_cvtepi16_epi32((__m128i)(integers)))
 #include "vector.h"
 
 static int usable(void) { return __builtin_cpu_supports("avx512f"); }

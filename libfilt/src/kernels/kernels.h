@@ -4,6 +4,8 @@
 
 #include "../common.h"
 
+#include <stdint.h>
+
 /* Elsewhere the compiler would spell vectors out, at a cost in code and stack and for no gain. */
 #if (defined(__SSE2__) || defined(__aarch64__) || defined(__VSX__)) && !defined(__TINYC__) &&      \
     (__GNUC__ >= 9 || defined(__clang__))
@@ -16,9 +18,10 @@
 /* Which of a section's multiplications the fastest kernel may leave out. */
 typedef enum {
     FILT_FORM_GENERAL,
-    FILT_FORM_DIRECT, /* shift = 0 */
-    FILT_FORM_MONIC,  /* shift = 0, b0 = b2 = 1 */
-    FILT_FORM_NEAR_DC /* shift = 1 */
+    FILT_FORM_DIRECT,   /* shift = 0 */
+    FILT_FORM_MONIC,    /* shift = 0, b0 = b2 = 1 */
+    FILT_FORM_NEAR_DC,  /* shift = 1 */
+    FILT_FORM_HIGH_PASS /* shift = 1, b1 = b2 = 0 */
 } filt_form;
 
 /* (b0 d^2 + b1 d + b2) / (d^2 + a1 d + a2) with d = z - shift. Every kernel computes
@@ -32,6 +35,7 @@ typedef enum {
 typedef struct {
     double shift, b0, b1, b2, a1, a2;
     filt_form form;
+    double scale; /* its y and state, times this, are those of the rows as given */
 } filt_section;
 
 /* Samples in memory: sample t of channel c is at data + t * frame + c * channel, in bytes. */
@@ -47,24 +51,37 @@ typedef struct {
     size_t frames, channels;
 } filt_job;
 
-/* Where each lane of the vectors starts, and how to step along all of them. */
-enum { FILT_MOST_LANES = 32 };
+/* Sections to run over a job, and where they stand. */
 typedef struct {
-    char *start[FILT_MOST_LANES];
-    ptrdiff_t frame;
-    filt_type type;
-} filt_lanes;
+    const filt_section *sections;
+    size_t count;
+    const double *tables; /* from prepare_tiles, or NULL */
+    double gain;          /* multiplies the output */
+    double *state;        /* channel c's is at state + c * stride */
+    ptrdiff_t stride;
+    int state_only;  /* the output is not wanted, and job->out is left alone */
+    double *scratch; /* on a cache line */
+} filt_task;
+
+enum { FILT_CACHE_LINE = 64 };
 
 typedef struct {
     const char *name;
     int (*usable)(void);
     size_t width; /* doubles in a vector */
-    size_t lanes; /* that run_lanes takes at once; 0 if there is no run_lanes */
+    size_t lanes; /* channels that run_lanes takes at once; 0 if there are no vector kernels */
+    size_t tile;  /* frames in a tile */
+    size_t table; /* doubles that prepare_tiles works out for each section */
 
-    /* Independent signals side by side, the output multiplied by `gain`. State i of lane c is
-     * state[i * lanes + c]. With `out` NULL only the state is wanted. */
-    void (*run_lanes)(const filt_section *sections, size_t count, double gain, double *state,
-                      const filt_lanes *in, const filt_lanes *out, size_t frames);
+    /* From `width` to `lanes` channels side by side. The scratch holds a tile, and `lanes` states.
+     */
+    void (*run_lanes)(const filt_task *task, const filt_job *job);
+
+    /* A few channels through stable sections, with slices of time side by side. It returns the
+     * frames done, which are whole slices. The scratch holds a tile for each channel, and one more.
+     */
+    size_t (*run_tiles)(const filt_task *task, const filt_job *job);
+    void (*prepare_tiles)(const filt_section *sections, size_t count, double *tables);
 
     /* One signal, in place. */
     void (*run_sections)(const filt_section *sections, size_t count, double *state, double *samples,
@@ -72,6 +89,10 @@ typedef struct {
 
     /* out[t] = sum of taps[k] in[t - k]. Returns whether every output is finite. */
     int (*run_taps)(const double *taps, size_t count, const double *in, double *out, size_t frames);
+
+    /* out[t] = sum of taps[k] in[t * factor + k]. `count` is a multiple of 8. */
+    void (*run_spaced)(const double *taps, size_t count, const double *in, size_t factor,
+                       double *out, size_t frames);
 } filt_kernels;
 
 FILT_INTERNAL extern const filt_kernels filt_kernels_plain, filt_kernels_baseline,
@@ -86,13 +107,23 @@ FILT_INTERNAL unsigned long filt_flush_subnormals(void);
 FILT_INTERNAL void filt_restore_mode(unsigned long mode);
 
 static inline ptrdiff_t filt_sample_size(filt_type type) {
-    return type == FILT_FLOAT ? sizeof(float) : sizeof(double);
+    return type == FILT_DOUBLE ? 8 : type == FILT_INT16 ? 2 : 4;
 }
 
 static inline double filt_sample(const char *at, filt_type type) {
-    return type == FILT_FLOAT ? *(const float *)at : *(const double *)at;
+    switch (type) {
+    case FILT_FLOAT:
+        return *(const float *)at;
+    case FILT_INT16:
+        return *(const int16_t *)at;
+    case FILT_INT32:
+        return *(const int32_t *)at;
+    default:
+        return *(const double *)at;
+    }
 }
 
+/* Output is float or double. */
 static inline void filt_set_sample(char *at, filt_type type, double value) {
     if (type == FILT_FLOAT)
         *(float *)at = (float)value;
@@ -109,6 +140,24 @@ static inline int filt_is_array(filt_view view) {
 static inline filt_view filt_view_from(filt_view view, size_t frame, size_t channel) {
     view.data += (ptrdiff_t)frame * view.frame + (ptrdiff_t)channel * view.channel;
     return view;
+}
+
+/* Some of a job's frames, and some of its channels. */
+static inline filt_job filt_job_frames(filt_job job, size_t first, size_t count) {
+    return (filt_job){filt_view_from(job.in, first, 0), filt_view_from(job.out, first, 0), count,
+                      job.channels};
+}
+
+static inline filt_job filt_job_channels(filt_job job, size_t first, size_t count) {
+    return (filt_job){filt_view_from(job.in, 0, first), filt_view_from(job.out, 0, first),
+                      job.frames, count};
+}
+
+static inline size_t filt_distance(ptrdiff_t bytes) { return (size_t)(bytes < 0 ? -bytes : bytes); }
+
+/* Whether a frame's samples lie nearer together than a channel's. */
+static inline int filt_is_interleaved(filt_view view, size_t channels) {
+    return channels > 1 && filt_distance(view.channel) < filt_distance(view.frame);
 }
 
 #endif

@@ -33,6 +33,22 @@ static int run_taps(const double *taps, size_t count, const double *in, double *
     return finite;
 }
 
+static void run_spaced(const double *taps, size_t count, const double *in, size_t factor,
+                       double *out, size_t frames) {
+    for (size_t t = 0; t < frames; t++) {
+        double sum = 0;
+        for (size_t k = 0; k < count; k++)
+            sum += taps[k] * in[t * factor + k];
+        out[t] = sum;
+    }
+}
+
 static int usable(void) { return 1; }
 
-const filt_kernels filt_kernels_plain = {"plain", usable, 1, 0, NULL, run_sections, run_taps};
+const filt_kernels filt_kernels_plain = {.name = "plain",
+                                         .usable = usable,
+                                         .width = 1,
+                                         .tile = 32,
+                                         .run_sections = run_sections,
+                                         .run_taps = run_taps,
+                                         .run_spaced = run_spaced};

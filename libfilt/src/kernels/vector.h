@@ -3,15 +3,23 @@
  *     WIDTH         doubles in a vector: 2, 4 or 8
  *     TARGET        the attribute that enables its instructions
  *     FMA(a, b, c)  a * b + c
- *     WIDEN(f)      optionally, floats to doubles, which GCC otherwise does in halves */
+ *     WIDEN(f)      optionally, floats to doubles, which GCC otherwise does in halves
+ *     WIDEN_INT32(i), WIDEN_INT16(i)   likewise, integers to doubles */
 #include <math.h>
 #include <string.h>
 
 typedef double vec __attribute__((vector_size(WIDTH * sizeof(double))));
+typedef long long bits_vec __attribute__((vector_size(sizeof(vec))));
 typedef float float_vec __attribute__((vector_size(WIDTH * sizeof(float))));
+typedef int16_t int16_vec __attribute__((vector_size(WIDTH * sizeof(int16_t))));
+typedef int32_t int32_vec __attribute__((vector_size(WIDTH * sizeof(int32_t))));
 
 #ifndef WIDEN
 #define WIDEN(floats) __builtin_convertvector(floats, vec)
+#endif
+#ifndef WIDEN_INT32
+#define WIDEN_INT32(integers) __builtin_convertvector(integers, vec)
+#define WIDEN_INT16(integers) WIDEN_INT32(__builtin_convertvector(integers, int32_vec))
 #endif
 
 /* Constant arguments of an INLINE function select its variant at compile time. */
@@ -31,9 +39,8 @@ typedef float float_vec __attribute__((vector_size(WIDTH * sizeof(float))));
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #define SHUFFLE(x, y, index, a) __builtin_shufflevector(x, y, EACH(index, a))
 #else
-typedef long long index_vec __attribute__((vector_size(sizeof(vec))));
 #define UNROLLED _Pragma("GCC unroll 16")
-#define SHUFFLE(x, y, index, a) __builtin_shuffle(x, y, (index_vec){EACH(index, a)})
+#define SHUFFLE(x, y, index, a) __builtin_shuffle(x, y, (bits_vec){EACH(index, a)})
 #endif
 
 #define SAME(i, value) value
@@ -44,6 +51,16 @@ INLINE vec load(const void *from, filt_type type) {
         float_vec floats;
         memcpy(&floats, from, sizeof floats);
         return WIDEN(floats);
+    }
+    if (type == FILT_INT16) {
+        int16_vec integers;
+        memcpy(&integers, from, sizeof integers);
+        return WIDEN_INT16(integers);
+    }
+    if (type == FILT_INT32) {
+        int32_vec integers;
+        memcpy(&integers, from, sizeof integers);
+        return WIDEN_INT32(integers);
     }
     vec doubles;
     memcpy(&doubles, from, sizeof doubles);
@@ -64,6 +81,19 @@ typedef struct {
     vec shift, b0, b1, b2, minus_a1, minus_a2;
 } section_vec;
 
+INLINE section_vec splat_section(const filt_section *c) {
+    return (section_vec){splat(c->shift), splat(c->b0),  splat(c->b1),
+                         splat(c->b2),    splat(-c->a1), splat(-c->a2)};
+}
+
+/* Calls function(form, ...) with the form as a constant. */
+#define WITH_FORM(form, function, ...)                                                             \
+    ((form) == FILT_FORM_MONIC       ? function(FILT_FORM_MONIC, __VA_ARGS__)                      \
+     : (form) == FILT_FORM_DIRECT    ? function(FILT_FORM_DIRECT, __VA_ARGS__)                     \
+     : (form) == FILT_FORM_HIGH_PASS ? function(FILT_FORM_HIGH_PASS, __VA_ARGS__)                  \
+     : (form) == FILT_FORM_NEAR_DC   ? function(FILT_FORM_NEAR_DC, __VA_ARGS__)                    \
+                                     : function(FILT_FORM_GENERAL, __VA_ARGS__))
+
 /* The equations of filt_section. The feedback comes last, as it is the last to be known. */
 INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
     vec y, ahead1, ahead2;
@@ -75,6 +105,10 @@ INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
         y = FMA(c->b0, x, *s1);
         ahead1 = FMA(c->b1, x, *s2);
         ahead2 = c->b2 * x;
+    } else if (form == FILT_FORM_HIGH_PASS) {
+        y = FMA(c->b0, x, *s1);
+        ahead1 = *s1 + *s2;
+        ahead2 = *s2;
     } else if (form == FILT_FORM_NEAR_DC) {
         y = FMA(c->b0, x, *s1);
         ahead1 = FMA(c->b1, x, *s1) + *s2;
@@ -89,8 +123,12 @@ INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
     return y;
 }
 
+#include "vector_decimate.h"
 #include "vector_lanes.h"
 #include "vector_sections.h"
 #include "vector_taps.h"
+#include "vector_tiles.h"
 
-#define VECTOR_KERNELS(name, usable) {name, usable, WIDTH, LANES, run_lanes, run_sections, run_taps}
+#define VECTOR_KERNELS(name, usable)                                                               \
+    {name,      usable,    WIDTH,         LANES,        TILE,     TABLE,                           \
+     run_lanes, run_tiles, prepare_tiles, run_sections, run_taps, run_spaced}

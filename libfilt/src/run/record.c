@@ -1,12 +1,14 @@
 /* Whole records: causal, or forward and backward with padding. */
+#include "record.h"
 #include "../filter.h"
 #include "ends.h"
+#include "schedule.h"
 #include "stream.h"
 
 #include <stdlib.h>
 
-/* Channels at a time, which bounds the scratch. */
-enum { BATCH = 32 };
+/* Doubles of padding and state that a batch of channels may hold, unless one alone needs more. */
+#define BATCH_ROOM 0x100000UL
 
 /* Continues the record outward from its first frame. */
 static int extend(const filt_job *record, const filt_ends *ends, const filt_job *pad) {
@@ -21,23 +23,78 @@ static int extend(const filt_job *record, const filt_ends *ends, const filt_job 
 static void lead_in(filt_stream *stream, const filt_job *pad, const filt_job *record) {
     filt_job inward = filt_job_reversed(*pad);
     filt_stream_settle(stream, pad->frames ? &inward : record);
-    filt_stream_advance(stream, &inward);
+    if (stream->filter->tap_count)
+        filt_stream_advance(stream, &inward);
+    else
+        filt_stream_skip(stream, &inward);
 }
 
-static int run_zero_phase(filt_stream *stream, const filt_job *record, const filt_ends *ends,
-                          const filt_job *pad) {
+/* The pads are worked out, into `scratch`, and run like the record. */
+static int run_padded(filt_stream *stream, const filt_job *record, const filt_ends *ends,
+                      double *scratch) {
+    filt_view pads = {(char *)scratch, sizeof(double), (ptrdiff_t)(ends->length * sizeof(double)),
+                      FILT_DOUBLE};
+    filt_job pad = {pads, pads, ends->length, record->channels};
     filt_job backward = filt_job_reversed(*record);
-    int status = extend(record, ends, pad);
+    int status = extend(record, ends, &pad);
     if (status)
         return status;
-    lead_in(stream, pad, record);
-    status = extend(&backward, ends, pad); /* before a run in place overwrites the end */
+    lead_in(stream, &pad, record);
+    status = extend(&backward, ends, &pad); /* before a run in place overwrites the end */
     if (status)
         return status;
     filt_stream_advance(stream, record);
-    filt_stream_advance(stream, pad);
+    filt_stream_advance(stream, &pad);
     backward.in = backward.out;
-    lead_in(stream, pad, &backward);
+    lead_in(stream, &pad, &backward);
+    return filt_stream_advance(stream, &backward);
+}
+
+/* Whether the padding can be read from the record itself. */
+static int can_mirror(const filt_job *record, const filt_ends *ends) {
+    int reflected = ends->mode == FILT_ZERO_PHASE || ends->mode == FILT_ZERO_PHASE_EVEN;
+    return reflected && ends->length && !ends->filter->tap_count &&
+           record->in.data != record->out.data;
+}
+
+/* Odd reflection turns x into 2 level - x, for the level of the job's first frame. The filter is
+ * linear, so it is enough to turn its state over before x and after it. A state on the way back has
+ * been through the filter once already. */
+static void turn_over(filt_stream *stream, const filt_ends *ends, const filt_job *job,
+                      int way_back) {
+    const filt_cascade *cascade = &stream->filter->cascade;
+    double *settled = stream->scratch;
+    for (size_t c = 0; c < job->channels && ends->mode == FILT_ZERO_PHASE; c++) {
+        double level = filt_sample(filt_view_from(job->in, 0, c).data, job->in.type);
+        double passed = filt_cascade_settle(cascade, level, settled);
+        if (way_back)
+            filt_cascade_settle(cascade, passed, settled);
+        double *state = stream->state + c * stream->stride;
+        for (size_t i = 0; i < stream->stride; i++)
+            state[i] = 2 * settled[i] - state[i];
+    }
+}
+
+/* The same run with no pad written out. `scratch` takes the output past the end, with the channels
+ * interleaved where they run side by side. */
+static int run_mirrored(filt_stream *stream, const filt_job *record, const filt_ends *ends,
+                        double *scratch) {
+    ptrdiff_t size = sizeof(double), frame = (ptrdiff_t)record->channels * size;
+    filt_view stored = {(char *)(scratch + (ends->length - 1) * record->channels), -frame, size,
+                        FILT_DOUBLE};
+    filt_job backward = filt_job_reversed(*record);
+    filt_job head = filt_job_frames(*record, 1, ends->length);
+    filt_job tail = {filt_view_from(backward.in, 1, 0), stored, ends->length, record->channels};
+
+    lead_in(stream, &head, record);
+    turn_over(stream, ends, record, 0);
+    filt_stream_advance(stream, record);
+    turn_over(stream, ends, &backward, 0);
+    filt_stream_advance(stream, &tail);
+    tail.in = stored;
+    lead_in(stream, &tail, &backward);
+    turn_over(stream, ends, &backward, 1);
+    backward.in = backward.out;
     return filt_stream_advance(stream, &backward);
 }
 
@@ -49,40 +106,65 @@ static int run_causal(filt_stream *stream, const filt_job *record, filt_mode mod
     return filt_stream_advance(stream, record);
 }
 
-int filt_run_strided(const filt_filter *filter, const void *in, void *out,
-                     const filt_layout *layout, filt_mode mode) {
+/* As few channels as fill the lanes, so that the way back finds them in the cache; but of
+ * interleaved ones as many as there is room for, since they share cache lines. */
+static size_t batch_size(const filt_filter *filter, const filt_job *all, size_t padding) {
+    size_t group = filter->tap_count ? 1 : filt_cascade_group(&filter->cascade, all);
+    size_t room = 1 + BATCH_ROOM / (padding + filt_history(filter) + 2 * filter->cascade.count + 1);
+    if (!filt_is_interleaved(all->out, all->channels) || room < group)
+        return filt_min(group, room);
+    return filt_min(all->channels, room - room % group);
+}
+
+static int run_batches(filt_stream *stream, const filt_job *all, filt_mode mode,
+                       const filt_ends *ends, double *scratch) {
+    int status = 0;
+    for (size_t c = 0; c < all->channels && status >= 0; c += stream->channels) {
+        if (stream->stop && *stream->stop)
+            break;
+        filt_job record = filt_job_channels(*all, c, filt_min(stream->channels, all->channels - c));
+        int outcome = 0;
+        if (!ends->filter)
+            outcome = run_causal(stream, &record, mode);
+        else if (can_mirror(&record, ends))
+            outcome = run_mirrored(stream, &record, ends, scratch);
+        else
+            outcome = run_padded(stream, &record, ends, scratch);
+        status = outcome ? outcome : status;
+    }
+    return status;
+}
+
+int filt_run_until(const filt_filter *filter, const void *in, void *out, const filt_layout *layout,
+                   filt_mode mode, const volatile int *stop) {
     filt_job all;
     if (!filter || filt_job_from_layout(&all, in, out, layout))
         return FILT_EINVAL;
     filt_ends ends = {0};
     int zero_phase = mode != FILT_CAUSAL && mode != FILT_CAUSAL_STEADY;
-    if (zero_phase && filt_ends_plan(&ends, filter, all.frames + !all.frames, mode))
+    if (zero_phase && filt_ends_plan(&ends, filter, all.frames ? all.frames : 1, mode))
         return FILT_EINVAL;
     if (mode != FILT_CAUSAL && !filt_is_stable(filter))
         return FILT_EUNSTABLE;
     if (!all.frames || !all.channels)
         return 0;
 
-    size_t batch = filt_min(BATCH, all.channels);
-    size_t padding = ends.length;
-    double *scratch = calloc(padding * batch + 1, sizeof *scratch);
-    if (!scratch)
-        return FILT_ENOMEM;
-    filt_view pads = {(char *)scratch, sizeof(double), (ptrdiff_t)(padding * sizeof(double)),
-                      FILT_DOUBLE};
+    size_t batch = batch_size(filter, &all, ends.length);
+    double *scratch = malloc((ends.length * batch + 1) * sizeof *scratch);
     filt_stream *stream = NULL;
-    int status = filt_stream_create(&stream, filter, batch);
-    for (size_t c = 0; c < all.channels && status >= 0; c += batch) {
-        filt_job record = {filt_view_from(all.in, 0, c), filt_view_from(all.out, 0, c), all.frames,
-                           filt_min(batch, all.channels - c)};
-        filt_job pad = {pads, pads, padding, record.channels};
-        int outcome = zero_phase ? run_zero_phase(stream, &record, &ends, &pad)
-                                 : run_causal(stream, &record, mode);
-        status = outcome ? outcome : status;
+    int status = scratch ? filt_stream_create(&stream, filter, batch) : FILT_ENOMEM;
+    if (!status) {
+        stream->stop = stop;
+        status = run_batches(stream, &all, mode, &ends, scratch);
     }
     filt_stream_free(stream);
     free(scratch);
     return status;
+}
+
+int filt_run_strided(const filt_filter *filter, const void *in, void *out,
+                     const filt_layout *layout, filt_mode mode) {
+    return filt_run_until(filter, in, out, layout, mode, NULL);
 }
 
 int filt_run(const filt_filter *filter, const double *in, double *out, size_t frames,

@@ -1,58 +1,118 @@
-/* Finds independent work for the vector lanes: channels, slices of channels, or sections. */
+/* Finds independent work for the vector lanes: channels, slices of time, or sections. */
 #include "schedule.h"
 
 #include <string.h>
 
 enum {
-    BLOCK = 2048,     /* frames that run_sections takes at a time */
-    SLICE_UNIT = 16,  /* slices are an odd multiple of this, so they fall in different cache sets */
-    LEAST_FRAMES = 16 /* below this, moving state in and out of lanes costs more than it saves */
+    MOST_TILED = 12,   /* interleaved channels whose tiles are taken together */
+    STRETCH_UNIT = 16, /* stretches are an odd multiple of this, to fall in different cache sets */
+    SWEEP = 128,       /* frames of very many interleaved channels that are taken at a time */
+    WIDEST_APART = 4   /* with wider vectors, long far-apart streams are too many for the memory */
 };
 
-/* Lane l takes slice l / channels of channel l % channels. Spare lanes repeat the last one, so
- * they need no masks: they write what it writes. With no slices, no lanes are used. */
+typedef enum {
+    IN_ORDER, /* sections in lanes */
+    CHANNELS, /* channels in lanes */
+    TILES,    /* neighbouring slices in lanes */
+    STRETCHES /* far-apart stretches of one channel, taken as channels */
+} route;
+
 typedef struct {
-    size_t channels, slices, length;
-    double cost; /* roughly, in cycles a channel; it chooses between routes with one result */
+    route way;
+    size_t channels;
+    double cost; /* roughly, in vector operations a channel; every route has the same result */
 } plan;
 
-static double lanes_cost(const filt_cascade *cascade, double frames) {
-    return 600 + frames * (30 + 9 * (double)cascade->count);
-}
-
-static double sections_cost(const filt_cascade *cascade, size_t frames) {
+static double in_order_cost(const filt_cascade *cascade, size_t frames) {
     size_t width = cascade->kernels->width, vectors = (cascade->count + width - 1) / width;
-    return (double)frames * (vectors > 2 ? 2 + 4 * (double)vectors : 11);
+    return (double)frames * (vectors > 2 ? 4 + 9 * (double)vectors : 22);
 }
 
-static plan plan_for(const filt_cascade *cascade, size_t channels, size_t frames) {
-    plan p = {channels, cascade->kernels->lanes / channels, frames, HUGE_VAL};
-    double starts = 0, size = 2 * (double)cascade->count;
-    if (p.slices > 1) {
-        size_t units = frames / p.slices / SLICE_UNIT;
-        p.length = units ? ((units - 1) | 1) * SLICE_UNIT : 0;
-        if (cascade->memory <= (double)p.length)
-            starts = lanes_cost(cascade, cascade->memory);
-        else if (p.length && isfinite(cascade->memory) && cascade->count <= FILT_MOST_CARRIED)
-            starts = lanes_cost(cascade, (double)p.length) + 400 * size * size;
-        else
-            return p;
-    }
-    p.cost = (starts + lanes_cost(cascade, (double)p.length)) / (double)channels +
-             sections_cost(cascade, frames - p.slices * p.length);
+static double lanes_cost(const filt_cascade *cascade, double frames) {
+    return 600 + frames * (48 + 18 * (double)cascade->count);
+}
+
+static double tile_cost(const filt_cascade *cascade) {
+    const filt_kernels *kernels = cascade->kernels;
+    return (double)kernels->tile * (10 + 7 * (double)cascade->count) / (double)kernels->width;
+}
+
+/* A last tile costs as much as a whole one, so a short rest is better run in order. */
+static size_t tiled_frames(const filt_cascade *cascade, size_t frames) {
+    size_t rest = frames % cascade->kernels->tile;
+    return in_order_cost(cascade, rest) < tile_cost(cascade) ? frames - rest : frames;
+}
+
+static size_t stretch_length(const filt_cascade *cascade, size_t frames) {
+    size_t units = frames / cascade->kernels->lanes / STRETCH_UNIT;
+    return units ? ((units - 1) | 1) * STRETCH_UNIT : 0;
+}
+
+static int has_interleaving(const filt_job *job) {
+    return filt_is_interleaved(job->in, job->channels) ||
+           filt_is_interleaved(job->out, job->channels);
+}
+
+static plan plan_tiles(const filt_cascade *cascade, const filt_job *job) {
+    plan p = {TILES, has_interleaving(job) ? filt_min(job->channels, MOST_TILED) : 1, HUGE_VAL};
+    size_t tiled = tiled_frames(cascade, job->frames), tile = cascade->kernels->tile;
+    size_t tiles = (tiled + tile - 1) / tile;
+    int left_out = has_interleaving(job) && job->channels > MOST_TILED; /* so samples move singly */
+    if (cascade->tables && tiles)
+        p.cost = (double)tiles * tile_cost(cascade) + in_order_cost(cascade, job->frames - tiled) +
+                 (left_out ? 4 * (double)tiled : 0);
     return p;
 }
 
-/* The cheapest way to take some of the channels that are left. */
-static plan choose_plan(const filt_cascade *cascade, size_t channels, size_t frames) {
-    plan best = {1, 0, 0, sections_cost(cascade, frames)};
-    size_t lanes = frames < LEAST_FRAMES ? 0 : cascade->kernels->lanes;
-    for (size_t taken = filt_min(channels, lanes); taken; taken = lanes / (lanes / taken + 1)) {
-        plan p = plan_for(cascade, taken, frames);
-        if (p.cost < 0.9 * best.cost) /* fewer channels at once mean more passes over memory */
-            best = p;
-    }
-    return best;
+static plan plan_channels(const filt_cascade *cascade, const filt_job *job) {
+    const filt_kernels *kernels = cascade->kernels;
+    plan p = {CHANNELS, filt_min(job->channels, kernels->lanes), HUGE_VAL};
+    if (job->channels > p.channels) /* leave enough to fill a vector */
+        p.channels = filt_min(p.channels, job->channels - kernels->width);
+    int far_apart = !has_interleaving(job) && job->frames > 2 * kernels->tile;
+    if (far_apart && kernels->width > WIDEST_APART && cascade->tables)
+        return p;
+    if (p.channels >= kernels->width)
+        p.cost = lanes_cost(cascade, (double)job->frames) / (double)p.channels;
+    return p;
+}
+
+static plan plan_stretches(const filt_cascade *cascade, const filt_job *job) {
+    plan p = {STRETCHES, 1, HUGE_VAL};
+    size_t length = stretch_length(cascade, job->frames);
+    if (cascade->kernels->width <= WIDEST_APART && !has_interleaving(job) &&
+        cascade->memory <= (double)length)
+        p.cost = lanes_cost(cascade, (double)length + cascade->memory) +
+                 in_order_cost(cascade, job->frames - cascade->kernels->lanes * length);
+    return p;
+}
+
+static plan cheaper(plan a, plan b) { return b.cost < a.cost ? b : a; }
+
+/* The cheapest way to take some of the job's channels. */
+static plan choose_plan(const filt_cascade *cascade, const filt_job *job) {
+    plan best = {IN_ORDER, 1, in_order_cost(cascade, job->frames)};
+    if (!cascade->kernels->lanes)
+        return best;
+    best = cheaper(best, plan_tiles(cascade, job));
+    best = cheaper(best, plan_channels(cascade, job));
+    return cheaper(best, plan_stretches(cascade, job));
+}
+
+size_t filt_cascade_group(const filt_cascade *cascade, const filt_job *job) {
+    return choose_plan(cascade, job).channels;
+}
+
+/* A tile for each channel and one more, which also hold a block and its states; then the starts of
+ * the stretches; and room to reach a cache line. */
+static size_t kernel_scratch(const filt_cascade *cascade, size_t channels) {
+    size_t tiles = channels > 1 ? filt_min(channels, MOST_TILED) + 1 : 1;
+    return tiles * cascade->kernels->tile + 2 * cascade->count * cascade->kernels->lanes;
+}
+
+size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels) {
+    size_t starts = 2 * cascade->count * (cascade->kernels->lanes + 1);
+    return kernel_scratch(cascade, channels) + starts + FILT_CACHE_LINE / sizeof(double);
 }
 
 void filt_read_channel(filt_view from, double *samples, size_t frames) {
@@ -73,103 +133,94 @@ void filt_write_channel(filt_view to, const double *samples, size_t frames, doub
         filt_set_sample(to.data + (ptrdiff_t)t * to.frame, to.type, gain * samples[t]);
 }
 
-/* Frames from `first` on of one channel, sections in lanes. */
-static void run_in_order(const filt_cascade *cascade, const filt_job *job, size_t channel,
-                         size_t first, double *state) {
-    double block[BLOCK];
-    for (size_t t = first; t < job->frames; t += BLOCK) {
-        size_t frames = filt_min(BLOCK, job->frames - t);
+/* Frames from `first` on of one channel. */
+static void run_in_order(const filt_kernels *kernels, const filt_task *task, const filt_job *job,
+                         size_t channel, size_t first) {
+    double *block = task->scratch, *state = task->state + (ptrdiff_t)channel * task->stride;
+    for (size_t t = first; t < job->frames; t += kernels->tile) {
+        size_t frames = filt_min(kernels->tile, job->frames - t);
         filt_read_channel(filt_view_from(job->in, t, channel), block, frames);
-        cascade->kernels->run_sections(cascade->sections, cascade->count, state, block, frames);
-        filt_write_channel(filt_view_from(job->out, t, channel), block, frames, cascade->gain);
+        kernels->run_sections(task->sections, task->count, state, block, frames);
+        if (!task->state_only)
+            filt_write_channel(filt_view_from(job->out, t, channel), block, frames, task->gain);
     }
 }
 
-static filt_lanes lay_out(filt_view view, const plan *p, size_t first) {
-    filt_lanes lanes = {.frame = view.frame, .type = view.type};
-    size_t l = 0;
-    for (size_t slice = 0; slice < p->slices; slice++)
-        for (size_t c = 0; c < p->channels; c++)
-            lanes.start[l++] = filt_view_from(view, first + slice * p->length, c).data;
-    for (; l && l < FILT_MOST_LANES; l++)
-        lanes.start[l] = lanes.start[l - 1];
-    return lanes;
+/* Where the filter forgets within a stretch, running in over its memory finds each one's start, for
+ * a third less arithmetic than tiles take. That only reads, so a run in place is safe. */
+static size_t run_stretches(const filt_cascade *cascade, filt_task task, filt_job job) {
+    size_t lanes = cascade->kernels->lanes, size = 2 * cascade->count;
+    size_t length = stretch_length(cascade, job.frames), memory = (size_t)cascade->memory;
+    double *state = task.state, *starts = task.scratch + kernel_scratch(cascade, 1);
+    job.in.channel = (ptrdiff_t)length * job.in.frame;
+    job.out.channel = (ptrdiff_t)length * job.out.frame;
+    task.stride = (ptrdiff_t)size;
+
+    memcpy(starts, state, size * sizeof *starts);
+    memset(starts + size, 0, (lanes - 1) * size * sizeof *starts);
+    filt_task run_in = task;
+    run_in.state = starts + size;
+    run_in.state_only = 1;
+    filt_view ends = filt_view_from(job.in, length - memory, 0);
+    cascade->kernels->run_lanes(&run_in, &(filt_job){ends, ends, memory, lanes - 1});
+    task.state = starts;
+    cascade->kernels->run_lanes(&task, &(filt_job){job.in, job.out, length, lanes});
+
+    /* A NaN never fades, so it must spoil the stretches that ran in without seeing it. */
+    size_t last = 0;
+    while (last + 1 < lanes && filt_all_finite(starts + last * size, size, 1))
+        last++;
+    for (size_t t = (last + 1) * length; t < lanes * length && !task.state_only; t++)
+        filt_set_sample(filt_view_from(job.out, t, 0).data, job.out.type, NAN);
+    memcpy(state, starts + last * size, size * sizeof *state);
+    return lanes * length;
 }
 
-/* Adds to each slice's start what remains of the start of the slice before. */
-static void carry_starts(const filt_cascade *cascade, const plan *p, double *starts) {
-    size_t lanes = cascade->kernels->lanes, size = 2 * cascade->count;
-    filt_transition matrix;
-    filt_cascade_transition(cascade, p->length, &matrix);
-    for (size_t l = p->channels; l < p->slices * p->channels; l++) {
-        for (size_t i = 0; i < size; i++) {
-            long double sum = starts[i * lanes + l];
-            for (size_t j = 0; j < size; j++)
-                sum += matrix.at[i][j] * starts[j * lanes + l - p->channels];
-            starts[i * lanes + l] = (double)sum;
-        }
+/* Returns the frames done. */
+static size_t run_plan(const filt_cascade *cascade, const filt_task *task, filt_job job, plan p) {
+    job.channels = p.channels;
+    switch (p.way) {
+    case CHANNELS:
+        cascade->kernels->run_lanes(task, &job);
+        return job.frames;
+    case TILES:
+        job.frames = tiled_frames(cascade, job.frames);
+        return cascade->kernels->run_tiles(task, &job);
+    case STRETCHES:
+        return run_stretches(cascade, *task, job);
+    default:
+        return 0;
     }
 }
 
-/* A slice starts in the state that the slice before leaves from rest, plus what remains of that
- * slice's own start. Where the filter forgets within a slice nothing remains, and running in over
- * its memory is enough. All this only reads, so a run in place is safe. */
-static void find_starts(const filt_cascade *cascade, filt_view in, const plan *p,
-                        const double *state, size_t stride, double *starts) {
-    size_t lanes = cascade->kernels->lanes, size = 2 * cascade->count;
-    size_t used = p->slices * p->channels;
-    int forgets = cascade->memory <= (double)p->length;
-    if (p->slices > 1) {
-        size_t run_in = forgets ? (size_t)cascade->memory : p->length;
-        filt_lanes ends = lay_out(in, p, p->length - run_in);
-        memset(starts, 0, size * lanes * sizeof *starts);
-        cascade->kernels->run_lanes(cascade->sections, cascade->count, 1, starts, &ends, NULL,
-                                    run_in);
-    }
-    for (size_t i = 0; i < size; i++)
-        for (size_t l = used; l-- > 0;)
-            starts[i * lanes + l] =
-                l < p->channels ? state[l * stride + i] : starts[i * lanes + l - p->channels];
-    if (p->slices > 1 && !forgets)
-        carry_starts(cascade, p, starts);
-    for (size_t i = 0; i < size; i++)
-        for (size_t l = used; l < lanes; l++)
-            starts[i * lanes + l] = starts[i * lanes + used - 1];
-}
-
-static void run_plan(const filt_cascade *cascade, const filt_job *job, const plan *p, double *state,
-                     size_t stride, double *lane_state) {
-    size_t lanes = cascade->kernels->lanes, size = 2 * cascade->count;
-    filt_lanes in = lay_out(job->in, p, 0), out = lay_out(job->out, p, 0);
-    find_starts(cascade, job->in, p, state, stride, lane_state);
-    cascade->kernels->run_lanes(cascade->sections, cascade->count, cascade->gain, lane_state, &in,
-                                &out, p->length);
-    for (size_t c = 0; c < p->channels; c++) {
-        /* A NaN never fades, so it must spoil the slices that ran in without seeing it. */
-        size_t good = 1;
-        const double *end = lane_state + c;
-        for (; good < p->slices && filt_all_finite(end, size, lanes); good++)
-            end += p->channels;
-        for (size_t t = good * p->length; t < p->slices * p->length; t++)
-            filt_set_sample(filt_view_from(job->out, t, c).data, job->out.type, NAN);
-        for (size_t i = 0; i < size; i++)
-            state[c * stride + i] = end[i * lanes];
+static void run_channels(const filt_cascade *cascade, filt_task task, filt_job job) {
+    for (;;) {
+        plan p = choose_plan(cascade, &job);
+        size_t done = run_plan(cascade, &task, job, p);
+        for (size_t c = 0; c < p.channels; c++)
+            run_in_order(cascade->kernels, &task, &job, c, done);
+        if (p.channels == job.channels)
+            return;
+        job = filt_job_channels(job, p.channels, job.channels - p.channels);
+        task.state += (ptrdiff_t)p.channels * task.stride;
     }
 }
 
 void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
-                      size_t stride, double *scratch) {
-    for (filt_job rest = *job; rest.channels;) {
-        plan p = choose_plan(cascade, rest.channels, rest.frames);
-        if (p.slices)
-            run_plan(cascade, &rest, &p, state, stride, scratch);
-        for (size_t c = 0; c < p.channels; c++)
-            run_in_order(cascade, &rest, c, p.slices * p.length, state + c * stride);
-        rest.channels -= p.channels;
-        if (rest.channels) {
-            rest.in = filt_view_from(rest.in, 0, p.channels);
-            rest.out = filt_view_from(rest.out, 0, p.channels);
-            state += p.channels * stride;
-        }
-    }
+                      size_t stride, int state_only, double *scratch) {
+    size_t past_line = (uintptr_t)scratch % FILT_CACHE_LINE;
+    filt_task task = {cascade->sections,
+                      cascade->count,
+                      cascade->tables,
+                      cascade->gain,
+                      state,
+                      (ptrdiff_t)stride,
+                      state_only,
+                      scratch + (FILT_CACHE_LINE - past_line) / sizeof *scratch};
+    /* Frames too wide for one group are taken a few at a time, so that memory is crossed once. */
+    int wide = has_interleaving(job) && job->channels > MOST_TILED &&
+               job->channels > cascade->kernels->lanes;
+    size_t step = wide ? SWEEP : job->frames;
+    for (size_t t = 0; t < job->frames; t += step)
+        run_channels(cascade, task, filt_job_frames(*job, t, filt_min(step, job->frames - t)));
 }

@@ -4,14 +4,16 @@
 
 #include "../cascade.h"
 
-/* Doubles of scratch that filt_cascade_run needs. */
-static inline size_t filt_cascade_scratch(const filt_cascade *cascade) {
-    return 2 * cascade->count * cascade->kernels->lanes;
-}
+/* Doubles of scratch that a run of up to this many channels needs: at least one channel's state. */
+FILT_INTERNAL size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels);
 
-/* Runs a job by the fastest route. Channel c's state is at state + c * stride. */
+/* How many of the job's channels are best taken together. */
+FILT_INTERNAL size_t filt_cascade_group(const filt_cascade *cascade, const filt_job *job);
+
+/* Runs a job by the fastest route. Channel c's state is at state + c * stride. With `state_only`,
+ * nothing is written to job->out. */
 FILT_INTERNAL void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
-                                    size_t stride, double *scratch);
+                                    size_t stride, int state_only, double *scratch);
 
 /* The first channel of a view to and from an array. */
 FILT_INTERNAL void filt_read_channel(filt_view from, double *samples, size_t frames);

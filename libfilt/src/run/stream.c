@@ -9,24 +9,28 @@
 
 enum { FIR_BLOCK = 4096 };
 
+/* Multiply-adds between two looks at the stop flag: about a tenth of a second. */
+#define LONG_WORK 0x1p28
+
 int filt_stream_create(filt_stream **stream, const filt_filter *filter, size_t channels) {
     if (!stream || !filter || !channels)
         return FILT_EINVAL;
     size_t stride = filt_history(filter) + 2 * filter->cascade.count;
-    size_t scratch = filt_cascade_scratch(&filter->cascade);
+    size_t scratch = filt_cascade_scratch(&filter->cascade, channels);
     if (filter->tap_count)
         scratch += filt_history(filter) + 2 * (size_t)FIR_BLOCK;
     if (channels > SIZE_MAX / 2 / sizeof(double) / (stride + 1))
         return FILT_ENOMEM;
-    filt_stream *made = calloc(1, sizeof *made + (channels * stride + scratch) * sizeof(double));
+    filt_stream *made = malloc(sizeof *made + (channels * stride + scratch) * sizeof(double));
     if (!made)
         return FILT_ENOMEM;
     made->filter = filter;
     made->channels = channels;
     made->stride = stride;
     made->scratch = made->state + channels * stride;
+    made->stop = NULL;
     *stream = made;
-    return 0;
+    return filt_stream_reset(made, NULL);
 }
 
 void filt_stream_free(filt_stream *stream) { free(stream); }
@@ -72,7 +76,7 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
     const filt_cascade *cascade = &filter->cascade;
     size_t history = filt_history(filter);
     double *state = stream->state + channel * stream->stride;
-    double *past = stream->scratch + filt_cascade_scratch(cascade);
+    double *past = stream->scratch + filt_cascade_scratch(cascade, stream->channels);
     double *copy = past + history, *sums = copy + FIR_BLOCK;
     /* Where the caller's arrays will do as they are, memory and arithmetic overlap. */
     int read_directly = filt_is_array(job->in) && job->in.data != job->out.data;
@@ -91,7 +95,7 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
         memmove(past, in + frames - history, history * sizeof *past);
         filt_job rest = {{(char *)sums, sizeof(double), 0, FILT_DOUBLE}, to, frames, 1};
         if (cascade->count)
-            filt_cascade_run(cascade, &rest, state + history, 0, stream->scratch);
+            filt_cascade_run(cascade, &rest, state + history, 0, 0, stream->scratch);
         else if (!write_directly)
             filt_write_channel(to, sums, frames, 1);
     }
@@ -99,19 +103,43 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
     return finite;
 }
 
+/* Frames between two looks at the stop flag. */
+static size_t frames_at_a_time(const filt_stream *stream, const filt_job *job) {
+    const filt_filter *filter = stream->filter;
+    double work =
+        (double)job->channels * (double)(20 + FILT_ROW * filter->cascade.count + filter->tap_count);
+    return stream->stop ? 1024 + (size_t)(LONG_WORK / work) : job->frames;
+}
+
+/* Returns whether the FIR stage stayed finite. */
+static int run(filt_stream *stream, const filt_job *job, int state_only) {
+    const filt_filter *filter = stream->filter;
+    size_t step = frames_at_a_time(stream, job);
+    int finite = 1;
+    unsigned long mode = filt_flush_subnormals();
+    for (size_t t = 0; t < job->frames && !(stream->stop && *stream->stop); t += step) {
+        filt_job part = filt_job_frames(*job, t, filt_min(step, job->frames - t));
+        if (filter->tap_count) {
+            for (size_t c = 0; c < job->channels; c++)
+                finite &= run_with_taps(stream, &part, c);
+        } else {
+            filt_cascade_run(&filter->cascade, &part, stream->state, stream->stride, state_only,
+                             stream->scratch);
+        }
+    }
+    filt_restore_mode(mode);
+    return finite;
+}
+
+void filt_stream_skip(filt_stream *stream, const filt_job *job) {
+    run(stream, &(filt_job){job->in, job->in, job->frames, job->channels}, 1);
+}
+
 int filt_stream_advance(filt_stream *stream, const filt_job *job) {
     if (!job->frames)
         return 0;
     const filt_filter *filter = stream->filter;
-    int finite = 1;
-    unsigned long mode = filt_flush_subnormals();
-    if (filter->tap_count) {
-        for (size_t c = 0; c < job->channels; c++)
-            finite &= run_with_taps(stream, job, c);
-    } else {
-        filt_cascade_run(&filter->cascade, job, stream->state, stream->stride, stream->scratch);
-    }
-    filt_restore_mode(mode);
+    int finite = run(stream, job, 0);
     /* Whatever was not finite is still in the last section's state. */
     if (filter->cascade.count)
         finite &=
@@ -119,17 +147,20 @@ int filt_stream_advance(filt_stream *stream, const filt_job *job) {
     return finite ? 0 : FILT_WNONFINITE;
 }
 
+static filt_view view_of(const void *data, ptrdiff_t frame, ptrdiff_t channel, filt_type type) {
+    ptrdiff_t size = filt_sample_size(type);
+    return (filt_view){(char *)data, frame * size, channel * size, type};
+}
+
 int filt_job_from_layout(filt_job *job, const void *in, void *out, const filt_layout *layout) {
-    if (!layout || (layout->type != FILT_DOUBLE && layout->type != FILT_FLOAT))
+    if (!layout || (unsigned)layout->type > FILT_INT32)
         return FILT_EINVAL;
     if ((!in || !out) && layout->frames && layout->channels)
         return FILT_EINVAL;
-    ptrdiff_t size = filt_sample_size(layout->type);
-    *job =
-        (filt_job){{(char *)in, layout->in_frame * size, layout->in_channel * size, layout->type},
-                   {out, layout->out_frame * size, layout->out_channel * size, layout->type},
-                   layout->frames,
-                   layout->channels};
+    filt_type out_type = layout->type == FILT_FLOAT ? FILT_FLOAT : FILT_DOUBLE;
+    *job = (filt_job){view_of(in, layout->in_frame, layout->in_channel, layout->type),
+                      view_of(out, layout->out_frame, layout->out_channel, out_type),
+                      layout->frames, layout->channels};
     return 0;
 }
 

@@ -7,8 +7,9 @@
 struct filt_stream {
     const filt_filter *filter;
     size_t channels;
-    size_t stride;   /* doubles of state a channel */
-    double *scratch; /* for the cascade, then the FIR stage's input and output */
+    size_t stride;            /* doubles of state a channel */
+    double *scratch;          /* for the cascade, then the FIR stage's input and output */
+    const volatile int *stop; /* if there is one, setting it ends a run early */
     double state[];
 };
 
@@ -18,6 +19,9 @@ FILT_INTERNAL int filt_job_from_layout(filt_job *job, const void *in, void *out,
 
 /* Advances the stream's first job->channels channels. */
 FILT_INTERNAL int filt_stream_advance(filt_stream *stream, const filt_job *job);
+
+/* The same for a stream with no FIR stage, where only the state is wanted. */
+FILT_INTERNAL void filt_stream_skip(filt_stream *stream, const filt_job *job);
 
 /* Settles the stream's first job->channels channels on the job's first frame. */
 FILT_INTERNAL void filt_stream_settle(filt_stream *stream, const filt_job *job);

@@ -1,0 +1,12 @@
+/* A whole-record run that another thread can cut short, which is how Python honours Ctrl-C. */
+#ifndef FILT_RECORD_H
+#define FILT_RECORD_H
+
+#include "../common.h"
+
+/* filt_run_strided, which returns soon after *stop is set. `out` is then of no use. */
+FILT_INTERNAL int filt_run_until(const filt_filter *filter, const void *in, void *out,
+                                 const filt_layout *layout, filt_mode mode,
+                                 const volatile int *stop);
+
+#endif
