@@ -1,5 +1,9 @@
 """Pictures of filters and signals."""
 
+import re
+from collections.abc import Sequence
+from itertools import chain, repeat, starmap, zip_longest
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +23,8 @@ if TYPE_CHECKING:
 BEFORE, AFTER, FORBIDDEN = "0.65", "C0", "C3"
 MOST_POINTS = 4000  # on one line; more than a picture has pixels
 LONGEST_SEGMENT = 1 << 16
+MOST_ROWS = 16
+CJK_FONT = re.compile("CJK|^IPA|Hiragino|Meiryo|(Yu|MS|VL|Takao) ?P?Gothic|Sans JP|WenQuanYi|YaHei")
 
 
 def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure", Any]:
@@ -123,17 +129,21 @@ def _spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
     return np.fft.rfftfreq(size, 1 / fs)[1:].astype(float), 10 * np.log10(power[1:] + 1e-300)
 
 
-def plot_comparison(before: ArrayLike, after: ArrayLike, *, fs: float, title: str = "") -> "Figure":
-    """Draw one channel before and after filtering, in time and in spectrum."""
-    fs = positive("fs", fs)
-    x, y = (numbers("a signal", each, "iuf").astype(float) for each in (before, after))
-    if x.ndim != 1 or x.shape != y.shape or len(x) < 2:
-        raise FilterError(
-            f"the signals have shapes {x.shape} and {y.shape}; "
-            "give one channel of each, equally long, with two samples or more"
-        )
-    figure, (time, spectrum) = new_figure(2, 1, (9, 5.5))
-    figure.suptitle(title, wrap=True, parse_math=False, fontsize="medium")
+def _fonts_for(text: str) -> list[str]:
+    """The usual font, then any installed one that has Japanese and Chinese characters."""
+    from matplotlib import font_manager, rcParams
+
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    wide = sorted(filter(CJK_FONT.search, installed)) if not text.isascii() else []
+    return [*rcParams["font.family"], *wide[:1]]
+
+
+def _as_written(text: str) -> dict[str, Any]:
+    """Options that show a user's text as it is: no dollar signs read as mathematics."""
+    return {"parse_math": False, "fontfamily": _fonts_for(text)}
+
+
+def _draw_comparison(time: "Axes", spectrum: "Axes", x: Floats, y: Floats, fs: float) -> None:
     peak = -np.inf
     for signal, colour, label in ((x, BEFORE, "before"), (y, AFTER, "after")):
         positions, values = _thinned(signal)
@@ -141,8 +151,64 @@ def plot_comparison(before: ArrayLike, after: ArrayLike, *, fs: float, title: st
         f, level = _spectrum(signal, fs)
         spectrum.semilogx(f, level, color=colour, lw=1)
         peak = max(peak, level.max())
-    time.set(xlabel="time (s)", ylabel="value", xlim=(0, (len(x) - 1) / fs))
-    time.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
-    spectrum.set(xlabel="frequency (Hz)", ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
+    time.set(xlim=(0, (len(x) - 1) / fs))
+    spectrum.set(ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
     spectrum.margins(x=0)
+
+
+def _mark_edges(
+    time: "Axes", spectrum: "Axes", edges: Floats, settling: tuple[float, float]
+) -> None:
+    low, high = spectrum.get_xlim()
+    visible = edges[(low <= edges) & (edges <= high)]
+    spectrum.vlines(visible, *spectrum.get_ylim(), color=FORBIDDEN, lw=0.8, linestyles=":")
+    end = time.get_xlim()[1]
+    for span in ((0, min(settling[0], end)), (max(end - settling[1], settling[0]), end)):
+        if span[0] < span[1]:
+            time.axvspan(*span, color=FORBIDDEN, alpha=0.07, lw=0)
+
+
+def plot_comparison(
+    before: ArrayLike,
+    after: ArrayLike,
+    *,
+    fs: float,
+    title: str = "",
+    names: Sequence[str] = (),
+    units: Sequence[str] = (),
+    edges: ArrayLike = (),
+    settling: tuple[float, float] = (0, 0),
+) -> "Figure":
+    """Draw a signal before and after filtering, in time and in spectrum.
+
+    Arrays of (frames, channels) get a row for each channel, labelled from `names` and `units`.
+    `edges` are frequencies to mark, and `settling` the seconds to shade at the start and the end.
+    """
+    fs = positive("fs", fs)
+    x, y = (numbers("a signal", each, "iuf").astype(float) for each in (before, after))
+    if x.ndim not in (1, 2) or x.shape != y.shape or len(x) < 2 or not 0 < x[0].size <= MOST_ROWS:
+        raise FilterError(
+            f"the signals have shapes {x.shape} and {y.shape}; give equal ones, with two frames "
+            f"or more and up to {MOST_ROWS} channels"
+        )
+    x, y = x.reshape(len(x), -1).T, y.reshape(len(y), -1).T
+    alone = len(x) == 1
+    figure, panels = (
+        new_figure(2, 1, (9, 5.5)) if alone else new_figure(len(x), 2, (12, 1 + 2 * len(x)))
+    )
+    figure.suptitle(title, wrap=True, fontsize="medium", **_as_written(title))
+    labels = chain(starmap(with_unit, zip_longest(names, units, fillvalue="")), repeat("value"))
+    for old, new, (time, spectrum), label in zip(x, y, panels.reshape(-1, 2), labels, strict=False):
+        _draw_comparison(time, spectrum, old, new, fs)
+        _mark_edges(time, spectrum, numbers("edges", edges, "iuf").ravel(), settling)
+        time.set_ylabel(fill(label, 24), **_as_written(label))
+    panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+    panels[-2].set(xlabel="time (s)")
+    panels[-1].set(xlabel="frequency (Hz)")
     return figure
+
+
+def with_unit(name: str, unit: str) -> str:
+    """A signal's name, with its unit unless that is in the name already."""
+    has_unit = not unit or re.search(rf"[^a-zA-Z]{re.escape(unit)}\W?$", name)
+    return name if has_unit else f"{name} [{unit}]"

@@ -1,1 +1,1 @@
-"""Recordings: each format behind one interface, in recording.py."""
+"""Recordings: each format behind one interface, in source.py."""

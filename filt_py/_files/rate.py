@@ -1,33 +1,66 @@
-"""A recording's sampling rate."""
+"""One sampling rate from the file, --fs and a saved filter."""
 
 from .._arguments import positive
-from .._errors import FilterError
-from .._filter import Filter
-from .recording import Rate, Recording
+from .._errors import FilterError, warn
+from .source import Part, Rate, Source
 
 RATE_TOLERANCE = 1e-4
 
 
-def settle_rate(recording: Recording, fs: float | None, saved: Filter | None) -> Rate:
-    """One rate from all that state one."""
-    rates = [Rate(positive("--fs", fs), "--fs")] if fs is not None else []
-    if recording.rate and not (rates and recording.rate.assumed):
-        rates.append(recording.rate)
-    if saved:
-        rates.append(Rate(saved.fs, "the filter file"))
-    if not rates:
-        raise FilterError(recording.no_rate)
-    first = rates[0]
-    for other in rates[1:]:
-        tolerance = max(RATE_TOLERANCE, first.uncertainty, other.uncertainty)
-        if abs(other.hertz / first.hertz - 1) > tolerance:
-            remedy = (
-                "design the filter for that rate"
-                if other is rates[-1] and saved
-                else "correct --fs"
-            )
-            raise FilterError(
-                f"the rate is {first.hertz:.9g} Hz by {first.origin}, but {other.hertz:.9g} Hz by "
-                f"{other.origin}; {remedy}"
-            )
-    return first._replace(hertz=saved.fs) if saved else first
+def agree(first: Rate, second: Rate) -> bool:
+    tolerance = max(RATE_TOLERANCE, first.uncertainty, second.uncertainty)
+    return abs(second.hertz / first.hertz - 1) <= tolerance
+
+
+def conflict(first: Rate, second: Rate) -> str:
+    return (
+        f"the rate is {first.hertz:.9g} Hz by {first.origin}, "
+        f"but {second.hertz:.9g} Hz by {second.origin}"
+    )
+
+
+def list_rates(source: Source) -> str:
+    """Each rate of a file that has several, with its signals."""
+    names: dict[float, dict[str, None]] = {}
+    for part in source.parts:
+        if part.rate:
+            found = dict.fromkeys(source.columns[i].name for i in part.columns)
+            names.setdefault(part.rate.hertz, {}).update(found)
+    return ", ".join(f"{hertz:.9g} Hz ({', '.join(each)})" for hertz, each in names.items())
+
+
+def _parts_at(source: Source, rate: Rate | None) -> list[Part]:
+    """Where the signals have several rates, one that is given picks those that have it."""
+    if not rate or len({part.rate for part in source.parts}) == 1:
+        return source.parts
+    parts = [part for part in source.parts if part.rate and agree(part.rate, rate)]
+    if not parts:
+        raise FilterError(
+            f"no signal is at the {rate.hertz:.9g} Hz of {rate.origin}; "
+            f"choose from {list_rates(source)}"
+        )
+    return parts
+
+
+def _settle(source: Source, own: Rate | None, given: Rate | None, saved: Rate | None) -> Rate:
+    if own and given and not agree(given, own):
+        if not own.weak:
+            raise FilterError(f"{conflict(given, own)}; {source.other_rate}")
+        source.note(f"--fs overrules {own.hertz:.9g} Hz, from {own.origin}")
+    rate = given or own or saved
+    if not rate:
+        raise FilterError(source.no_rate)
+    if saved and not agree(rate, saved):
+        raise FilterError(f"{conflict(rate, saved)}; design the filter for that rate")
+    return rate._replace(hertz=saved.hertz) if saved else rate
+
+
+def settle_rates(source: Source, filter_rate: float | None = None) -> dict[Part, Rate]:
+    """The parts to work on, each with the rate that all the evidence allows."""
+    fs = source.options.fs
+    given = None if fs is None else Rate(positive("--fs", fs), "--fs")
+    saved = None if filter_rate is None else Rate(filter_rate, "the filter file")
+    parts = _parts_at(source, given or saved)
+    if not given and len(parts) < len(source.parts):
+        warn(f"the filter fits only one of {list_rates(source)}; design one for each rate")
+    return {part: _settle(source, part.rate, given, saved) for part in parts}

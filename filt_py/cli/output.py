@@ -1,14 +1,16 @@
 """Messages, progress and pictures."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._errors import FilterError, needs_extra, printable
-from .._files.recording import Progress
+from .._errors import FilterError, needs_extra, printable, warn
 from .._files.replacing import replacing
+from .._files.report import Report
+from .._files.source import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,9 +37,30 @@ def progress_bar(verb: str) -> Iterator[Progress]:
         yield show
 
 
-def save_figure(figure: "Figure", path: str) -> None:
-    kind, known = Path(path).suffix[1:].lower(), figure.canvas.get_supported_filetypes()
-    if kind not in known:
+def picture_format(path: str) -> str:
+    """Also fails early, before any work, where no picture can be drawn."""
+    with needs_extra("plot"):
+        from matplotlib.backend_bases import FigureCanvasBase
+    kind = Path(path).suffix[1:].lower()
+    if kind not in FigureCanvasBase.get_supported_filetypes():
         raise FilterError(f"can't tell the picture format of {path}; end it in .png, .svg or .pdf")
-    with replacing(path) as file:
+    return kind
+
+
+def save_figure(figure: "Figure", path: str) -> None:
+    kind = picture_format(path)
+    with replacing(path) as file, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure.savefig(file, format=kind)
+    messages = {str(each.message) for each in caught}
+    no_font = f"{path} lacks some characters; install a font for them, such as Noto Sans CJK"
+    for message in {no_font if "Glyph" in each else each for each in messages}:
+        warn(message)
+
+
+def tell(report: Report, picture: str | None) -> None:
+    """Say what was done to a file, and draw it if asked to."""
+    for line in str(report).split("\n"):
+        say(line)
+    if picture:
+        save_figure(max(report.runs, key=lambda run: run.frames).plot(), picture)

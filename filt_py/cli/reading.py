@@ -1,29 +1,38 @@
 """The flags that say how to read a recording."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
+from typing import Any
 
-from .._files.recording import Options
+from .._files.options import Options
 from .._files.text.clock import SECONDS
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
+    add("input", help="text, xlsx, audio, .npy, EDF, BDF, WFDB, miniSEED or SAC; - for stdin")
     add("--columns", nargs="+", action="extend", metavar="NAME", help="names, or numbers from 1")
     add("--axis", type=int, help="of time in a .npy array (the longest)")
 
-    add = parser.add_argument_group("text files (found from the file unless given)").add_argument
+    add = parser.add_argument_group("tables (found from the file unless given)").add_argument
+    add("--sheet", metavar="NAME", help="of a workbook")
     add("--encoding")
     add("--separator", metavar="CHAR", help="a character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     add("--skip", type=int, metavar="LINES", help="before the first row of data")
+    add("--last-line", type=int, metavar="LINE", help="of the data")
+    add("--wrapped", action=BooleanOptionalAction, help="the lines hold one series, in order")
     add("--time-column", metavar="NAME", help="a name, a number from 1, or none")
     add("--time-unit", choices=SECONDS)
-    add("--allow-uneven", action="store_true", help="filter uneven rows as if evenly spaced")
+    add("--allow-uneven", action="store_true", help="take uneven rows as evenly spaced")
 
 
-def reading_options(flags: Namespace) -> Options:
+def add_writing_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", default="-", help="in the input's format, or .csv or .npy (stdout)")
+    add("--plot", metavar="FILE.png", help="draw the first signals before and after")
+
+
+def reading_options(flags: Namespace) -> dict[str, Any]:
     given = vars(flags)
-    return Options(
-        **{each.name: given[each.name] for each in fields(Options) if each.name in given}
-    )
+    return {each.name: given[each.name] for each in fields(Options) if each.name in given}

@@ -1,14 +1,13 @@
 """Which of a table's columns tell the time, which label the rows, and which are signals."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._arguments import Floats
 from ..._errors import FilterError
-from ..recording import find_columns
+from ..options import Choice, find_columns
 from . import dates
 from .dialect import Dialect
 from .layout import Layout, column_values
@@ -92,8 +91,8 @@ def assign(
     names: list[str],
     units: list[str],
     dialect: Dialect,
-    columns: Sequence[str] | None,
-    time_column: str | None,
+    columns: Choice | None,
+    time_column: Choice | None,
 ) -> Roles:
     numbers = [i for i, content in enumerate(layout.contents) if content == "number"]
     words = [_words(name) for name in names]
@@ -122,7 +121,7 @@ def assign(
         if not time or (rising and 2 * len(stamps) <= len(layout.rows)):
             time = (rising or timed)[:1]
     else:
-        time = [] if time_column == "none" else find_columns([time_column], names)[:2]
+        time = [] if time_column == "none" else find_columns(time_column, names)[:2]
 
     if not wanted:
         _refuse_odd_numbers(layout, names, dialect, labels)

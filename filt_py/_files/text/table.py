@@ -1,6 +1,6 @@
 """Delimited text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from typing import BinaryIO
 
@@ -9,7 +9,9 @@ import numpy as np
 from ..._arguments import Floats, integer
 from ..._errors import FilterError
 from ..._samples import Samples
-from ..recording import Options, Process, Progress, Rate, Recording
+from ..options import Options
+from ..replacing import Target
+from ..source import Column, Part, Process, Progress, Rate, Source
 from . import dates
 from .clock import SECONDS, Clock
 from .decoding import Text
@@ -24,9 +26,10 @@ MOST_SKIPPED = 100_000
 SERIAL_DATES = 25569, 73050  # 1970 to 2099 as a spreadsheet counts days
 
 
-class Table(Recording):
+class Table(Source):
     def __init__(self, file: BinaryIO, path: str, options: Options) -> None:
-        self._options = options
+        super().__init__(file, path, options)
+        self.rate: Rate | None = None
         self._text = Text(file, path, options.encoding)
         skip = 0 if options.skip is None else integer("--skip", options.skip, 0, MOST_SKIPPED)
         lines = chain.from_iterable(islice(self._text.chunks(), HEAD_CHUNKS + skip))
@@ -46,9 +49,14 @@ class Table(Recording):
         self._dated = bool(roles.time) and layout.contents[roles.time[0]] == "date"
         self._unit = "s" if self._dated else options.time_unit or roles.unit
         self._clock = self._start_clock(records[layout.start :]) if roles.time else None
+        self.columns = [
+            Column(n, "", "signal" if i in self.chosen else "other", "no signal")
+            for i, n in enumerate(self.names)
+        ]
+        self.parts = [Part(self.chosen, self.rate)]
 
     def _new_splitter(self) -> Splitter:
-        blank_is_gap = self._options.nan != "raise" and not self._time
+        blank_is_gap = self.options.nan != "raise" and not self._time
         return Splitter(self._layout, self._dialect, self._time + self.chosen, blank_is_gap)
 
     def _start_clock(self, lines: list[str]) -> Clock:
@@ -64,7 +72,7 @@ class Table(Recording):
             self.rate = Rate(clock.rate(SECONDS[self._unit]), f"column {name}", clock.uncertainty)
         elif clock.step < 0.999 and not SERIAL_DATES[0] <= times[0, 0] <= SERIAL_DATES[1]:
             origin = f"column {name}, taken as seconds (see --time-unit)"
-            self.rate = Rate(clock.rate(1), origin, clock.uncertainty, assumed=True)
+            self.rate = Rate(clock.rate(1), origin, clock.uncertainty, weak=True)
         else:
             self.no_rate = f"{name} counts up, but in no stated unit; give --fs or --time-unit"
         return clock
@@ -97,7 +105,7 @@ class Table(Recording):
 
     def _values(self, block: Block) -> Floats:
         values = np.array([self._numbers(block, column) for column in self.chosen]).T
-        if self._options.nan == "raise" and not np.isfinite(values).all():
+        if self.options.nan == "raise" and not np.isfinite(values).all():
             row, column = np.argwhere(~np.isfinite(values))[0]
             problem = "is a gap; pass --nan split to filter between the gaps"
             raise self._refuse(block, row, self.chosen[column], problem)
@@ -125,7 +133,7 @@ class Table(Recording):
                 self._clock.check(self._times(block), block.lines)
             yield block, self._values(block) if block.lines else None
             progress(self._text.fraction_read)
-        if (uneven := self._unevenness()) and not self._options.allow_uneven:
+        if (uneven := self._unevenness()) and not self.options.allow_uneven:
             raise FilterError(
                 f"{uneven}; pass --allow-uneven to filter the rows as if evenly spaced"
             )
@@ -139,19 +147,20 @@ class Table(Recording):
             f"{line}: {step:.6g}{unit} instead of {self._clock.step:.6g}{unit}"
         )
 
-    def read(self, progress: Progress) -> Iterator[Samples]:
+    def read(self, part: Part, progress: Progress) -> Iterator[Samples]:
         return (values for _, values in self._blocks(progress) if values is not None)
 
-    def rewrite(self, sink: BinaryIO, process: Process, progress: Progress) -> None:
+    def rewrite(
+        self, target: Target, processes: Mapping[Part, Process], progress: Progress
+    ) -> None:
+        sink, process = target.open(), processes[self.parts[0]]
         sink.write(self._text.encode(self._text.bom))
         for block, values in self._blocks(progress):
             if values is not None:
                 for column, new in zip(self.chosen, process(values).T, strict=True):
                     block.columns[column] = write_numbers(block.columns[column], new, self._dialect)
             sink.write(self._text.encode(block.text(self._dialect)))
-
-    def notes(self) -> list[str]:
-        notes = []
+        notes = self.notes
         if self._layout.start > 1:
             notes.append(f"the data starts at line {self._layout.start + 1}")
         if self._splitter.blank_rows:
@@ -162,4 +171,3 @@ class Table(Recording):
             notes.append(f"the data ends before line {self._splitter.footer[0]}")
         if uneven := self._unevenness():
             notes.append(f"warning: {uneven}")
-        return notes

@@ -1,0 +1,1 @@
+"""The binary formats: a small adapter for each library."""

@@ -1,0 +1,5 @@
+"""Opening delimited text."""
+
+from .table import Table
+
+open_text = Table
