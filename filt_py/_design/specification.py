@@ -1,14 +1,16 @@
 """The least filter that meets a specification."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from .._arguments import band_edges, choice, positive
+from .._arguments import band_edges, choice, integer, positive
+from .._core import create
 from .._errors import FilterError
 from .._filter import Filter
-from .._info import Mask
+from .._info import Info, Mask, describe_band
 from .._math.prototypes import (
     MOST_BESSEL_ORDER,
     TITLES,
@@ -20,6 +22,9 @@ from .._math.prototypes import (
 )
 from .._native import lib
 from .bands import Options, design_band
+from .shortest import MOST_TAPS, FirFamily, shortest
+
+FAMILIES = (*TITLES, *MOST_TAPS)
 
 
 def _kind(passband: list[float], stopband: list[float]) -> str:
@@ -51,31 +56,8 @@ def _least_order(
     )
 
 
-def design(
-    passband: ArrayLike,
-    stopband: ArrayLike,
-    *,
-    fs: float,
-    ripple: float,
-    attenuation: float,
-    family: Family = "butterworth",
-    match: Literal["stopband", "passband"] = "stopband",
-) -> Filter:
-    """The least order that passes one band within `ripple` dB and stops the other.
-
-    Each band is one edge or a pair, and their order decides the kind of filter. The stop band is
-    `attenuation` dB down. `match` names the edge that is met exactly; the other gets the slack.
-
-    >>> fp.design(50, 80, fs=1000, ripple=1, attenuation=40, family="elliptic").order
-    4
-    """
-    choice("family", family, TITLES)
-    choice("match", match, ("stopband", "passband"))
-    fs = positive("fs", fs)
-    passband = band_edges("passband", passband, fs, [1, 2])
-    stopband = band_edges("stopband", stopband, fs, [1, 2])
-    kind = _kind(passband, stopband)
-
+def _recursive(kind: str, mask: Mask, fs: float, family: Family, match: str) -> Filter:
+    passband, stopband, ripple, attenuation = mask
     # Centred on the inner pair of edges, the transition is at its widest.
     inverted = kind in ("highpass", "bandstop")
     inner, outer = (
@@ -98,5 +80,56 @@ def design(
         attenuation=attenuation if family in WITH_ATTENUATION else None,
     )
     made = design_band(kind, edges, fs, options)
-    mask = Mask(tuple(passband), tuple(stopband), float(ripple), float(attenuation))
     return Filter(made._core, made._info._replace(mask=mask))
+
+
+def design(
+    passband: ArrayLike,
+    stopband: ArrayLike,
+    *,
+    fs: float,
+    ripple: float,
+    attenuation: float,
+    family: Family | FirFamily = "butterworth",
+    match: Literal["stopband", "passband"] = "stopband",
+    passes: int = 1,
+    odd: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Filter:
+    """The least filter that passes one band within `ripple` dB and stops the other.
+
+    Each band is one edge or a pair, and their order decides the kind of filter. The pass band lies
+    between 0 and `-ripple` dB, and the stop band is `attenuation` dB down.
+
+    family: one of those of `lowpass`, or "equiripple" or "kaiser" for a linear-phase FIR filter.
+    match: of an IIR filter, the edge that is met exactly; the other gets the slack.
+    passes: 2 makes the limits those of a zero-phase run.
+    odd: keeps an FIR filter to an odd length, so that it delays by whole samples.
+    progress: called with the fraction done while an FIR filter is searched for.
+
+    >>> fp.design(50, 80, fs=1000, ripple=1, attenuation=40, family="elliptic").order
+    4
+    >>> fp.design(50, 80, fs=1000, ripple=1, attenuation=40, family="equiripple")
+    <Filter at 1000 Hz: lowpass 50 Hz, equiripple FIR of 48 taps>
+    """
+    choice("family", family, FAMILIES)
+    choice("match", match, ("stopband", "passband"))
+    fs, passes = positive("fs", fs), integer("passes", passes, 1, 2)
+    passband = band_edges("passband", passband, fs, [1, 2])
+    stopband = band_edges("stopband", stopband, fs, [1, 2])
+    kind = _kind(passband, stopband)
+    epsilons(ripple, attenuation)  # which checks them
+    mask = Mask(
+        tuple(passband), tuple(stopband), float(ripple) / passes, float(attenuation) / passes
+    )
+
+    if family != "equiripple" and family != "kaiser":
+        if odd:
+            raise FilterError(f"odd applies to FIR families only, not {family}; leave it out")
+        return _recursive(kind, mask, fs, family, match)
+    if match != "stopband":
+        raise FilterError(f"match applies to IIR families only, not {family}; leave it out")
+    taps = shortest(family, mask, fs, odd, progress or (lambda fraction: None))
+    label = f"{describe_band(kind, passband if kind != 'bandstop' else stopband)}, {family}"
+    cutoff = passband[0] if kind == "lowpass" else None
+    return Filter(create(fs, taps=taps), Info(f"{label} FIR of {len(taps)} taps", cutoff, mask))

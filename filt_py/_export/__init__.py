@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from .._arguments import choice
 from .._errors import FilterError
 from .._filter import Filter
 from . import headers, text
+from .cmsis import cmsis_header
 
 TEXTS: dict[str, Callable[[Filter], str]] = {
     "summary": text.summary,
@@ -16,14 +18,18 @@ TEXTS: dict[str, Callable[[Filter], str]] = {
 }
 HEADERS: dict[str, Callable[[Filter, str], str]] = {
     "c": headers.c_header,
-    "cmsis": headers.cmsis_header,
+    "cmsis": partial(cmsis_header, format="cmsis"),
+    "q15": partial(cmsis_header, format="q15"),
+    "q31": partial(cmsis_header, format="q31"),
 }
 FORMATS = [*TEXTS, *HEADERS]
 
 
 def export(filter: Filter, format: str, *, name: str = "filter") -> str:
-    """The filter as "summary", "ba", "sos" or "json", or as a C header: "c" or "cmsis".
+    """The filter as "summary", "ba", "sos" or "json", or as a C header.
 
+    The header "c" stands alone, in double. "cmsis" (float), "q15" and "q31" are tables for
+    CMSIS-DSP, and are refused if the filter would not work in that arithmetic; see `quantize`.
     `name` is the prefix of a header's identifiers.
 
     >>> print(fp.export(fp.moving_average(2, fs=10), "ba"), end="")

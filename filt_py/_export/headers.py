@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from .._arguments import Floats
-from .._errors import FilterError, warn
 from .._filter import Filter
-from .._math.analysis import frequency_grid
 from .._samples import Samples
 
 C_TAPS = """\
@@ -25,7 +22,6 @@ C_SECTIONS = """\
         x = y;
     }}
 """
-MOST_CMSIS_STAGES, MOST_CMSIS_TAPS = 255, 65535  # its counts are uint8_t and uint16_t
 
 
 def _string_literal(text: str) -> str:
@@ -34,12 +30,13 @@ def _string_literal(text: str) -> str:
     return '"' + "".join(chr(b) if plain[b] else f"\\{b:03o}" for b in text.encode()) + '"'
 
 
-def _array(declaration: str, rows: Samples, suffix: str = "") -> str:
+def array(declaration: str, rows: Samples) -> str:
+    suffix = "f" if rows.dtype == np.float32 else ""
     lines = "".join(f"    {', '.join(str(value) + suffix for value in row)},\n" for row in rows)
     return f"static const {declaration} = {{\n{lines}}};\n"
 
 
-def _header(filter_: Filter, name: str, body: str) -> str:
+def header(filter_: Filter, name: str, body: str) -> str:
     macro = name.upper()
     return (
         f"#ifndef {macro}_H\n#define {macro}_H\n\n"
@@ -54,15 +51,15 @@ def c_header(filter_: Filter, name: str) -> str:
     tables = members = steps = ""
     if taps.size:
         tables += f"\n#define {macro}_TAPS {len(taps)}\n"
-        tables += _array(f"double {name}_taps[{macro}_TAPS]", taps.reshape(-1, 1))
+        tables += array(f"double {name}_taps[{macro}_TAPS]", taps.reshape(-1, 1))
         members += f"    double inputs[{macro}_TAPS];\n    long newest;\n"
         steps += C_TAPS
     if sos.size:
         tables += f"\n#define {macro}_SECTIONS {len(sos)}\n/* b0, b1, b2, a1, a2 */\n"
-        tables += _array(f"double {name}_sections[5 * {macro}_SECTIONS]", np.delete(sos, 3, 1))
+        tables += array(f"double {name}_sections[5 * {macro}_SECTIONS]", np.delete(sos, 3, 1))
         members += f"    double sections[{macro}_SECTIONS][2];\n"
         steps += C_SECTIONS
-    return _header(
+    return header(
         filter_,
         name,
         f"{tables}\n/* One for each channel, all zeros at the start. */\n"
@@ -70,37 +67,3 @@ def c_header(filter_: Filter, name: str) -> str:
         f"static inline double {name}_step({name}_state *state, double x) {{\n"
         f"{steps.format(name=name, NAME=macro)}    return x;\n}}\n",
     )
-
-
-def _check_in_float(filter_: Filter, sos: Floats) -> None:
-    exact, rounded = (Filter.from_sos(s, fs=filter_.fs) for s in (sos, sos.astype(np.float32)))
-    if not exact.is_stable:
-        return
-    if not rounded.is_stable:
-        raise FilterError("in float32 the filter is unstable; use --format c, which is in double")
-    f = frequency_grid(exact._core)
-    change = abs(rounded.response(f) - exact.response(f)).max() / abs(exact.response(f)).max()
-    if change > 0.01:
-        warn(f"float32 changes the response by {change:.0%}; --format c is in double")
-
-
-def cmsis_header(filter_: Filter, name: str) -> str:
-    taps, sos = filter_.parts
-    if len(sos) > MOST_CMSIS_STAGES or len(taps) > MOST_CMSIS_TAPS:
-        raise FilterError(
-            f"CMSIS-DSP takes up to {MOST_CMSIS_STAGES} sections and {MOST_CMSIS_TAPS} taps; "
-            "use --format c"
-        )
-    macro, body = name.upper(), ""
-    if taps.size:
-        body += "\n/* For arm_fir_init_f32: the last tap first. */\n"
-        body += f"#define {macro}_NUM_TAPS {len(taps)}\n"
-        reversed_taps = taps[::-1].reshape(-1, 1).astype(np.float32)
-        body += _array(f"float {name}_taps[{macro}_NUM_TAPS]", reversed_taps, "f")
-    if sos.size:
-        _check_in_float(filter_, sos)
-        body += "\n/* For arm_biquad_cascade_df2T_init_f32 or df1: b0, b1, b2, -a1, -a2. */\n"
-        body += f"#define {macro}_NUM_STAGES {len(sos)}\n"
-        rows = np.column_stack([sos[:, :3], -sos[:, 4:]]).astype(np.float32)
-        body += _array(f"float {name}_coeffs[5 * {macro}_NUM_STAGES]", rows, "f")
-    return _header(filter_, name, body)

@@ -1,8 +1,10 @@
 """filt design, by flags or by questions."""
 
 import sys
+import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from .._core import EDGE_COUNTS
 from .._design.bands import design_band
 from .._errors import FilterError
 from .._export import export
+from .._files.replacing import replacing
 from .._filter import Filter, chain
 from .._plot import AFTER, BEFORE, draw_gain, new_figure
 from . import recipe
@@ -23,11 +26,12 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 KINDS = dict(zip(("LPF", "HPF", "BPF", "BSF"), EDGE_COUNTS, strict=True))
 FALLBACK_PICTURE = "filt-design.png"
+STANDARD_OUTPUT = ("-", "/dev/stdout")
 MOST_TONE_SAMPLES = 1 << 22
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE.flt", help="save the filter")
+    parser.add_argument("-o", "--output", metavar="FILE.flt", help="save the filter; - prints it")
     parser.add_argument("--plot", metavar="FILE.png", help="draw its response")
     recipe.add_flags(parser)
 
@@ -45,8 +49,17 @@ def run(options: Namespace) -> None:
     if options.plot:
         save_figure(filter_.plot(), options.plot)
     if options.output:
-        filter_.save(options.output)
-    print(export(filter_, "summary"), end="")
+        _save(filter_, options.output)
+    if options.output not in STANDARD_OUTPUT:
+        print(export(filter_, "summary"), end="")
+
+
+def _save(filter_: Filter, path: str) -> None:
+    """By way of a copy, since the path may stand for a pipe."""
+    with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
+        copy = Path(folder, "TMP.flt")
+        filter_.save(copy)
+        file.write(copy.read_bytes())
 
 
 def _ask(question: str, read: Callable[[str], T]) -> T:
@@ -80,7 +93,7 @@ def _interview(options: Namespace) -> None:
     filter_ = design_band(kind, edges, fs, {"order": 2 // len(edges)})
     print(export(filter_, "ba"), end="")
     if options.output:
-        filter_.save(options.output)
+        _save(filter_, options.output)
 
     figure = _draw(filter_, tone)
     if not options.plot and figure.canvas.required_interactive_framework:

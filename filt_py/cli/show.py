@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from .._export import FORMATS, export
+from .._export.quantized import DTYPES, quantize
 from .._files.replacing import replacing
 from .._filter import load
-from .output import save_figure
+from .output import save_figure, say
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -24,3 +25,5 @@ def run(options: Namespace) -> None:
         file.write(text.encode())
         if options.plot:
             save_figure(filter_.plot(), options.plot)
+    if options.format in DTYPES:
+        say(str(quantize(filter_, options.format)))

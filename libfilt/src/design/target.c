@@ -1,5 +1,6 @@
 /* Biquads in float, Q15 and Q31. */
 #include "target.h"
+#include "../kernels/kernels.h"
 
 enum { TARGET_ROW = 5 };
 
@@ -26,8 +27,10 @@ static void run_direct(const float *c, float *samples, size_t frames) {
 
 void filt_target_float(const float *rows, size_t count, int transposed, float *samples,
                        size_t frames) {
+    unsigned long mode = filt_flush_subnormals();
     for (size_t k = 0; k < count; k++)
         (transposed ? run_transposed : run_direct)(rows + k * TARGET_ROW, samples, frames);
+    filt_restore_mode(mode);
 }
 
 /* Unsigned, so that a sum may wrap round as the target's does. */

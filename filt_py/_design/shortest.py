@@ -1,0 +1,174 @@
+"""The shortest linear-phase FIR filter that is checked to meet a mask."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from .._arguments import Floats
+from .._errors import FilterError
+from .._info import Mask
+from .._math.amplitude import Band, errors, extremes, ideal_taps
+from .._math.exchange import Step, exchange
+from .._native import lib
+
+FirFamily = Literal["equiripple", "kaiser"]
+MOST_TAPS = {"equiripple": 8192, "kaiser": lib.FILT_MAX_TAPS}
+MOST_ATTENUATION, LEAST_RIPPLE = 200, 1e-8  # dB; past these, rounding would blur the check
+
+MET = 0.999  # of a tolerance; the rest allows for the error of the check itself
+DB_A_TAP = 14.36  # Kaiser's rule: what a tap adds, times the transition's width over fs
+WIDEST = 3  # an equiripple transition, in narrowest ones; in a wider one the gain would swing
+
+
+class Trial(NamedTuple):
+    taps: Floats
+    worst: float  # error, in tolerances
+
+
+def _bands(mask: Mask, fs: float, passing: float) -> list[Band]:
+    """The pass band may fall `ripple` dB below 1, and aims at `passing`."""
+    tolerance = passing - 10 ** (-mask.ripple / 20)
+    return [
+        Band(start / fs, end / fs, passing, tolerance)
+        if passes
+        else Band(start / fs, end / fs, 0, 10 ** (-mask.attenuation / 20))
+        for start, end, passes in mask.regions(fs / 2)
+    ]
+
+
+def _narrowest(bands: list[Band]) -> float:
+    return min(above.start - below.end for below, above in pairwise(bands))
+
+
+def _narrowed(bands: list[Band]) -> list[Band]:
+    """With stop bands widened into any transition that is too wide."""
+    width, bands = WIDEST * _narrowest(bands), list(bands)
+    for i in range(len(bands) - 1):
+        below, above = bands[i : i + 2]
+        if below.target:
+            bands[i + 1] = above._replace(start=min(above.start, below.end + width))
+        else:
+            bands[i] = below._replace(end=max(below.end, above.start - width))
+    return bands
+
+
+class Equiripple:
+    """Each trial starts from the one before."""
+
+    def __init__(self, mask: Mask, fs: float) -> None:
+        self.bands = _narrowed(_bands(mask, fs, (1 + 10 ** (-mask.ripple / 20)) / 2))
+        self.depth = -10 * math.log10(self.bands[0].tolerance * self.bands[1].tolerance) - 5
+        self._reference = np.empty(0)
+
+    def trial(self, length: int) -> Trial:
+        def will_do(step: Step) -> bool:
+            return step.is_within(0.2 if step.level > MET else 1e-4)
+
+        step = exchange(self.bands, length, self._reference, will_do)
+        self._reference = step.reference
+        return Trial(step.taps, step.worst)
+
+
+class Kaiser:
+    """Kaiser's formulas give a window for an attenuation, but only roughly. So each trial looks
+    for the attenuation to ask them for that serves the mask best."""
+
+    def __init__(self, mask: Mask, fs: float) -> None:
+        self.bands = _bands(mask, fs, 1)
+        self.depth = max(21, -20 * math.log10(min(band.tolerance for band in self.bands)))
+
+    def _windowed(self, length: int, depth: float) -> Trial:
+        beta = 0.1102 * (depth - 8.7)
+        if depth < 50:
+            beta = 0.5842 * (depth - 21) ** 0.4 + 0.07886 * (depth - 21)
+        fall = (depth - 7.95) / DB_A_TAP / length / 2  # from a cutoff to the stop band
+        cutoffs = []
+        for below, above in pairwise(self.bands):
+            margin = max(fall, (above.start - below.end) / 2)  # the pass band may have slack
+            cutoffs.append(above.start - margin if below.target else below.end + margin)
+        taps = ideal_taps(cutoffs, bool(self.bands[-1].target), length) * np.kaiser(length, beta)
+        taps = (taps + taps[::-1]) / 2
+        f, values = extremes(taps, self.bands)
+        peak = abs(values).max() * (1 + (1 - MET) * min(band.tolerance for band in self.bands))
+        if not peak:
+            return Trial(taps, 1e9)
+        return Trial(taps / peak, errors(self.bands, f, values / peak)[0].max())
+
+    def trial(self, length: int) -> Trial:
+        """A golden-section search."""
+        low, high = max(21, self.depth - 3), self.depth + 15
+        golden = (math.sqrt(5) - 1) / 2
+        inner = low + golden * (high - low)
+        best = self._windowed(length, inner)
+        while abs(high - low) > 0.1:
+            other = low + high - inner
+            trial = self._windowed(length, other)
+            if trial.worst < best.worst:
+                best, inner, other = trial, other, inner
+            low, high = (other, high) if other < inner else (low, other)
+        return best
+
+
+def _least(trial: Callable[[int], Trial], length: int, most: int, slope: float) -> Floats | None:
+    """The shortest taps up to `most` that meet the mask, with the parity of the first `length`.
+
+    The error falls by about `slope` dB a tap, which aims the trials until two enclose the answer.
+    """
+    most -= (most - length) % 2
+    short, enough = 0 - length % 2, most + 2  # the longest that fails, the shortest that doesn't
+    excess: dict[int, float] = {}  # in dB
+    best, stride = None, 2
+    while enough - short > 2:
+        taps, worst = trial(length)
+        excess[length] = 20 * math.log10(max(worst, 1e-9) / MET)
+        if worst <= MET:
+            best, enough = taps, length
+        else:
+            short = length
+        if short in excess and enough in excess:
+            share = excess[short] / (excess[short] - excess[enough])
+            aim = short + (enough - short) * min(max(share, 0.15), 0.85)
+        else:
+            leap = min(max(stride, abs(excess[length]) / slope), max(stride, length / 4))
+            aim, stride = length + (-leap if worst <= MET else leap), 2 * stride
+        length = min(max(short + 2 * round((aim - short) / 2), short + 2), enough - 2)
+    return best
+
+
+def shortest(
+    family: FirFamily, mask: Mask, fs: float, odd: bool, progress: Callable[[float], None]
+) -> Floats:
+    if mask.attenuation > MOST_ATTENUATION or mask.ripple < LEAST_RIPPLE:
+        raise FilterError(
+            f"an FIR design takes an attenuation up to {MOST_ATTENUATION} dB and a ripple from "
+            f"{LEAST_RIPPLE:g} dB; relax them"
+        )
+    method = Equiripple(mask, fs) if family == "equiripple" else Kaiser(mask, fs)
+    slope, most = DB_A_TAP * _narrowest(method.bands), MOST_TAPS[family]
+    guess = int(max(1, (method.depth - 7.95) / slope)) | 1
+    remaining = 1.0
+
+    def trial(length: int) -> Trial:
+        nonlocal remaining
+        result = method.trial(length)
+        remaining *= 0.7  # how many trials are to come is not known
+        progress(1 - remaining)
+        return result
+
+    best = None
+    if guess < 1.2 * most:
+        best = _least(trial, min(guess, most - 1), min(most, 2 * guess + 100), slope)
+    if best is None:
+        other = 'family="kaiser"' if family == "equiripple" else 'family="elliptic"'
+        raise FilterError(
+            f"no {family} filter of up to {most:,} taps was found for this mask, which needs about "
+            f"{guess:,}; widen the transition, decimate first, or choose {other}"
+        )
+    if not odd and not method.bands[-1].target:  # an even length has a zero at fs/2
+        even = _least(trial, len(best) - 1, len(best) - 1, slope)
+        best = best if even is None else even
+    progress(1)
+    return best

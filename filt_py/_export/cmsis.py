@@ -1,0 +1,101 @@
+"""A filter as tables for CMSIS-DSP."""
+
+import numpy as np
+
+from .._errors import FilterError, warn
+from .._filter import Filter
+from .._math.analysis import frequency_grid
+from .headers import array, header
+from .quantized import TITLES, Quantized, Target
+
+MOST_STAGES, MOST_TAPS = 255, 65535  # its counts are uint8_t and uint16_t
+POOR = 0.01
+UNUSABLE = {"cmsis": 0.5, "q15": 0.1, "q31": 0.1}
+MOST_LEAK_DB = 3  # above the stop band of a specification
+SUFFIXES = {"cmsis": "f32", "q15": "q15", "q31": "q31"}
+C_TYPES = {"cmsis": "float", "q15": "int16_t", "q31": "int32_t"}
+
+
+def _remedy(filter_: Filter, format: Target) -> str:
+    """The next wider format in which the filter is sound."""
+    if format != "q31" and filter_.is_stable and Quantized(filter_, "q31").error < POOR:
+        return "use --format q31 (Q31), or --format c, which is in double"
+    if format == "q15":
+        return "Q31 is too narrow as well, so use --format c, which is in double"
+    return "use --format c, which is in double"
+
+
+def _check_stop_band(filter_: Filter, quantized: Quantized) -> None:
+    """An error that is small beside the pass band can still be large beside the stop band."""
+    mask = filter_._info.mask
+    if not mask:
+        return
+    f = frequency_grid(filter_._core)
+    stops = [(low, high) for low, high, passes in mask.regions(filter_.fs / 2) if not passes]
+    stopped = np.concatenate([f.clip(*band) for band in stops])
+    reached = -quantized.filter.gain_db(stopped).max()
+    if reached < mask.attenuation - MOST_LEAK_DB:
+        warn(
+            f"in {TITLES[quantized.format]} the stop band is {reached:.0f} dB down, not "
+            f"{mask.attenuation:g}; {_remedy(filter_, quantized.format)}"
+        )
+
+
+def _check(filter_: Filter, quantized: Quantized) -> None:
+    if quantized.error >= UNUSABLE[quantized.format]:
+        raise FilterError(f"{quantized._verdict}; {_remedy(filter_, quantized.format)}")
+    if quantized.error >= POOR:
+        warn(f"{quantized._verdict}; {_remedy(filter_, quantized.format)}")
+    else:
+        _check_stop_band(filter_, quantized)
+
+
+def _taps(quantized: Quantized, name: str) -> str:
+    taps, format, macro = quantized.taps, quantized.format, name.upper()
+    size = f"{macro}_NUM_TAPS"
+    if format == "q15":  # arm_fir_init_q15 takes an even count, from 4
+        taps = np.pad(taps, (0, max(4 - len(taps), len(taps) % 2)))
+    if len(taps) > MOST_TAPS:
+        raise FilterError(f"CMSIS-DSP takes up to {MOST_TAPS - 1} taps in Q15; use --format q31")
+    note = "the last tap first."
+    if format != "cmsis":
+        size = f"({size} + 7) / 8 * 8"
+        note += " Zeros follow, which Helium reads."
+    return (
+        f"\n/* For arm_fir_init_{SUFFIXES[format]}: {note} */\n"
+        f"#define {macro}_NUM_TAPS {len(taps)}\n"
+        + array(f"{C_TYPES[format]} {name}_taps[{size}]", taps[::-1].reshape(-1, 1))
+    )
+
+
+def _sections(quantized: Quantized, name: str) -> str:
+    rows, format, macro = quantized.sections, quantized.format, name.upper()
+    function, layout = f"arm_biquad_cascade_df1_init_{format}", "b0, b1, b2, -a1, -a2"
+    counts = f"#define {macro}_NUM_STAGES {len(rows)}\n"
+    if format == "cmsis":
+        function = "arm_biquad_cascade_df2T_init_f32 or df1"
+    else:
+        counts += f"#define {macro}_POST_SHIFT {quantized.post_shift}\n"
+    if format == "q15":
+        rows, layout = np.insert(rows, 1, 0, axis=1), "b0, 0, b1, b2, -a1, -a2"
+    order = " Run these after the taps." if quantized.taps.size else ""
+    declaration = f"{C_TYPES[format]} {name}_coeffs[{rows.shape[1]} * {macro}_NUM_STAGES]"
+    return f"\n/* For {function}: {layout}.{order} */\n{counts}{array(declaration, rows)}"
+
+
+def cmsis_header(filter_: Filter, name: str, format: Target) -> str:
+    taps, sos = filter_.parts
+    if len(sos) > MOST_STAGES or len(taps) > MOST_TAPS:
+        raise FilterError(
+            f"CMSIS-DSP takes up to {MOST_STAGES} sections and {MOST_TAPS} taps; use --format c"
+        )
+    quantized = Quantized(filter_, format)
+    _check(filter_, quantized)
+    body = "\n/* Simulated: " + str(quantized).replace("; ", ";\n * ") + ". */\n"
+    if format != "cmsis":
+        body += "\n#include <stdint.h>\n"
+    if quantized.taps.size:
+        body += _taps(quantized, name)
+    if quantized.sections.size:
+        body += _sections(quantized, name)
+    return header(filter_, name, body)
