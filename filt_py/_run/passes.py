@@ -14,6 +14,7 @@ ZERO_PHASE_MODES = {
     "odd": lib.FILT_ZERO_PHASE,
     "even": lib.FILT_ZERO_PHASE_EVEN,
     "constant": lib.FILT_ZERO_PHASE_CONSTANT,
+    "predict": lib.FILT_ZERO_PHASE_PREDICT,
     None: lib.FILT_ZERO_PHASE_UNPADDED,
 }
 

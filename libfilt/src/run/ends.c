@@ -1,12 +1,39 @@
 /* The kinds of padding. */
 #include "ends.h"
+#include "../filter.h"
+#include "predict.h"
 #include "schedule.h"
 
 /* The padding is long enough for the start-up transient to fall this far. */
 #define SETTLED 1e-9
+/* That takes about this many of the filter's time constants. */
+#define TIME_CONSTANTS 24
+/* A prediction may be longer than the record: until the transient has fallen this far, or for this
+ * many frames. */
+#define NEARLY_SETTLED 1e-6
+#define LONG_PREDICTION 524288
 
 size_t filt_padding(const filt_filter *filter, size_t frames) {
     return frames ? (size_t)fmin(filt_settling(filter, SETTLED), (double)(frames - 1)) : 0;
+}
+
+size_t filt_horizon(const filt_filter *filter) {
+    return (size_t)fmin(filt_settling(filter, SETTLED) / TIME_CONSTANTS, 1e9);
+}
+
+static filt_ends plan_prediction(const filt_filter *filter, size_t frames) {
+    double least = fmin(filt_settling(filter, NEARLY_SETTLED), LONG_PREDICTION);
+    double length = fmax(least, (double)filt_padding(filter, frames));
+    size_t reach = filt_min(frames, filt_prediction_reach(filt_horizon(filter)));
+    return (filt_ends){filter, FILT_ZERO_PHASE_PREDICT, (size_t)length, reach};
+}
+
+static int predict(const filt_ends *ends, filt_view past, double *pad) {
+    /* A filter that has not caught up with a slope by the end of the padding is left far behind. */
+    int with_slope = (double)ends->length >= filt_settling(ends->filter, NEARLY_SETTLED);
+    filt_predictor predictor = {ends->filter->cascade.kernels, filt_horizon(ends->filter),
+                                with_slope};
+    return filt_predict(predictor, past, ends->reach, pad, ends->length);
 }
 
 int filt_ends_plan(filt_ends *ends, const filt_filter *filter, size_t frames, filt_mode mode) {
@@ -22,6 +49,9 @@ int filt_ends_plan(filt_ends *ends, const filt_filter *filter, size_t frames, fi
     case FILT_ZERO_PHASE_UNPADDED:
         *ends = (filt_ends){filter, mode, 0, 1};
         return 0;
+    case FILT_ZERO_PHASE_PREDICT:
+        *ends = plan_prediction(filter, frames);
+        return 0;
     default:
         return FILT_EINVAL;
     }
@@ -31,6 +61,8 @@ int filt_ends_continue(const filt_ends *ends, const void *end, ptrdiff_t step, f
                        double *pad) {
     if (!ends->length)
         return 0;
+    if (ends->mode == FILT_ZERO_PHASE_PREDICT)
+        return predict(ends, (filt_view){(char *)end, step, 0, type}, pad);
     double level = filt_sample(end, type);
     if (ends->mode == FILT_ZERO_PHASE_CONSTANT) {
         for (size_t t = 0; t < ends->length; t++)

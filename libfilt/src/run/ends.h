@@ -12,6 +12,9 @@ typedef struct {
     size_t reach;  /* frames of the record that they depend on */
 } filt_ends;
 
+/* About the filter's longest time constant, in frames: how far it sees past an end. */
+FILT_INTERNAL size_t filt_horizon(const filt_filter *filter);
+
 /* The ends of a record of one frame or more. FILT_EINVAL unless `mode` is a zero-phase one. */
 FILT_INTERNAL int filt_ends_plan(filt_ends *ends, const filt_filter *filter, size_t frames,
                                  filt_mode mode);
