@@ -1,8 +1,9 @@
 /* Linear prediction at several rates.
  *
- * One model sees FILT_LAGS samples back: at 48 kHz, an eighth of a cycle of hum. So where the horizon
- * is further than that, the means of groups of samples are predicted too, in the same way, and the
- * fine prediction is bent to agree with them. Each rate supplies the detail that the next lacks. */
+ * One model sees FILT_LAGS samples back: at 48 kHz, an eighth of a cycle of hum. So where the
+ * horizon is further than that, the means of groups of samples are predicted too, in the same way,
+ * and the fine prediction is bent to agree with them. Each rate supplies the detail that the next
+ * lacks. */
 #include "predict.h"
 #include "model.h"
 #include "schedule.h"

@@ -1,0 +1,19 @@
+/* Filling the gaps of a record from both sides. */
+#ifndef FILT_GAPS_H
+#define FILT_GAPS_H
+
+#include "../common.h"
+
+/* Short gaps are filled in blocks of this many frames, counted from the record's start. */
+#define FILT_BRIDGE_BLOCK 4096
+
+/* Copies one channel to `out`, which may not overlap `in`, with its runs of NaN and infinity
+ * filled. Those at the ends stay, and so do those that are too long for the filter to see across.
+ */
+FILT_INTERNAL int filt_bridge(const filt_filter *filter, const double *in, double *out,
+                              size_t frames);
+
+/* How far away the samples may be on which a filled one depends. */
+FILT_INTERNAL size_t filt_bridge_reach(const filt_filter *filter);
+
+#endif
