@@ -14,6 +14,10 @@ from ._design.specification import design
 from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
 from ._export import export
+from ._export.quantized import Quantized, quantize
+from ._files.filtering import filter_file
+from ._files.reading import read
+from ._files.recording import Recording
 from ._filter import Filter, chain, load
 from ._plot import plot_comparison
 from ._stream import Stream
@@ -25,6 +29,8 @@ __all__ = [
     "Filter",
     "FilterError",
     "FilterWarning",
+    "Quantized",
+    "Recording",
     "Stream",
     "allpass",
     "bandpass",
@@ -32,6 +38,7 @@ __all__ = [
     "chain",
     "design",
     "export",
+    "filter_file",
     "fir",
     "high_shelf",
     "highpass",
@@ -44,5 +51,7 @@ __all__ = [
     "notch",
     "peak",
     "plot_comparison",
+    "quantize",
+    "read",
     "savitzky_golay",
 ]
