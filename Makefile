@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 C_FILES := $(wildcard libfilt/*/*.[ch] libfilt/src/*/*.[ch] tests/*/*.[ch])
 EXTRAS_cli := cli
-EXTRAS_test := cli,dask,formats,test
+EXTRAS_test := cli,dask,designer,formats,test
 EXTRAS_lint := lint
 
 .PHONY: run test benchmark lint sanitize portable fuzz clean

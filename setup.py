@@ -15,6 +15,7 @@ HEADERS = [
     "libfilt/src/file/bank_file.h",
     "libfilt/src/design/target.h",
     "libfilt/src/run/ends.h",
+    "libfilt/src/run/gaps.h",
     "libfilt/src/run/record.h",
 ]
 GLUE = Path("build/_libfilt.c")
