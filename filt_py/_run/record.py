@@ -62,14 +62,17 @@ def _advance(state: State, x: Samples, y: Samples, workers: int, stop: Stop) -> 
     return all(finite)
 
 
-def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int, stop: Stop) -> bool:
-    state = State(core, len(x))
-    if mode in CAUSAL_MODES.values():
-        if mode == lib.FILT_CAUSAL_STEADY:
-            state.settle(x[:, 0])
-        return _advance(state, x, y, workers, stop)
-
-    finite = True
+def run_between(
+    core: Core,
+    head: Samples,
+    x: Samples,
+    tail: Samples,
+    y: Samples,
+    workers: int = 1,
+    stop: Stop = (False,),
+) -> bool:
+    """The zero-phase run of x into y. The pads are in double precision, and are overwritten."""
+    state, finite = State(core, len(x)), True
 
     def settled_pass(pieces: list[Samples], backward: bool) -> list[Samples]:
         nonlocal finite
@@ -83,9 +86,18 @@ def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int, s
             finite = _advance(state, source, target, threads, stop)
         return results
 
-    ends = Ends(core, x.shape[1], mode)
-    both_ways(ends.before(x), x, ends.after(x), settled_pass)
+    both_ways(head, x, tail, settled_pass)
     return finite
+
+
+def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int, stop: Stop) -> bool:
+    if mode not in CAUSAL_MODES.values():
+        ends = Ends(core, x.shape[1], mode)
+        return run_between(core, ends.before(x), x, ends.after(x), y, workers, stop)
+    state = State(core, len(x))
+    if mode == lib.FILT_CAUSAL_STEADY:
+        state.settle(x[:, 0])
+    return _advance(state, x, y, workers, stop)
 
 
 def _run_alone(core: Core, x: Samples, y: Samples, mode: int, stop: Stop) -> bool:
