@@ -2,50 +2,67 @@
 
 CFLAGS ?= -O2
 PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 
 VERSION := $(shell sed -n 's/^.define FILT_VERSION "\(.*\)"/\1/p' include/libfilt.h)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
 OBJECTS := $(patsubst src/%.c,build/%.o,$(wildcard src/*.c src/*/*.c))
 HEADERS := include/filt.h include/libfilt.h
+DESCRIPTIONS := pkgconfig/libfilt.pc $(addprefix cmake/libfilt/libfilt-config,.cmake -version.cmake)
 
-MAJOR := $(firstword $(subst ., ,$(VERSION)))
-ifeq ($(shell uname),Darwin)
-LINK_NAME := libfilt.dylib
+# The system to build for, as the compiler's own macros name it.
+SYSTEM := $(shell $(CC) $(CFLAGS) -dM -E - </dev/null | grep -owE '_WIN32|__APPLE__|__unix__')
+SHARED_DIR := $(LIBDIR)
+ifneq ($(filter _WIN32,$(SYSTEM)),)
+# A DLL can't see a program's own globals, so -lfilt stays static and -lfilt-1 takes the DLL.
+SHARED := libfilt-$(MAJOR).dll
+SHARED_DIR := $(BINDIR)
+IMPORTS := $(SHARED).a
+SHARED_FLAGS := -Wl,--out-implib,build/$(IMPORTS)
+else ifneq ($(filter __APPLE__,$(SYSTEM)),)
 SHARED := libfilt.$(MAJOR).dylib
-NAME_FLAG := -Wl,-install_name,$(LIBDIR)/$(SHARED)
-else
-LINK_NAME := libfilt.so
+LINK_NAME := libfilt.dylib
+SHARED_FLAGS := -Wl,-install_name,$(LIBDIR)/$(SHARED)
+else ifneq ($(SYSTEM),)
 SHARED := libfilt.so.$(MAJOR)
-NAME_FLAG := -Wl,-soname,$(SHARED)
+LINK_NAME := libfilt.so
+SHARED_FLAGS := -Wl,-soname,$(SHARED)
 endif
+CODE_FLAGS := -DFILT_AS_LIBRARY $(if $(SHARED),-fPIC,-ffunction-sections -fdata-sections)
 
 .PHONY: all install uninstall clean
-all: libfilt.a build/$(SHARED)
+all: libfilt.a $(addprefix build/,$(SHARED))
 
 build/%.o: src/%.c $(HEADERS) $(wildcard src/*.h src/*/*.h)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) -fPIC -c -o $@ $<
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(CODE_FLAGS) -c -o $@ $<
 
 libfilt.a: $(OBJECTS)
-	rm -f $@
+	rm -f $@ $(filter-out $^,$(wildcard build/*.o build/*/*.o))
 	$(AR) rcs $@ $^
 
 build/$(SHARED): $(OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared $(NAME_FLAG) -o $@ $^ -lm
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared $(SHARED_FLAGS) -o $@ $^ -lm
 
 install: all
-	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(SHARED_DIR)" \
+		"$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/libfilt"
 	install -m 644 $(HEADERS) "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 libfilt.a "$(DESTDIR)$(LIBDIR)"
-	install -m 755 build/$(SHARED) "$(DESTDIR)$(LIBDIR)"
-	ln -sf $(SHARED) "$(DESTDIR)$(LIBDIR)/$(LINK_NAME)"
-	sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@VERSION@|$(VERSION)|' \
-		libfilt.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/libfilt.pc"
+	install -m 644 libfilt.a $(addprefix build/,$(IMPORTS)) "$(DESTDIR)$(LIBDIR)"
+	$(if $(SHARED),install -m 755 build/$(SHARED) "$(DESTDIR)$(SHARED_DIR)")
+	$(if $(LINK_NAME),ln -sf $(SHARED) "$(DESTDIR)$(LIBDIR)/$(LINK_NAME)")
+	for file in $(DESCRIPTIONS); do \
+		sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' \
+			-e 's|@VERSION@|$(VERSION)|' -e 's|@MAJOR@|$(MAJOR)|' \
+			"package/$${file##*/}.in" > "$(DESTDIR)$(LIBDIR)/$$file" || exit; \
+	done
 
 uninstall:
 	rm -f $(foreach file,$(notdir $(HEADERS)),"$(DESTDIR)$(INCLUDEDIR)/$(file)")
-	rm -f $(foreach file,libfilt.a $(SHARED) $(LINK_NAME) pkgconfig/libfilt.pc,"$(DESTDIR)$(LIBDIR)/$(file)")
+	rm -f $(foreach file,libfilt.a $(IMPORTS) $(LINK_NAME) $(DESCRIPTIONS),"$(DESTDIR)$(LIBDIR)/$(file)")
+	$(if $(SHARED),rm -f "$(DESTDIR)$(SHARED_DIR)/$(SHARED)")
 
 clean:
 	rm -rf build libfilt.a

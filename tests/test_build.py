@@ -25,6 +25,11 @@ int main(void) { return total_coef() || puts(filt_version()) < 0; }
 """
 
 
+def public_names():
+    declared = "".join(header.read_text() for header in LIBFILT.glob("include/*.h"))
+    return MANUAL_NAMES | set(re.findall(r"\b(filt_\w+)\(", declared))
+
+
 def test_the_c_tests():
     assert re.search(
         r"[1-9]\d* passed", run("make", "-j2", "-C", ROOT / "tests/c", "WARNINGS=").stdout
@@ -54,9 +59,7 @@ def test_no_stray_symbol():
     assert {
         name for name in defined("-g", archive()) if not name.startswith("filt_")
     } == MANUAL_NAMES - {"filt_name"}
-    declared = "".join(header.read_text() for header in LIBFILT.glob("include/*.h"))
-    public = MANUAL_NAMES | set(re.findall(r"\b(filt_\w+)\(", declared))
-    assert defined("-D", *LIBFILT.glob("build/libfilt.so.*")) == public
+    assert defined("-D", *LIBFILT.glob("build/libfilt.so.*")) == public_names()
 
 
 def test_install_and_uninstall(tmp_path):

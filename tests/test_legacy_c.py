@@ -23,7 +23,9 @@ def output(*command, samples=()):
 
 
 def legacy_butter(order, cutoff, fs, kind="low"):
-    return signal.butter(order, 2 * np.arctan(np.pi * cutoff / fs) / np.pi, kind, output="sos")
+    return signal.butter(
+        order, 2 * np.arctan(np.pi * np.array(cutoff) / fs) / np.pi, kind, output="sos"
+    )
 
 
 class Globals:

@@ -3,7 +3,9 @@
  *
  * Section k is gg[k] (1 + aa[k][0] z^-1 + ...) / (1 + bb[k][0] z^-1 + ...).
  * Scalars are declared double and rounded to float on entry, so that a call means the same with
- * or without this header. Functions return 0, or a negative code with nothing changed. */
+ * or without this header. Functions return 0, or a negative code with nothing changed.
+ *
+ * Parameters are named in the comments only, since old programs have macros such as `fs`. */
 #ifndef FILT_H
 #define FILT_H
 
@@ -11,7 +13,9 @@
 extern "C" {
 #endif
 
+#ifndef MAXDATA
 #define MAXDATA 5000 /* for callers' arrays; the library has no such limit */
+#endif
 
 typedef struct {
     double r, x; /* real, imaginary */
@@ -41,40 +45,56 @@ extern double ggh[36], aah[36][2], bbh[36][2];          /* high-pass */
 extern double ggn[5][36], aan[5][36][4], bbn[5][36][4]; /* notches */
 extern double ggb[36], aab[36][4], bbb[36][4];          /* band-stop */
 
-/* Designers. Each fills *n sections, 36 at most, for a decay in dB/octave. */
+/* lfiltf(gg, aa, bb, nn, f, fs) and bnfiltf: the transfer function at f, or NaN on an error. */
+COMPLEX lfiltf(double[], double[][2], double[][2], int, double, double);
+COMPLEX bnfiltf(double[], double[][4], double[][4], int, double, double);
 
-/* The base low-pass, with its analog cutoff in *omc. */
-int bcoef(double e, double gg[], double aa[][2], double bb[][2], int *n, double *omc);
-/* Low-pass and high-pass at fc. */
-int lcoef(double ee, double gg[], double aa[][2], double bb[][2], int *n, double fc, double fs);
-int hcoef(double ee, double gg[], double aa[][2], double bb[][2], int *n, double fc, double fs);
-/* Band-stop from 0.95 fc to 1.05 fc, and from fcl to fch. */
-int notch_coef(double ee, double gg[], double aa[][4], double bb[][4], int *n, double fc,
-               double fs);
-int bncoef(double ee, double gg[], double aa[][4], double bb[][4], int *n, double fcl, double fch,
-           double fs);
+/* For programs that declare or define these functions in their own way. */
+#ifndef FILT_NO_PROTOTYPES
 
-/* One causal pass in place, through second-order and fourth-order sections. */
-int sfilt(float data[], int datano, double gg[], double aa[][2], double bb[][2], int nn);
-int ffilt(float data[], int datano, double gg[], double aa[][4], double bb[][4], int nn);
+/* Designers. Each fills *n sections, 36 at most, for a decay of ee dB/octave. */
 
-/* The transfer function at f, or NaN on an error. */
-COMPLEX lfiltf(double gg[], double aa[][2], double bb[][2], int nn, double f, double fs);
-COMPLEX bnfiltf(double gg[], double aa[][4], double bb[][4], int nn, double f, double fs);
+/* bcoef(ee, gg, aa, bb, n, omc): the base low-pass, with its analog cutoff in *omc. */
+int bcoef(double, double[], double[][2], double[][2], int *, double *);
+/* lcoef(ee, gg, aa, bb, n, fc, fs) and hcoef: low-pass and high-pass at fc. */
+int lcoef(double, double[], double[][2], double[][2], int *, double, double);
+int hcoef(double, double[], double[][2], double[][2], int *, double, double);
+/* notch_coef(ee, gg, aa, bb, n, fc, fs): band-stop from 0.95 fc to 1.05 fc. */
+int notch_coef(double, double[], double[][4], double[][4], int *, double, double);
+/* bncoef(ee, gg, aa, bb, n, fcl, fch, fs): band-stop from fcl to fch. */
+int bncoef(double, double[], double[][4], double[][4], int *, double, double, double);
+
+/* sfilt(data, datano, gg, aa, bb, nn) and ffilt: one causal pass in place, through second-order
+ * and fourth-order sections. */
+int sfilt(float[], int, double[], double[][2], double[][2], int);
+int ffilt(float[], int, double[], double[][4], double[][4], int);
 
 /* Designs what f_se selects into the globals. */
 int total_coef(void);
-/* Runs the selection forward, then backward, in place. */
-int total_filt(float data[], int datano);
-/* The selection's gain at f, in dB for one pass. */
-int total_ffilt(float *h, double f);
-/* total_coef, then total_filt with the last 30 % mirrored past the end. A program may define its
- * own. */
-int filter(float indata[], float outdata[], int datano);
+/* total_filt(data, datano): runs the selection forward, then backward, in place. */
+int total_filt(float[], int);
+/* total_ffilt(h, f): the selection's gain at f goes to *h, in dB for one pass. */
+int total_ffilt(float *, double);
+/* filter(indata, outdata, datano): total_coef, then total_filt with the last 30 % mirrored past
+ * the end. */
+#ifndef NCURSES_VERSION
+int filter(float[], float[], int);
+#endif
 
-/* Store and restore the globals: in filt_name if iid is 0, else in TMP.flt. */
-int write_filter(int iid);
-int read_filter(int iid);
+/* write_filter(iid) and read_filter(iid): store and restore the globals, in filt_name if iid is 0,
+ * else in TMP.flt. */
+int write_filter(int);
+int read_filter(int);
+
+#endif
+
+/* <curses.h> has declared a filter() with no arguments. A call with three still reaches ours. */
+#if defined(NCURSES_VERSION) && defined(__GNUC__)
+#define FILT_SYMBOL_(prefix) #prefix "filter"
+#define FILT_SYMBOL(prefix) FILT_SYMBOL_(prefix)
+int FILT_BESIDE_CURSES(float[], float[], int) __asm__(FILT_SYMBOL(__USER_LABEL_PREFIX__));
+#define filter(in, out, count) FILT_BESIDE_CURSES(in, out, count)
+#endif
 
 /* ---- Additions to the original ------------------------------------------------------------ */
 
@@ -91,17 +111,17 @@ int read_filter(int iid);
 /* The original puts edges low: 100 Hz at fs 500 lands on 89.28 Hz. That is the default. */
 #define FILT_MAPPING_EXACT 0
 #define FILT_MAPPING_LEGACY 1
-int filt_set_mapping(int mapping);
+int filt_set_mapping(int);
 
 /* Whether total_filt and filter run both ways (the default) or forward only. */
 #define FILT_PHASE_ZERO 0
 #define FILT_PHASE_CAUSAL 1
-int filt_set_phase(int phase);
+int filt_set_phase(int);
 
-/* Receives each error and warning. The default prints a line to stderr; NULL restores it. Returns
- * the handler it replaces. */
-typedef void (*filt_handler)(int status, const char *message);
-filt_handler filt_set_handler(filt_handler handler);
+/* A handler receives the status and the message of each error and warning. The default prints a
+ * line to stderr, but no warning twice; NULL restores it. Returns the handler it replaces. */
+typedef void (*filt_handler)(int, const char *);
+filt_handler filt_set_handler(filt_handler);
 
 #ifdef __cplusplus
 }

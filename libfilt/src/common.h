@@ -4,7 +4,10 @@
 
 #include "../include/libfilt.h"
 
-#ifdef __GNUC__
+#if defined(__MINGW32__) && !defined(__clang__)
+#define FILT_INTERNAL
+#define FILT_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
+#elif defined(__GNUC__)
 #define FILT_INTERNAL __attribute__((visibility("hidden")))
 #define FILT_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #else
@@ -13,6 +16,9 @@
 #endif
 
 #define FILT_PI 3.14159265358979323846
+
+/* The least gain in the pass band that the manual's designers keep. */
+#define FILT_FLATNESS 0.99
 
 /* One section as the public interface lays it out: b0 b1 b2 a0 a1 a2. */
 enum { FILT_ROW = 6 };

@@ -2,6 +2,8 @@
 #ifndef FILT_COMPLEX_MATH_H
 #define FILT_COMPLEX_MATH_H
 
+#include "wide.h"
+
 #include <math.h>
 
 typedef struct {
@@ -42,9 +44,8 @@ static inline void filt_quadratic_roots(double p, double q, filt_complex roots[2
 
 /* a + b + c, right even where the terms all but cancel. */
 static inline double filt_sum3(double a, double b, double c) {
-    double sum = a + b, b_kept = sum - a;
-    double lost = (a - (sum - b_kept)) + (b - b_kept);
-    return (sum + c) + lost;
+    filt_wide sum = filt_exact_sum(a, b);
+    return (sum.hi + c) + sum.lo;
 }
 
 #endif

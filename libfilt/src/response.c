@@ -11,21 +11,58 @@ filt_point filt_point_at(double cycles) {
     return (filt_point){side, 2 * half_sine * half_sine, sin(2 * FILT_PI * cycles)};
 }
 
-/* The sum of c[n] z^-n, or of n c[n] z^-n. Long polynomials and fourth-order sections cancel
- * heavily, hence long double. */
-static filt_complex horner(const double *c, size_t count, int weighted, double cycles) {
+/* A short polynomial may have all its roots close to z, and then nearly every digit cancels. */
+static filt_complex short_sum(const double *c, size_t count, int weighted, double cycles) {
     filt_point z = filt_point_at(cycles);
-    long double cosine = z.side * (1.0L - z.versine), re = 0, im = 0;
+    filt_wide cosine = filt_exact_sum(z.side, -z.side * z.versine), sine = filt_widen(z.sine);
+    filt_wide re = {0, 0}, im = {0, 0};
     for (size_t n = count; n-- > 0;) {
-        long double turned = re * cosine + im * z.sine;
-        im = im * cosine - re * z.sine;
-        re = turned + (weighted ? (long double)n * c[n] : c[n]);
+        filt_wide turned =
+            filt_wide_add(filt_wide_multiply(re, cosine), filt_wide_multiply(im, sine));
+        im = filt_wide_subtract(filt_wide_multiply(im, cosine), filt_wide_multiply(re, sine));
+        re = filt_wide_add(turned,
+                           weighted ? filt_exact_product((double)n, c[n]) : filt_widen(c[n]));
     }
-    return (filt_complex){(double)re, (double)im};
+    return (filt_complex){re.hi, im.hi};
+}
+
+/* z^-n. The whole turns are taken off exactly, so the error does not grow with n. */
+static filt_complex delay_at(double cycles, size_t n) {
+    filt_wide turns = filt_exact_product(cycles, (double)n);
+    filt_point z = filt_point_at((turns.hi - round(turns.hi)) + turns.lo);
+    return (filt_complex){z.side * (1 - z.versine), -z.sine};
+}
+
+/* In blocks, which share one table of delays. */
+static filt_complex long_sum(const double *c, size_t count, int weighted, double cycles) {
+    enum { MOST = 64 };
+    filt_complex delays[MOST];
+    size_t block = filt_min(MOST, (size_t)sqrt((double)count));
+    for (size_t k = 0; k < block; k++)
+        delays[k] = delay_at(cycles, k);
+    filt_complex sum = {0, 0};
+    for (size_t first = 0; first < count; first += block) {
+        filt_complex part = {0, 0};
+        for (size_t k = 0; k < filt_min(block, count - first); k++) {
+            double term = weighted ? (double)(first + k) * c[first + k] : c[first + k];
+            part.re += term * delays[k].re;
+            part.im += term * delays[k].im;
+        }
+        part = filt_multiply(part, delay_at(cycles, first));
+        sum.re += part.re;
+        sum.im += part.im;
+    }
+    return sum;
+}
+
+/* The sum of c[n] z^-n, or of n c[n] z^-n. */
+static filt_complex sum_at(const double *c, size_t count, int weighted, double cycles) {
+    enum { SHORT = 16 };
+    return (count <= SHORT ? short_sum : long_sum)(c, count, weighted, cycles);
 }
 
 filt_complex filt_polynomial_at(const double *c, size_t count, double cycles) {
-    return horner(c, count, 0, cycles);
+    return sum_at(c, count, 0, cycles);
 }
 
 void filt_response(const filt_filter *filter, const double *frequencies, size_t count,
@@ -76,8 +113,8 @@ void filt_group_delay(const filt_filter *filter, const double *frequencies, size
         filt_point z = filt_point_at(cycles);
         double total = (double)filt_history(filter) / 2;
         if (!linear)
-            total = filt_divide(horner(filter->taps, filter->tap_count, 1, cycles),
-                                horner(filter->taps, filter->tap_count, 0, cycles))
+            total = filt_divide(sum_at(filter->taps, filter->tap_count, 1, cycles),
+                                sum_at(filter->taps, filter->tap_count, 0, cycles))
                         .re;
         for (size_t k = 0; k < filter->cascade.count; k++) {
             const double *row = filter->sos + k * FILT_ROW;

@@ -16,12 +16,12 @@ HEADERS := check.h $(wildcard $(LIBRARY)/*/*.h $(LIBRARY)/src/*/*.h)
 HOOKS := -Dmalloc=test_malloc -Dcalloc=test_calloc -Drealloc=test_realloc
 SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-.PHONY: test sanitize portable fuzz
-test: $(BUILD)/check
-	cd $(BUILD) && $(RUNNER) ./check
+.PHONY: test sanitize fuzz
+test: $(BUILD)/check$(EXE)
+	cd $(BUILD) && $(RUNNER) ./check$(EXE)
 
-$(BUILD)/check: $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TESTS))
-	$(CC) $(CFLAGS) -o $@ $^ -lm
+$(BUILD)/check$(EXE): $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TESTS))
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 $(BUILD)/src/%.o: $(LIBRARY)/src/%.c $(HEADERS)
 	@mkdir -p $(@D)
@@ -34,14 +34,6 @@ $(BUILD)/%.o: %.c $(HEADERS)
 sanitize:
 	$(MAKE) NAME=sanitize CFLAGS="$(SANITIZE)"
 	$(MAKE) NAME=eight-wide CFLAGS="$(SANITIZE) -Wno-psabi" EIGHT_WIDE=1
-
-portable:
-	$(MAKE) NAME=gcc-O0 CC=gcc CFLAGS=-O0
-	$(MAKE) NAME=gcc-O2 CC=gcc CFLAGS=-O2
-	$(MAKE) NAME=clang-O0 CC=clang CFLAGS=-O0
-	$(MAKE) NAME=clang-O2 CC=clang CFLAGS=-O2
-	$(MAKE) NAME=tcc CC=tcc WARNINGS="-Wall -Werror"
-	$(MAKE) NAME=aarch64 CC=aarch64-linux-gnu-gcc CFLAGS="-O2 -static" RUNNER=qemu-aarch64
 
 fuzz:
 	mkdir -p build/fuzz/corpus

@@ -27,6 +27,8 @@ void test_failed_allocations(void);
 void test_quartics_of_any_shape(void);
 void test_bad_globals(void);
 void test_every_cut_off_file_is_refused(void);
-void test_full_disk(void);
+void test_saving_over_a_file(void);
+void test_a_failed_save_keeps_the_old_file(void);
+void test_the_mirror_is_30_percent(void);
 
 #endif

@@ -34,6 +34,12 @@ void *test_malloc(size_t size) { return allowed() ? malloc(size) : NULL; }
 void *test_calloc(size_t count, size_t size) { return allowed() ? calloc(count, size) : NULL; }
 void *test_realloc(void *old, size_t size) { return allowed() ? realloc(old, size) : NULL; }
 
+static void choose_kernels(const char *name) {
+    static char setting[32];
+    (void)snprintf(setting, sizeof setting, "FILT_ISA=%s", name);
+    REQUIRE(putenv(setting) == 0);
+}
+
 int main(void) {
     static void (*const tests[])(void) = {test_kernels_agree,
                                           test_nan_spoils_the_rest,
@@ -44,12 +50,14 @@ int main(void) {
                                           test_quartics_of_any_shape,
                                           test_bad_globals,
                                           test_every_cut_off_file_is_refused,
-                                          test_full_disk};
+                                          test_saving_over_a_file,
+                                          test_a_failed_save_keeps_the_old_file,
+                                          test_the_mirror_is_30_percent};
     static const char *const sets[] = {"avx512", "avx2", "baseline", "plain"};
     int passed = 0;
     for (size_t s = 0; s < COUNT(sets); s++) {
         filt_filter *probe = NULL;
-        setenv("FILT_ISA", sets[s], 1);
+        choose_kernels(sets[s]);
         if (filt_create(&probe, 1, NULL, 0, NULL, 0, NULL))
             continue;
         printf("%s ", filt_isa(probe));

@@ -1,24 +1,48 @@
 /* The difference equations as a textbook has them, to compare the library with. */
+#include "../../libfilt/src/wide.h"
+
 #include <stddef.h>
 #include <stdlib.h>
 
-/* Rows of b0 b1 b2 1 a1 a2, in place, in long double throughout. */
+/* The same number, with only 26 bits in `hi`. */
+static inline filt_wide split(filt_wide x) {
+    double upper = filt_upper_half(x.hi + x.lo);
+    return (filt_wide){upper, (x.hi - upper) + x.lo};
+}
+
+/* sum + c x, for split c and x. The large product is exact, so the result is good to 78 bits. */
+static inline filt_wide add_product(filt_wide sum, filt_wide c, filt_wide x) {
+    filt_wide total = filt_exact_sum(sum.hi, c.hi * x.hi);
+    total.lo += sum.lo + (c.lo * x.hi + (c.hi + c.lo) * x.lo);
+    return total;
+}
+
+typedef struct {
+    filt_wide b0, b1, b2, minus_a1, minus_a2, s1, s2;
+} section;
+
+/* Rows of b0 b1 b2 1 a1 a2, in place, in double-double throughout. */
 int precise_sosfilt(const double *sos, size_t sections, double *x, size_t frames) {
-    long double *state = calloc(2 * sections + 1, sizeof *state);
-    if (!state)
+    section *all = calloc(sections + 1, sizeof *all);
+    if (!all)
         return -1;
+    for (section *c = all; c < all + sections; c++, sos += 6)
+        *c = (section){.b0 = split(filt_widen(sos[0])),
+                       .b1 = split(filt_widen(sos[1])),
+                       .b2 = split(filt_widen(sos[2])),
+                       .minus_a1 = split(filt_widen(-sos[4])),
+                       .minus_a2 = split(filt_widen(-sos[5]))};
     for (size_t t = 0; t < frames; t++) {
-        long double value = x[t];
-        for (size_t k = 0; k < sections; k++) {
-            const double *c = sos + 6 * k;
-            long double *s = state + 2 * k, y = c[0] * value + s[0];
-            s[0] = c[1] * value - c[4] * y + s[1];
-            s[1] = c[2] * value - c[5] * y;
+        filt_wide value = split(filt_widen(x[t]));
+        for (section *c = all; c < all + sections; c++) {
+            filt_wide y = split(add_product(c->s1, c->b0, value));
+            c->s1 = add_product(add_product(c->s2, c->b1, value), c->minus_a1, y);
+            c->s2 = add_product(add_product(filt_widen(0), c->b2, value), c->minus_a2, y);
             value = y;
         }
-        x[t] = (double)value;
+        x[t] = value.hi + value.lo;
     }
-    free(state);
+    free(all);
     return 0;
 }
 

@@ -7,7 +7,9 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#ifndef _WIN32
 #include <sys/resource.h>
+#endif
 
 void plain_pass(const double *second, int seconds, const double *fourth, int fourths, float *data,
                 ptrdiff_t frames, ptrdiff_t step);
@@ -111,19 +113,60 @@ void test_every_cut_off_file_is_refused(void) {
     REQUIRE(read_filter(1) == 0 && smpf == 1000);
 }
 
-void test_full_disk(void) {
-    char before[4096], after[4096];
+void test_saving_over_a_file(void) {
+    /* UTF-8, and Shift-JIS. */
+    static const char *const names[] = {"again.flt", "./\xE6\xB3\xA2.flt", "\x93\xFA.flt"};
     select_everything();
-    REQUIRE(write_filter(1) == 0);
-    size_t size = read_text(before, sizeof before);
+    for (size_t i = 0; i < COUNT(names); i++) {
+        (void)snprintf(filt_name, sizeof filt_name, "%s", names[i]);
+        for (int rate = 1000; rate <= 3000; rate += 1000) {
+            smpf = (float)rate;
+            REQUIRE(write_filter(0) == 0);
+            smpf = 1;
+            REQUIRE(read_filter(0) == 0 && smpf == (float)rate);
+        }
+    }
+    (void)snprintf(filt_name, sizeof filt_name, ".");
+    REQUIRE(write_filter(0) == FILT_EIO && strstr(heard, "not a regular file"));
+}
 
+#ifdef _WIN32
+/* Windows won't replace a file that is open. */
+static void save_against_an_obstacle(void) {
+    FILE *reader = fopen("TMP.flt", "rb");
+    REQUIRE(reader && write_filter(1) == FILT_EIO && strstr(heard, "permissions"));
+    REQUIRE(fclose(reader) == 0);
+}
+#else
+static void save_against_an_obstacle(void) {
     struct rlimit old, tight;
     REQUIRE(getrlimit(RLIMIT_FSIZE, &old) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
     tight = (struct rlimit){200, old.rlim_max};
-    smpf = 2000;
     REQUIRE(setrlimit(RLIMIT_FSIZE, &tight) == 0);
     int status = write_filter(1);
     REQUIRE(setrlimit(RLIMIT_FSIZE, &old) == 0);
     REQUIRE(status == FILT_EIO && strstr(heard, "free space"));
+}
+#endif
+
+void test_a_failed_save_keeps_the_old_file(void) {
+    char before[4096], after[4096];
+    select_everything();
+    REQUIRE(write_filter(1) == 0);
+    size_t size = read_text(before, sizeof before);
+    smpf = 2000;
+    save_against_an_obstacle();
     REQUIRE(read_text(after, sizeof after) == size && memcmp(before, after, size) == 0);
+}
+
+void test_the_mirror_is_30_percent(void) {
+    float found[500], expected[650];
+    for (int t = 0; t < 500; t++)
+        found[t] = expected[t] = (float)noise();
+    for (int t = 0; t < 150; t++)
+        expected[500 + t] = expected[499 - t];
+    select_everything();
+    REQUIRE(filter(found, found, 500) == 0 && total_filt(expected, 650) == 0);
+    for (int t = 0; t < 500; t++)
+        REQUIRE(found[t] == expected[t]);
 }

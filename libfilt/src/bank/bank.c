@@ -20,9 +20,7 @@ int filt_bank_selects(const filt_bank *bank, int slot) {
 }
 
 filt_arrays filt_bank_arrays(const filt_bank *bank, int slot) {
-    filt_stage *stage = (filt_stage *)bank->stages + slot;
-    return (filt_arrays){slot < FILT_SLOT_NOTCH ? 2 : 4, stage->count, stage->gg, stage->aa,
-                         stage->bb};
+    return filt_stage_arrays((filt_stage *)bank->stages + slot, slot < FILT_SLOT_NOTCH ? 2 : 4);
 }
 
 static int selected_arrays(const filt_bank *bank, filt_arrays stages[FILT_SLOTS]) {
@@ -33,8 +31,7 @@ static int selected_arrays(const filt_bank *bank, filt_arrays stages[FILT_SLOTS]
     return count;
 }
 
-/* The name of the global that holds a slot's parameters. */
-static const char *global_name(const filt_bank *bank, int slot) {
+const char *filt_bank_name(const filt_bank *bank, int slot) {
     if (slot >= FILT_SLOT_NOTCH)
         return slot == FILT_SLOT_STOP ? "bstop" : "notch";
     if (bank->select[0] == 3)
@@ -57,31 +54,32 @@ int filt_bank_check(const filt_bank *bank, filt_report *report) {
         if (filt_bank_selects(bank, slot) && (count < 0 || count > FILT_STAGE_ROWS))
             return FILT_REPORT(report, FILT_EINVAL,
                                "a section count in %s is %d; give 0 to %d, or call total_coef",
-                               global_name(bank, slot), count, FILT_STAGE_ROWS);
+                               filt_bank_name(bank, slot), count, FILT_STAGE_ROWS);
     }
     return 0;
 }
 
-typedef struct {
-    filt_band band;
-    float decay, lower, upper;
-} parameters;
-
 /* The manual's table and its example disagree on what l_ and h_ stand for; this serves both. */
-static parameters parameters_of(const filt_bank *bank, int slot) {
+filt_recipe filt_bank_recipe(const filt_bank *bank, int slot) {
     if (slot == FILT_SLOT_STOP) {
         const filt_edges *e = bank->bands + FILT_BANDSTOP;
-        return (parameters){FILT_BANDSTOP, e->decay, e->l_cutoff, e->h_cutoff};
+        return (filt_recipe){FILT_BANDSTOP, e->decay, e->l_cutoff,
+                             e->h_cutoff,   bank->fs, bank->mapping};
     }
-    if (slot >= FILT_SLOT_NOTCH)
-        return (parameters){FILT_NOTCH, bank->notch_decay, bank->notches[slot - FILT_SLOT_NOTCH],
-                            0};
+    if (slot >= FILT_SLOT_NOTCH) {
+        float centre = bank->notches[slot - FILT_SLOT_NOTCH];
+        return (filt_recipe){FILT_NOTCH, bank->notch_decay, centre, 0, bank->fs, bank->mapping};
+    }
     int is_low = slot == FILT_SLOT_LOW, in_band = bank->select[0] == 3;
     filt_band band = is_low ? FILT_LOWPASS : FILT_HIGHPASS;
     const filt_edges *e = bank->bands + (in_band ? FILT_BANDPASS : band);
     float own = is_low ? e->l_cutoff : e->h_cutoff, other = is_low ? e->h_cutoff : e->l_cutoff;
     int take_other = in_band ? e->l_cutoff < e->h_cutoff : own == 0;
-    return (parameters){band, e->decay, take_other ? other : own, 0};
+    return (filt_recipe){band, e->decay, take_other ? other : own, 0, bank->fs, bank->mapping};
+}
+
+int filt_recipe_is_blank(filt_recipe recipe) {
+    return recipe.decay == 0 && recipe.lower == 0 && recipe.upper == 0;
 }
 
 int filt_bank_design(filt_bank *bank, int only_missing, filt_report *report) {
@@ -90,16 +88,15 @@ int filt_bank_design(filt_bank *bank, int only_missing, filt_report *report) {
         if (!filt_bank_selects(bank, slot))
             continue;
         filt_arrays stage = filt_bank_arrays(bank, slot);
-        parameters p = parameters_of(bank, slot);
-        /* Coefficients that came with no parameters can't be designed again, so they stay. */
-        int given = p.decay == 0 && p.lower == 0 && p.upper == 0;
-        if (stage.count && (only_missing || given))
+        filt_recipe r = filt_bank_recipe(bank, slot);
+        if (stage.count && (only_missing || filt_recipe_is_blank(r)))
             continue;
         filt_report cause;
-        int status = filt_stage_design(&stage, p.band, p.decay, p.lower, p.upper, bank->fs,
-                                       bank->mapping, &cause);
+        int status =
+            filt_stage_design(&stage, r.band, r.decay, r.lower, r.upper, r.fs, r.mapping, &cause);
         if (status)
-            warning = FILT_REPORT(report, status, "%s: %s", global_name(bank, slot), cause.message);
+            warning =
+                FILT_REPORT(report, status, "%s: %s", filt_bank_name(bank, slot), cause.message);
         if (status < 0)
             return status;
         bank->stages[slot].count = stage.count;
@@ -113,23 +110,35 @@ int filt_bank_run(const filt_bank *bank, float *data, ptrdiff_t frames, filt_rep
     return filt_stages_run(stages, count, data, frames, !bank->causal, report);
 }
 
+int filt_mirror(float **work, ptrdiff_t *length, const float *in, ptrdiff_t frames,
+                filt_report *report) {
+    int status = filt_check_samples(in, frames, report);
+    if (status)
+        return status;
+    /* In integers, since an x87 makes 0.3 * 500 fall short of 150. */
+    *length = frames + frames / 10 * 3 + frames % 10 * 3 / 10;
+    *work = malloc(((size_t)*length + 1) * sizeof **work);
+    if (!*work)
+        return FILT_NO_MEMORY(report);
+    if (frames)
+        memcpy(*work, in, (size_t)frames * sizeof *in);
+    for (ptrdiff_t t = 0; t < *length - frames; t++)
+        (*work)[frames + t] = in[frames - 1 - t];
+    return 0;
+}
+
 int filt_bank_run_mirrored(const filt_bank *bank, const float *in, float *out, ptrdiff_t frames,
                            filt_report *report) {
-    int status = filt_check_samples(in, frames, report);
+    float *work = NULL;
+    ptrdiff_t length = 0;
+    int status = filt_check_samples(out, frames, report);
     if (!status)
-        status = filt_check_samples(out, frames, report);
-    if (status || !frames)
+        status = filt_mirror(&work, &length, in, frames, report);
+    if (status)
         return status;
-    size_t length = (size_t)frames, mirrored = (size_t)(0.3 * (double)frames);
-    float *work = malloc((length + mirrored) * sizeof *work);
-    if (!work)
-        return FILT_NO_MEMORY(report);
-    memcpy(work, in, length * sizeof *work);
-    for (size_t i = 0; i < mirrored; i++)
-        work[length + i] = in[length - 1 - i];
-    status = filt_bank_run(bank, work, (ptrdiff_t)(length + mirrored), report);
-    if (status >= 0)
-        memcpy(out, work, length * sizeof *work);
+    status = filt_bank_run(bank, work, length, report);
+    if (status >= 0 && frames)
+        memcpy(out, work, (size_t)frames * sizeof *work);
     free(work);
     return status;
 }

@@ -32,11 +32,30 @@ typedef struct {
 FILT_INTERNAL int filt_bank_selects(const filt_bank *bank, int slot);
 FILT_INTERNAL filt_arrays filt_bank_arrays(const filt_bank *bank, int slot);
 
+/* The name of the global that holds a slot's parameters. */
+FILT_INTERNAL const char *filt_bank_name(const filt_bank *bank, int slot);
+
+/* All that a slot's design depends on. */
+typedef struct {
+    filt_band band;
+    float decay, lower, upper, fs;
+    int mapping;
+} filt_recipe;
+
+FILT_INTERNAL filt_recipe filt_bank_recipe(const filt_bank *bank, int slot);
+
+/* Coefficients that came with no parameters can't be designed again, so they stay. */
+FILT_INTERNAL int filt_recipe_is_blank(filt_recipe recipe);
+
 /* Checks the selection and its counts, which the functions below take on trust. */
 FILT_INTERNAL int filt_bank_check(const filt_bank *bank, filt_report *report);
 
 /* Designs the selected stages: all of them, or only those whose count is 0. */
 FILT_INTERNAL int filt_bank_design(filt_bank *bank, int only_missing, filt_report *report);
+
+/* filter's input: a copy of `in` with its last 30 % mirrored past the end. The caller frees it. */
+FILT_INTERNAL int filt_mirror(float **work, ptrdiff_t *length, const float *in, ptrdiff_t frames,
+                              filt_report *report);
 
 /* total_filt, filter's own part, and total_ffilt. */
 FILT_INTERNAL int filt_bank_run(const filt_bank *bank, float *data, ptrdiff_t frames,

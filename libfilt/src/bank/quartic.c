@@ -1,69 +1,92 @@
 /* Real factors of a quartic. A notch's roots are double or tightly clustered, which defeats
- * iteration on the roots; Descartes' method needs no root to stand apart. */
+ * iteration on the roots; Descartes' method needs no root to stand apart. It cancels many digits,
+ * so it works in wide numbers. */
 #include "quartic.h"
+#include "../wide.h"
 
-#include <math.h>
+typedef filt_wide wide;
 
-typedef long double wide;
+static wide add(wide a, wide b) { return filt_wide_add(a, b); }
+static wide sub(wide a, wide b) { return filt_wide_subtract(a, b); }
+static wide mul(wide a, wide b) { return filt_wide_multiply(a, b); }
+static wide times(double a, wide b) { return mul(filt_widen(a), b); }
 
 /* (x^2 + p x + q) (x^2 + r x + s) */
 typedef struct {
     wide p, q, r, s;
 } factors;
 
-static wide magnitude(wide x) { return x < 0 ? -x : x; }
+static void expand(factors f, wide c[4]) {
+    c[0] = add(f.p, f.r);
+    c[1] = add(add(f.q, f.s), mul(f.p, f.r));
+    c[2] = add(mul(f.p, f.s), mul(f.q, f.r));
+    c[3] = mul(f.q, f.s);
+}
 
-/* A root at or above 0 of x^3 + a x^2 + b x + c, where c <= 0. */
+/* A root at or above 0 of x^3 + a x^2 + b x + c, where c <= 0: by bisection on the bits of a
+ * double, which are in the order of its values. */
 static wide cubic_root(wide a, wide b, wide c) {
-    if (c == 0 && b >= 0)
-        return 0;
-    wide low = 0, high = 1 + magnitude(a) + magnitude(b) + magnitude(c);
-    for (;;) {
-        wide x = (low + high) / 2;
-        if (!(low < x && x < high))
-            return high;
-        if (((x + a) * x + b) * x + c > 0)
-            high = x;
+    if (c.hi == 0 && b.hi >= 0)
+        return filt_widen(0);
+    double x = 1 + fabs(a.hi) + fabs(b.hi) + fabs(c.hi);
+    uint64_t low = 0, high;
+    memcpy(&high, &x, sizeof x);
+    while (high - low > 1) {
+        uint64_t middle = low + (high - low) / 2;
+        memcpy(&x, &middle, sizeof x);
+        if (add(times(x, add(times(x, add(filt_widen(x), a)), b)), c).hi > 0)
+            high = middle;
         else
-            low = x;
+            low = middle;
     }
+    memcpy(&x, &high, sizeof x);
+    return filt_widen(x);
 }
 
 static factors descartes(const wide c[4]) {
     /* With t = x + m the quartic is t^4 + p t^2 + q t + r = (t^2 + u t + v) (t^2 - u t + w). */
-    wide m = c[0] / 4;
-    wide p = c[1] - 6 * m * m;
-    wide q = c[2] - 2 * m * (c[1] - 4 * m * m);
-    wide r = c[3] - m * (c[2] - m * (c[1] - 3 * m * m));
-    wide u2 = cubic_root(2 * p, p * p - 4 * r, -q * q), u = sqrtl(u2);
-    wide gap = u > 0 ? q / u : sqrtl(p * p - 4 * r);
-    wide v = (p + u2 - gap) / 2, w = (p + u2 + gap) / 2;
-    return (factors){2 * m + u, m * (m + u) + v, 2 * m - u, m * (m - u) + w};
+    wide m = times(0.25, c[0]), m2 = mul(m, m);
+    wide p = sub(c[1], times(6, m2));
+    wide q = sub(c[2], times(2, mul(m, sub(c[1], times(4, m2)))));
+    wide r = sub(c[3], mul(m, sub(c[2], mul(m, sub(c[1], times(3, m2))))));
+    wide discriminant = sub(mul(p, p), times(4, r));
+    wide u2 = cubic_root(times(2, p), discriminant, times(-1, mul(q, q))), u = filt_wide_sqrt(u2);
+    wide gap = u.hi > 0 ? filt_wide_divide(q, u) : filt_wide_sqrt(discriminant);
+    wide v = times(0.5, sub(add(p, u2), gap)), w = times(0.5, add(add(p, u2), gap));
+    return (factors){add(times(2, m), u), add(mul(m, add(m, u)), v), sub(times(2, m), u),
+                     add(mul(m, sub(m, u)), w)};
 }
 
 /* How far the product is from c. */
-static wide misfit(const wide c[4], factors f) {
-    return magnitude(f.p + f.r - c[0]) + magnitude(f.q + f.s + f.p * f.r - c[1]) +
-           magnitude(f.p * f.s + f.q * f.r - c[2]) + magnitude(f.q * f.s - c[3]);
+static double misfit(const wide c[4], factors f) {
+    wide product[4];
+    expand(f, product);
+    double total = 0;
+    for (int i = 0; i < 4; i++)
+        total += fabs(sub(product[i], c[i]).hi);
+    return total;
 }
 
 static factors divide_out(const wide c[4], wide p, wide q) {
-    wide r = c[0] - p;
-    return (factors){p, q, r, c[1] - q - p * r};
+    wide r = sub(c[0], p);
+    return (factors){p, q, r, sub(sub(c[1], q), mul(p, r))};
 }
 
 /* Where the roots differ greatly in size, the shift to t costs the small ones their digits.
  * Newton's method on their factor wins them back. */
-static factors polish(const wide c[4], factors best) {
-    int first = magnitude(best.p) + magnitude(best.q) < magnitude(best.r) + magnitude(best.s);
+static factors polish(const wide c[4], factors best, double enough) {
+    int first = fabs(best.p.hi) + fabs(best.q.hi) < fabs(best.r.hi) + fabs(best.s.hi);
     factors f = first ? divide_out(c, best.p, best.q) : divide_out(c, best.r, best.s);
-    for (int i = 0; i < 60; i++) {
-        wide e1 = f.p * f.s + f.q * f.r - c[2], e2 = f.q * f.s - c[3];
-        wide dp = f.p - f.r, dq = f.s - f.q, determinant = (dq + f.p * dp) * dq + f.q * dp * dp;
+    for (int i = 0; i < 60 && misfit(c, best) > enough; i++) {
+        wide product[4];
+        expand(f, product);
+        double e1 = sub(product[2], c[2]).hi, e2 = sub(product[3], c[3]).hi;
+        double dp = sub(f.p, f.r).hi, dq = sub(f.s, f.q).hi;
+        double lean = dq + f.p.hi * dp, determinant = lean * dq + f.q.hi * dp * dp;
         if (determinant == 0)
             break;
-        f = divide_out(c, f.p - (e1 * dq + e2 * dp) / determinant,
-                       f.q - (e2 * (dq + f.p * dp) - e1 * f.q * dp) / determinant);
+        f = divide_out(c, sub(f.p, filt_widen((e1 * dq + e2 * dp) / determinant)),
+                       sub(f.q, filt_widen((e2 * lean - e1 * f.q.hi * dp) / determinant)));
         if (misfit(c, f) < misfit(c, best))
             best = f;
     }
@@ -71,25 +94,21 @@ static factors polish(const wide c[4], factors best) {
 }
 
 int filt_factor_quartic(const double given[4], double f[4]) {
-    /* Widened first, since tcc gets the sign of a double minus a long double wrong. */
-    const wide c[4] = {given[0], given[1], given[2], given[3]};
-    wide size = 1 + magnitude(c[0]) + magnitude(c[1]) + magnitude(c[2]) + magnitude(c[3]);
-    factors found = {c[0], c[1], 0, 0};
-    if (c[2] != 0 || c[3] != 0)
-        found = descartes(c);
-    if (misfit(c, found) > 1e-17 * size)
-        found = polish(c, found);
-    f[0] = (double)found.p;
-    f[1] = (double)found.q;
-    f[2] = (double)found.r;
-    f[3] = (double)found.s;
+    const wide c[4] = {{given[0], 0}, {given[1], 0}, {given[2], 0}, {given[3], 0}};
+    double size = 1 + fabs(given[0]) + fabs(given[1]) + fabs(given[2]) + fabs(given[3]);
+    factors found = {c[0], c[1], {0, 0}, {0, 0}};
+    if (given[2] != 0 || given[3] != 0)
+        found = polish(c, descartes(c), 1e-17 * size);
+    f[0] = found.p.hi;
+    f[1] = found.q.hi;
+    f[2] = found.r.hi;
+    f[3] = found.s.hi;
     return misfit(c, found) <= 1e-13 * size;
 }
 
 void filt_expand_quartic(const double f[4], double c[4]) {
-    wide p = f[0], q = f[1], r = f[2], s = f[3];
-    c[0] = (double)(p + r);
-    c[1] = (double)(q + s + p * r);
-    c[2] = (double)(p * s + q * r);
-    c[3] = (double)(q * s);
+    wide product[4];
+    expand((factors){{f[0], 0}, {f[1], 0}, {f[2], 0}, {f[3], 0}}, product);
+    for (int i = 0; i < 4; i++)
+        c[i] = product[i].hi;
 }

@@ -10,6 +10,23 @@
 /* The manual gives bcoef no pass edge; this is the one of its worked example. */
 #define BASE_PASS_EDGE (0.3 * FILT_PI)
 
+filt_arrays filt_stage_arrays(filt_stage *stage, int width) {
+    return (filt_arrays){width, stage->count, stage->gg, stage->aa, stage->bb};
+}
+
+void filt_copy_rows(filt_arrays to, filt_arrays from) {
+    size_t bytes = (size_t)from.count * sizeof(double), width = (size_t)from.width;
+    memcpy(to.gg, from.gg, bytes);
+    memcpy(to.aa, from.aa, bytes * width);
+    memcpy(to.bb, from.bb, bytes * width);
+}
+
+int filt_same_rows(filt_arrays a, filt_arrays b) {
+    size_t bytes = (size_t)a.count * sizeof(double), width = (size_t)a.width;
+    return !memcmp(a.gg, b.gg, bytes) && !memcmp(a.aa, b.aa, bytes * width) &&
+           !memcmp(a.bb, b.bb, bytes * width);
+}
+
 static int stage_order(double decay, double flatness, filt_report *report) {
     int order = filt_order_for_decay(decay, flatness, report);
     if (order == FILT_ELIMIT || order > 2 * FILT_STAGE_ROWS)
@@ -18,6 +35,11 @@ static int stage_order(double decay, double flatness, filt_report *report) {
                            "(the limit is 416 at 99 %% flatness)",
                            decay, FILT_STAGE_ROWS);
     return order;
+}
+
+int filt_stage_rows(float decay, filt_report *report) {
+    int order = stage_order(decay, FILT_FLATNESS, report);
+    return order < 0 ? order : order / 2;
 }
 
 /* Packs one row, or two, as a section of the given width. Returns whether it is still stable. */
@@ -59,10 +81,8 @@ static int design(filt_arrays *stage, const filt_spec *spec, filt_report *report
                                "at %g Hz with fs = %g Hz a fourth-order section rounds to an "
                                "unstable one; lower the rate, or use libfilt.h's designers",
                                spec->frequency, spec->fs);
-    memcpy(stage->gg, made.gg, count * sizeof(double));
-    memcpy(stage->aa, made.aa, count * width * sizeof(double));
-    memcpy(stage->bb, made.bb, count * width * sizeof(double));
-    stage->count = (int)count;
+    stage->count = made.count = (int)count;
+    filt_copy_rows(*stage, filt_stage_arrays(&made, stage->width));
     return status;
 }
 
@@ -73,7 +93,7 @@ int filt_stage_design(filt_arrays *stage, filt_band band, float decay, float low
                       .fs = fs,
                       .frequency = swapped ? upper : lower,
                       .upper = swapped ? lower : upper,
-                      .order = stage_order(decay, 0.99, report),
+                      .order = stage_order(decay, FILT_FLATNESS, report),
                       .mapping = mapping};
     return spec.order < 0 ? spec.order : design(stage, &spec, report);
 }
@@ -163,7 +183,8 @@ int filt_stages_join(filt_filter **filter, double fs, const filt_arrays *stages,
 
 int filt_check_samples(const float *data, ptrdiff_t frames, filt_report *report) {
     if (frames < 0)
-        return FILT_REPORT(report, FILT_EINVAL, "the sample count is %td; give 0 or more", frames);
+        return FILT_REPORT(report, FILT_EINVAL, "the sample count is %ld; give 0 or more",
+                           (long)frames);
     return frames && !data ? FILT_NULL_ARGUMENT(report) : 0;
 }
 

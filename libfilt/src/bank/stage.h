@@ -19,6 +19,15 @@ typedef struct {
     double gg[FILT_STAGE_ROWS], aa[4 * FILT_STAGE_ROWS], bb[4 * FILT_STAGE_ROWS];
 } filt_stage;
 
+FILT_INTERNAL filt_arrays filt_stage_arrays(filt_stage *stage, int width);
+
+/* Copies the rows that `from` counts; compares the rows that `a` counts, bit for bit. */
+FILT_INTERNAL void filt_copy_rows(filt_arrays to, filt_arrays from);
+FILT_INTERNAL int filt_same_rows(filt_arrays a, filt_arrays b);
+
+/* The sections that a decay needs, or an error. */
+FILT_INTERNAL int filt_stage_rows(float decay, filt_report *report);
+
 /* Fills the arrays and their count, or leaves them alone. `lower` and `upper` are as in filt_spec.
  */
 FILT_INTERNAL int filt_stage_design(filt_arrays *stage, filt_band band, float decay, float lower,

@@ -42,12 +42,15 @@ int filt_from_prototype(filt_filter **filter, const filt_spec *spec, const doubl
         return FILT_REPORT(report, FILT_ELIMIT,
                            "the prototype has %zu sections; give 1 to %d (order %d)", rows,
                            FILT_MAX_ORDER / 2, FILT_MAX_ORDER);
-    double sos[FILT_MAX_ORDER * FILT_ROW];
+    double *sos = malloc(2 * rows * FILT_ROW * sizeof *sos);
+    if (!sos)
+        return FILT_NO_MEMORY(report);
     size_t sections = 0;
     int warning = filt_transform_rows(spec, prototype, rows, sos, &sections, report);
     int status = warning < 0 ? warning : filt_arrange(sos, sections, report);
     if (!status)
         status = filt_create(filter, spec->fs, sos, sections, NULL, 0, report);
+    free(sos);
     return status ? status : warning;
 }
 
@@ -57,7 +60,7 @@ int filt_butterworth(filt_filter **filter, const filt_spec *spec, filt_report *r
     int order = spec->order;
     if (!order) {
         order = filt_order_for_decay(spec->decay != 0 ? spec->decay : 48,
-                                     spec->flatness != 0 ? spec->flatness : 0.99, report);
+                                     spec->flatness != 0 ? spec->flatness : FILT_FLATNESS, report);
         if (order < 0)
             return order;
     } else if (spec->decay != 0) {
@@ -66,7 +69,12 @@ int filt_butterworth(filt_filter **filter, const filt_spec *spec, filt_report *r
         return FILT_REPORT(report, order < 0 ? FILT_EINVAL : FILT_ELIMIT,
                            "the order is %d; give 1 to %d", order, FILT_MAX_ORDER);
     }
-    double prototype[FILT_MAX_ORDER / 2 * FILT_ROW];
+    size_t rows = (size_t)(order + 1) / 2;
+    double *prototype = malloc(rows * FILT_ROW * sizeof *prototype);
+    if (!prototype)
+        return FILT_NO_MEMORY(report);
     filt_butterworth_prototype(order, prototype);
-    return filt_from_prototype(filter, spec, prototype, (size_t)(order + 1) / 2, report);
+    int status = filt_from_prototype(filter, spec, prototype, rows, report);
+    free(prototype);
+    return status;
 }

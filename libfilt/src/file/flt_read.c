@@ -1,7 +1,7 @@
 /* The one parser of .flt files. */
 #include "flt.h"
 #include "scanner.h"
-#include "system.h"
+#include "whole_file.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Printing .flt files. Write errors stay in the FILE for filt_replace_file to find. */
 #include "../filter.h"
 #include "flt.h"
-#include "system.h"
+#include "whole_file.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Reading a whole file, and replacing one so that no failure harms the old. The only POSIX here. */
+/* The one file that knows the operating system: Windows, POSIX, or none but standard C. */
 #ifndef _XOPEN_SOURCE
 #define _XOPEN_SOURCE 700
 #endif
@@ -6,118 +6,209 @@
 #include "system.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
+
+#if defined(_WIN32)
+#include <fcntl.h>
+#include <io.h>
+#include <sys/stat.h>
+#include <windows.h>
+
+/* Python's paths are UTF-8, and an old program's are in the system's code page. */
+static wchar_t *widen(const char *path) {
+    int is_utf8 = MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, path, -1, NULL, 0);
+    UINT page = is_utf8 ? CP_UTF8 : CP_ACP;
+    int length = MultiByteToWideChar(page, 0, path, -1, NULL, 0);
+    wchar_t *wide = calloc((size_t)length + 1, sizeof *wide);
+    if (wide)
+        MultiByteToWideChar(page, 0, path, -1, wide, length);
+    else
+        errno = ENOMEM;
+    return wide;
+}
+
+FILE *filt_open_to_read(const char *path) {
+    wchar_t *wide = widen(path);
+    FILE *file = wide ? _wfopen(wide, L"rb") : NULL;
+    free(wide);
+    return file;
+}
+
+/* Always in UTF-8, where no character has a backslash for its second byte. */
+char *filt_real_path(const char *path) {
+    enum { LONGEST = 32768 };
+    wchar_t *wide = widen(path), *final = wide ? malloc(LONGEST * sizeof *final) : NULL;
+    char *real = NULL;
+    if (final) {
+        DWORD sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, length = 0;
+        HANDLE file = CreateFileW(wide, 0, sharing, NULL, OPEN_EXISTING, 0, NULL);
+        if (file != INVALID_HANDLE_VALUE) {
+            length = GetFinalPathNameByHandleW(file, final, LONGEST, 0);
+            CloseHandle(file);
+        }
+        const wchar_t *found = length && length < LONGEST ? final : wide;
+        int size = WideCharToMultiByte(CP_UTF8, 0, found, -1, NULL, 0, NULL, NULL);
+        real = calloc((size_t)size + 1, 1);
+        if (real)
+            WideCharToMultiByte(CP_UTF8, 0, found, -1, real, size, NULL, NULL);
+    }
+    free(wide);
+    free(final);
+    if (!real)
+        errno = ENOMEM;
+    return real;
+}
+
+int filt_check_writable(const char *path) {
+    wchar_t *wide = widen(path);
+    if (!wide)
+        return ENOMEM;
+    DWORD kind = GetFileAttributesW(wide);
+    free(wide);
+    if (kind == INVALID_FILE_ATTRIBUTES)
+        return 0;
+    if (kind & FILE_ATTRIBUTE_DIRECTORY)
+        return EISDIR;
+    return kind & FILE_ATTRIBUTE_READONLY ? EACCES : 0;
+}
+
+FILE *filt_create_file(const char *path, const char *model) {
+    (void)model; /* a file takes its rights from its folder */
+    wchar_t *wide = widen(path);
+    int flags = _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY | _O_NOINHERIT;
+    int descriptor = wide ? _wopen(wide, flags, _S_IREAD | _S_IWRITE) : -1;
+    FILE *file = descriptor < 0 ? NULL : _fdopen(descriptor, "wb");
+    if (descriptor >= 0 && !file) {
+        _close(descriptor);
+        _wremove(wide);
+    }
+    free(wide);
+    return file;
+}
+
+int filt_sync_file(FILE *file) { return _commit(_fileno(file)); }
+
+int filt_move_file(const char *from, const char *to) {
+    wchar_t *source = widen(from), *target = source ? widen(to) : NULL;
+    int moved = target && MoveFileExW(source, target, MOVEFILE_REPLACE_EXISTING);
+    if (target && !moved)
+        errno = EACCES; /* most often, another program has the file open */
+    free(source);
+    free(target);
+    return !moved;
+}
+
+int filt_remove_file(const char *path) {
+    wchar_t *wide = widen(path);
+    int failed = !wide || _wremove(wide);
+    free(wide);
+    return failed;
+}
+
+long filt_process_id(void) { return (long)GetCurrentProcessId(); }
+
+#else
+
+FILE *filt_open_to_read(const char *path) { return fopen(path, "rb"); }
+int filt_move_file(const char *from, const char *to) { return rename(from, to); }
+int filt_remove_file(const char *path) { return remove(path); }
+
+#if defined(__unix__) || defined(__APPLE__)
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#ifndef PATH_MAX
-#define PATH_MAX 4096
-#endif
+char *filt_real_path(const char *path) { return realpath(path, NULL); }
 
-static int failure(filt_report *report, const char *verb, const char *path, int cause) {
-    errno = cause;
-    return FILT_REPORT(report, FILT_EIO, "can't %s \"%.300s\": %s; check %s", verb, path,
-                       strerror(cause),
-                       cause == ENOSPC || cause == EFBIG ? "the free space and the quota"
-                                                         : "the path and its permissions");
+int filt_check_writable(const char *path) {
+    struct stat found;
+    if (stat(path, &found))
+        return 0;
+    if (!S_ISREG(found.st_mode))
+        return S_ISDIR(found.st_mode) ? EISDIR : EINVAL;
+    return access(path, W_OK) ? errno : 0;
 }
 
-static int read_all(FILE *file, const char *path, char **text, size_t *size, filt_report *report) {
-    for (size_t room = 65536; *size <= FILT_MAX_FILE_SIZE; room *= 4) {
-        char *grown = realloc(*text, room + 1);
-        if (!grown)
-            return FILT_NO_MEMORY(report);
-        *text = grown;
-        *size += fread(grown + *size, 1, room + 1 - *size, file);
-        if (ferror(file))
-            return failure(report, "read", path, errno);
-        if (feof(file))
-            return 0;
-    }
-    return FILT_REPORT(report, FILT_ELIMIT,
-                       "\"%.300s\" is larger than any .flt file (%d bytes); check the path", path,
-                       FILT_MAX_FILE_SIZE);
-}
-
-int filt_read_file(const char *path, char **text, size_t *size, filt_report *report) {
-    if (!path)
-        return FILT_NULL_ARGUMENT(report);
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return failure(report, "read", path, errno);
-    *text = NULL;
-    *size = 0;
-    int status = read_all(file, path, text, size, report), cause = errno;
-    (void)fclose(file);
-    if (status)
-        free(*text);
-    errno = cause;
-    return status;
-}
-
-/* Makes a new file in the target's folder, with the mode that the umask gives. */
-static int create_beside(const char *target, char *name, size_t room) {
-    const char *slash = strrchr(target, '/');
-    int folder = slash ? (int)(slash - target) + 1 : 0, descriptor = -1;
-    for (int attempt = 0; attempt < 1000; attempt++) {
-        int length =
-            snprintf(name, room, "%.*s.flt-%ld-%d.tmp", folder, target, (long)getpid(), attempt);
-        if (length < 0 || (size_t)length >= room) {
-            errno = ENAMETOOLONG;
-            break;
-        }
-        descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (descriptor >= 0 || errno != EEXIST)
-            break;
-    }
-    return descriptor;
-}
-
-/* Closes the descriptor, and returns 0 or an errno. */
-static int fill(int descriptor, void (*print)(FILE *, const void *), const void *content) {
+FILE *filt_create_file(const char *path, const char *model) {
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor < 0)
+        return NULL;
+    struct stat old;
+    if (stat(model, &old) == 0)
+        (void)fchmod(descriptor, old.st_mode & 0777); /* some file systems have no modes */
     FILE *file = fdopen(descriptor, "w");
     if (!file) {
-        int cause = errno;
         close(descriptor);
-        return cause;
+        unlink(path);
     }
-    print(file, content);
-    int cause = 0;
-    if (fflush(file) || ferror(file) || fsync(descriptor))
-        cause = errno ? errno : EIO;
-    if (fclose(file) && !cause)
-        cause = errno;
-    return cause;
+    return file;
 }
 
-int filt_replace_file(const char *path, void (*print)(FILE *, const void *), const void *content,
-                      filt_report *report) {
-    if (!path)
-        return FILT_NULL_ARGUMENT(report);
-    char resolved[PATH_MAX], temporary[PATH_MAX];
-    const char *target = realpath(path, resolved) ? resolved : path; /* keep a symbolic link */
-    struct stat old;
-    int exists = stat(target, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode)) {
-        errno = S_ISDIR(old.st_mode) ? EISDIR : EINVAL;
-        return FILT_REPORT(report, FILT_EIO, "\"%.300s\" is not a regular file; give another name",
-                           path);
+int filt_sync_file(FILE *file) { return fsync(fileno(file)); }
+long filt_process_id(void) { return (long)getpid(); }
+
+#else
+
+char *filt_real_path(const char *path) { return (void)path, NULL; }
+int filt_check_writable(const char *path) { return (void)path, 0; }
+FILE *filt_create_file(const char *path, const char *model) {
+    return (void)model, fopen(path, "wb");
+}
+int filt_sync_file(FILE *file) { return (void)file, 0; }
+long filt_process_id(void) { return 0; }
+
+#endif
+#endif
+
+#ifdef __linux__
+#include <link.h>
+#include <sys/auxv.h>
+
+/* `bias` is how far the program was loaded from the addresses in its file. */
+static void search_table(FILE *file, const ElfW(Shdr) * table, size_t bias,
+                         const void *const *starts, size_t *sizes, size_t count) {
+    ElfW(Sym) symbol;
+    if (fseek(file, (long)table->sh_offset, SEEK_SET))
+        return;
+    for (size_t left = table->sh_size / sizeof symbol;
+         left && fread(&symbol, sizeof symbol, 1, file); left--) {
+        int type = ELF32_ST_TYPE(symbol.st_info);
+        if (!symbol.st_size || (type != STT_OBJECT && type != STT_FUNC))
+            continue;
+        for (size_t i = 0; i < count; i++)
+            if (symbol.st_value + bias == (size_t)starts[i])
+                sizes[i] = type == STT_FUNC ? 1 : symbol.st_size;
     }
-    if (exists && access(target, W_OK))
-        return failure(report, "write", path, errno);
-    int descriptor = create_beside(target, temporary, sizeof temporary);
-    if (descriptor < 0)
-        return failure(report, "write", path, errno);
-    if (exists)
-        (void)fchmod(descriptor, old.st_mode & 0777); /* some file systems have no modes */
-    int cause = fill(descriptor, print, content);
-    if (!cause && rename(temporary, target))
-        cause = errno;
-    if (!cause)
-        return 0;
-    unlink(temporary);
-    return failure(report, "write", path, cause);
+}
+
+static void search_program(FILE *file, const void *const *starts, size_t *sizes, size_t count) {
+    ElfW(Ehdr) header;
+    ElfW(Shdr) section;
+    if (!fread(&header, sizeof header, 1, file) || header.e_shentsize != sizeof section)
+        return;
+    size_t bias = getauxval(AT_ENTRY) - header.e_entry;
+    for (size_t k = 0; k < header.e_shnum; k++) {
+        if (fseek(file, (long)(header.e_shoff + k * sizeof section), SEEK_SET) ||
+            !fread(&section, sizeof section, 1, file))
+            return;
+        if (section.sh_type == SHT_SYMTAB || section.sh_type == SHT_DYNSYM)
+            search_table(file, &section, bias, starts, sizes, count);
+    }
+}
+#endif
+
+void filt_symbol_sizes(const void *const *starts, size_t *sizes, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        sizes[i] = FILT_UNKNOWN_SIZE;
+#ifdef __linux__
+    int cause = errno;
+    FILE *file = fopen("/proc/self/exe", "rb");
+    if (file) {
+        search_program(file, starts, sizes, count);
+        (void)fclose(file);
+    }
+    errno = cause;
+#else
+    (void)starts; /* no other format records sizes */
+#endif
 }

@@ -1,4 +1,4 @@
-/* Whole files, as the operating system has them. */
+/* All that libfilt asks of the operating system. A failure leaves its cause in errno. */
 #ifndef FILT_SYSTEM_H
 #define FILT_SYSTEM_H
 
@@ -6,11 +6,32 @@
 
 #include <stdio.h>
 
-/* The caller frees *text. */
-FILT_INTERNAL int filt_read_file(const char *path, char **text, size_t *size, filt_report *report);
+#ifdef _WIN32
+#define FILT_FOLDER_MARKS "/\\:"
+#else
+#define FILT_FOLDER_MARKS "/"
+#endif
 
-/* Has `print` write a temporary file, and renames it to `path` once it is safely on disk. */
-FILT_INTERNAL int filt_replace_file(const char *path, void (*print)(FILE *, const void *),
-                                    const void *content, filt_report *report);
+FILT_INTERNAL FILE *filt_open_to_read(const char *path);
+
+/* The file that `path` leads to through any links, for the caller to free; or NULL. */
+FILT_INTERNAL char *filt_real_path(const char *path);
+
+/* 0 if `path` is absent or a file that may be written; else an errno, EINVAL for a device. */
+FILT_INTERNAL int filt_check_writable(const char *path);
+
+/* Makes a file that does not exist yet, with the mode of `model` if that does. */
+FILT_INTERNAL FILE *filt_create_file(const char *path, const char *model);
+
+/* These return 0 on success. The move replaces any file at `to`, in one step. */
+FILT_INTERNAL int filt_sync_file(FILE *file);
+FILT_INTERNAL int filt_move_file(const char *from, const char *to);
+FILT_INTERNAL int filt_remove_file(const char *path);
+
+FILT_INTERNAL long filt_process_id(void);
+
+/* The sizes that the program's symbol table gives the variables at `starts`. A function has 1. */
+#define FILT_UNKNOWN_SIZE ((size_t)-1)
+FILT_INTERNAL void filt_symbol_sizes(const void *const *starts, size_t *sizes, size_t count);
 
 #endif

@@ -1,72 +1,106 @@
-/* filt.h's globals, and the functions that work on them. Each copies them to a bank, works there,
- * and copies back only on success. */
+/* Copying filt.h's globals to a bank and back. Nothing is read or written that the program, if it
+ * defines a global itself, did not make room for. */
 #include "../file/bank_file.h"
-#include "legacy.h"
+#include "room.h"
 
 #include <string.h>
 
-/* Old linkers merged a program's own `float smpf;` with the library's. Weak symbols still do. */
-#if defined(__GNUC__) && !defined(__TINYC__)
-#define SHARED __attribute__((weak))
-#else
-#define SHARED
-#endif
-
-SHARED struct filt_band_settings lpass, hpass, bpass, bstop;
-SHARED struct filt_notch_settings notch;
-SHARED float smpf;
-SHARED char filt_name[64];
-SHARED int f_se[3];
-SHARED double ggl[36], aal[36][2], bbl[36][2];
-SHARED double ggh[36], aah[36][2], bbh[36][2];
-SHARED double ggn[5][36], aan[5][36][4], bbn[5][36][4];
-SHARED double ggb[36], aab[36][4], bbb[36][4];
-
 static struct filt_band_settings *const bands[] = {&lpass, &hpass, &bpass, &bstop};
 
+/* Where a slot is among the globals. */
 typedef struct {
-    void *gg, *aa, *bb;
+    void *settings;
     int *count;
-} global_stage;
+    double *gg, *aa, *bb;
+    int width;
+    int first; /* row, in arrays that hold several stages */
+} place;
 
-static global_stage global_stage_at(int slot) {
-    int in_band = f_se[0] == 3, i = slot - FILT_SLOT_NOTCH;
+static place place_of(int slot, int in_band) {
+    struct filt_band_settings *low = in_band ? &bpass : &lpass, *high = in_band ? &bpass : &hpass;
+    int i = slot - FILT_SLOT_NOTCH;
     switch (slot) {
     case FILT_SLOT_LOW:
-        return (global_stage){ggl, aal, bbl, in_band ? &bpass.npl : &lpass.npl};
+        return (place){low, &low->npl, ggl, (double *)aal, (double *)bbl, 2, 0};
     case FILT_SLOT_HIGH:
-        return (global_stage){ggh, aah, bbh, in_band ? &bpass.nph : &hpass.nph};
+        return (place){high, &high->nph, ggh, (double *)aah, (double *)bbh, 2, 0};
     case FILT_SLOT_STOP:
-        return (global_stage){ggb, aab, bbb, bstop.npl || !bstop.nph ? &bstop.npl : &bstop.nph};
+        return (place){&bstop, &bstop.npl, ggb, (double *)aab, (double *)bbb, 4, 0};
     default:
-        return (global_stage){ggn[i], aan[i], bbn[i], notch.np + i};
+        return (place){&notch, notch.np + i,       (double *)ggn, (double *)aan, (double *)bbn,
+                       4,      i * FILT_STAGE_ROWS};
     }
 }
 
-static void copy_arrays(void *gg, void *aa, void *bb, filt_arrays from) {
-    size_t bytes = (size_t)from.count * sizeof(double);
-    memcpy(gg, from.gg, bytes);
-    memcpy(aa, from.aa, bytes * (size_t)from.width);
-    memcpy(bb, from.bb, bytes * (size_t)from.width);
+static place selected_place(const filt_bank *bank, int slot) {
+    return place_of(slot, bank->select[0] == 3);
 }
 
-static void take_globals(filt_bank *bank) {
+static filt_arrays rows_at(place p, int count) {
+    ptrdiff_t skipped = (ptrdiff_t)p.first * p.width;
+    return (filt_arrays){p.width, count, p.gg + p.first, p.aa + skipped, p.bb + skipped};
+}
+
+static int is_count(int count) { return count >= 0 && count <= FILT_STAGE_ROWS; }
+
+static int is_ours(const void *settings) { return !filt_check_type(settings, NULL); }
+
+static int check_rows(place p, int count, int to_write, filt_report *report) {
+    size_t bytes = (size_t)(p.first + count) * sizeof(double);
+    int status = filt_check_room(p.gg, bytes, report);
+    if (status)
+        return status;
+    if (p.gg == ggb)
+        return filt_legacy_check_stop_rows(rows_at(p, count), to_write, report);
+    status = filt_check_room(p.aa, bytes * (size_t)p.width, report);
+    return status ? status : filt_check_room(p.bb, bytes * (size_t)p.width, report);
+}
+
+static int check_scalars(filt_report *report) {
+    int status = filt_check_type(&smpf, report);
+    return status ? status : filt_check_room(f_se, sizeof f_se, report);
+}
+
+static int count_at(place p) { return p.gg == ggb && !bstop.npl ? bstop.nph : *p.count; }
+
+/* Whether the program counts these very rows, so that nothing needs writing. */
+static int is_there(place p, filt_arrays stage) {
+    return count_at(p) == stage.count && !check_rows(p, stage.count, 0, NULL) &&
+           filt_same_rows(stage, rows_at(p, 0));
+}
+
+/* Checks that the globals can take the bank's selection. */
+static int check_fit(const filt_bank *bank, filt_report *report) {
+    int status = check_scalars(report);
+    for (int slot = 0; slot < FILT_SLOTS && !status; slot++) {
+        if (!filt_bank_selects(bank, slot))
+            continue;
+        place p = selected_place(bank, slot);
+        status = filt_check_type(p.settings, report);
+        if (!status)
+            status = check_rows(p, bank->stages[slot].count,
+                                !is_there(p, filt_bank_arrays(bank, slot)), report);
+    }
+    return status;
+}
+
+static int take_parameters(filt_bank *bank, filt_report *report) {
+    int status = check_scalars(report);
+    if (status)
+        return status;
     bank->fs = smpf;
     bank->mapping = filt_legacy_mapping;
     bank->causal = filt_legacy_phase == FILT_PHASE_CAUSAL;
     memcpy(bank->select, f_se, sizeof f_se);
     for (int i = 0; i < 4; i++)
-        bank->bands[i] = (filt_edges){bands[i]->l_cutoff, bands[i]->h_cutoff, bands[i]->decay};
+        if (is_ours(bands[i]))
+            bank->bands[i] = (filt_edges){bands[i]->l_cutoff, bands[i]->h_cutoff, bands[i]->decay};
+    if (!is_ours(&notch))
+        return f_se[1] ? filt_check_type(&notch, report) : 0;
     memcpy(bank->notches, notch.notchf, sizeof notch.notchf);
     bank->notch_decay = notch.decay;
     bank->notch_count = notch.n_no;
-    for (int slot = 0; slot < FILT_SLOTS; slot++) {
-        global_stage from = global_stage_at(slot);
-        filt_arrays to = filt_bank_arrays(bank, slot);
-        int rows = filt_bank_selects(bank, slot) ? FILT_STAGE_ROWS : 0;
-        copy_arrays(to.gg, to.aa, to.bb, (filt_arrays){to.width, rows, from.gg, from.aa, from.bb});
-        bank->stages[slot].count = *from.count;
-    }
+    return 0;
 }
 
 /* Sets the parameters, and clears every count. */
@@ -77,93 +111,101 @@ static void set_parameters(const filt_bank *bank) {
     memcpy(f_se, bank->select, sizeof f_se);
     for (int i = 0; i < 4; i++) {
         const filt_edges *e = bank->bands + i;
-        *bands[i] = (struct filt_band_settings){e->l_cutoff, e->h_cutoff, e->decay, 0, 0};
+        if (is_ours(bands[i]))
+            *bands[i] = (struct filt_band_settings){e->l_cutoff, e->h_cutoff, e->decay, 0, 0};
     }
+    if (!is_ours(&notch))
+        return;
     notch = (struct filt_notch_settings){.decay = bank->notch_decay, .n_no = bank->notch_count};
     memcpy(notch.notchf, bank->notches, sizeof notch.notchf);
 }
 
-int filt_legacy_prepare(const char *function, filt_bank *bank, int only_missing,
-                        filt_report *report) {
-    take_globals(bank);
-    for (int slot = 0; slot < FILT_SLOTS && !only_missing; slot++)
-        if ((unsigned)bank->stages[slot].count > FILT_STAGE_ROWS)
-            bank->stages[slot].count = 0; /* about to be replaced, so no error */
-    int status = filt_bank_check(bank, report);
-    if (!status)
-        status = filt_bank_design(bank, only_missing, report);
-    return status > 0 ? filt_legacy_finish(function, status, report) : status;
+static int take_stage(filt_call *call, int slot, filt_origin design) {
+    place p = selected_place(&call->bank, slot);
+    int status = filt_check_type(p.settings, &call->report);
+    if (status)
+        return status;
+    int count = count_at(p);
+    if (design == FILT_DESIGNED && (!is_count(count) || check_rows(p, count, 0, NULL)))
+        count = 0; /* about to be replaced, so no error */
+    call->bank.stages[slot].count = count;
+    if (!is_count(count))
+        return 0; /* filt_bank_check has the words */
+    status = check_rows(p, count, 0, &call->report);
+    if (status)
+        return status;
+    filt_copy_rows(filt_bank_arrays(&call->bank, slot), rows_at(p, count));
+    return filt_memory_recall(&call->bank, slot, design, call->origins + slot, &call->report);
 }
 
-int filt_legacy_commit(const char *function, const filt_bank *bank, int status,
-                       const filt_report *report) {
-    for (int slot = 0; slot < FILT_SLOTS && status >= 0; slot++) {
-        if (!filt_bank_selects(bank, slot))
-            continue;
-        global_stage to = global_stage_at(slot);
-        copy_arrays(to.gg, to.aa, to.bb, filt_bank_arrays(bank, slot));
-        *to.count = bank->stages[slot].count;
-        if (slot == FILT_SLOT_STOP)
-            bstop.npl = bstop.nph = *to.count;
+int filt_legacy_begin(filt_call *call, filt_origin design) {
+    filt_bank *bank = &call->bank;
+    int status = take_parameters(bank, &call->report);
+    for (int slot = 0; slot < FILT_SLOTS && !status; slot++)
+        if (filt_bank_selects(bank, slot))
+            status = take_stage(call, slot, design);
+    if (!status)
+        status = filt_bank_check(bank, &call->report);
+    if (!status)
+        status = filt_bank_design(bank, design == FILT_ON_DEMAND, &call->report);
+    if (status > 0)
+        status = filt_legacy_finish(call->function, status, &call->report);
+    return status ? status : check_fit(bank, &call->report);
+}
+
+int filt_legacy_load(filt_call *call, const char *path) {
+    filt_bank *bank = &call->bank;
+    bank->mapping = filt_legacy_mapping;
+    bank->causal = filt_legacy_phase == FILT_PHASE_CAUSAL;
+    int status = filt_bank_load(bank, path, &call->report);
+    if (!status)
+        status = check_fit(bank, &call->report);
+    if (status)
+        return status;
+    set_parameters(bank);
+    filt_memory_clear();
+    for (int slot = 0; slot < FILT_SLOTS; slot++)
+        call->origins[slot] = FILT_DESIGNED;
+    return 0;
+}
+
+static void rescue_rival(const filt_bank *bank, int slot) {
+    place rival = place_of(slot, bank->select[0] != 3);
+    if (is_ours(rival.settings) && is_count(*rival.count) &&
+        !check_rows(rival, *rival.count, 0, NULL))
+        filt_memory_rescue(bank, slot, rows_at(rival, *rival.count));
+}
+
+static void put_stage(const filt_bank *bank, int slot, filt_origin origin) {
+    place p = selected_place(bank, slot);
+    filt_arrays stage = filt_bank_arrays(bank, slot), global = rows_at(p, stage.count);
+    if (!filt_same_rows(stage, global)) {
+        if (slot < FILT_SLOT_NOTCH)
+            rescue_rival(bank, slot);
+        filt_copy_rows(global, stage);
     }
-    return filt_legacy_finish(function, status, report);
+    *p.count = stage.count;
+    if (slot == FILT_SLOT_STOP)
+        bstop.nph = stage.count;
+    /* Shared arrays are noted whole if they can be, so that a later edit to any row is seen. */
+    if (slot < FILT_SLOT_NOTCH && !check_rows(p, FILT_STAGE_ROWS, 0, NULL))
+        global.count = FILT_STAGE_ROWS;
+    filt_memory_note(bank, slot, origin, global);
 }
 
-int total_coef(void) {
-    filt_bank bank;
-    filt_report report;
-    int status = filt_legacy_prepare(__func__, &bank, 0, &report);
-    return filt_legacy_commit(__func__, &bank, status, &report);
+int filt_legacy_end(const filt_call *call, int status) {
+    for (int slot = 0; slot < FILT_SLOTS && status >= 0; slot++)
+        if (filt_bank_selects(&call->bank, slot))
+            put_stage(&call->bank, slot, call->origins[slot]);
+    return filt_legacy_finish(call->function, status, &call->report);
 }
 
-int total_filt(float data[], int datano) {
-    filt_bank bank;
-    filt_report report;
-    int status = filt_legacy_prepare(__func__, &bank, 1, &report);
-    if (!status)
-        status = filt_bank_run(&bank, data, datano, &report);
-    return filt_legacy_commit(__func__, &bank, status, &report);
-}
-
-int total_ffilt(float *h, double f) {
-    filt_bank bank;
-    filt_report report;
-    int status = filt_legacy_prepare(__func__, &bank, 1, &report);
-    if (!status)
-        status = filt_bank_gain(&bank, (float)f, h, &report);
-    return filt_legacy_commit(__func__, &bank, status, &report);
-}
-
-static int choose_path(int iid, const char **path, filt_report *report) {
+int filt_legacy_path(int iid, const char **path, filt_report *report) {
     *path = iid ? "TMP.flt" : filt_name;
-    if (iid || (filt_name[0] && memchr(filt_name, '\0', sizeof filt_name)))
+    size_t room = filt_room_of(filt_name);
+    if (iid || (memchr(filt_name, '\0', room) && filt_name[0]))
         return 0;
     return FILT_REPORT(report, FILT_EINVAL,
                        "filt_name is empty or unterminated; give it 1 to 63 characters, or pass 1 "
                        "for TMP.flt");
-}
-
-int write_filter(int iid) {
-    filt_bank bank;
-    filt_report report;
-    const char *path = NULL;
-    int status = choose_path(iid, &path, &report);
-    if (!status)
-        status = filt_legacy_prepare(__func__, &bank, 1, &report);
-    if (!status)
-        status = filt_bank_save(&bank, path, &report);
-    return filt_legacy_commit(__func__, &bank, status, &report);
-}
-
-int read_filter(int iid) {
-    filt_bank bank;
-    filt_report report;
-    const char *path = NULL;
-    take_globals(&bank);
-    int status = choose_path(iid, &path, &report);
-    if (!status)
-        status = filt_bank_load(&bank, path, &report);
-    if (!status)
-        set_parameters(&bank);
-    return filt_legacy_commit(__func__, &bank, status, &report);
 }

@@ -1,27 +1,102 @@
-/* Shared by the files behind filt.h. They are apart so that the linker takes only what a program
- * uses: one that has its own filter(), or its own variable called notch, still links. */
+/* What stands behind filt.h's functions. The files are apart so that the linker takes only what a
+ * program uses: one that calls lcoef alone may have a function of its own called notch. */
 #ifndef FILT_LEGACY_H
 #define FILT_LEGACY_H
 
 #include "../../include/filt.h"
 #include "../bank/bank.h"
 
-/* settings.c */
-FILT_INTERNAL extern int filt_legacy_mapping, filt_legacy_phase;
+/* ---- settings.c --------------------------------------------------------------------------- */
+
+FILT_INTERNAL extern int filt_legacy_mapping, filt_legacy_phase, filt_legacy_last_error;
 
 /* Hands a status other than 0 to the handler, and returns what filt.h's `function` should. */
 FILT_INTERNAL int filt_legacy_finish(const char *function, int status, const filt_report *report);
 
-/* globals.c */
+/* ---- sections.c: the functions that work on the caller's arrays --------------------------- */
 
-/* Copies the globals to a bank and designs its stages, all or only those missing. A warning goes
- * to the handler at once. */
-FILT_INTERNAL int filt_legacy_prepare(const char *function, filt_bank *bank, int only_missing,
-                                      filt_report *report);
+#define FILT_ARRAYS(width, count, gg, aa, bb)                                                      \
+    ((filt_arrays){width, count, gg, (double *)(aa), (double *)(bb)})
 
-/* filt_legacy_finish, after copying the bank's stages to the globals unless `status` is an error.
- */
-FILT_INTERNAL int filt_legacy_commit(const char *function, const filt_bank *bank, int status,
-                                     const filt_report *report);
+FILT_INTERNAL int filt_legacy_design(const char *function, filt_band band, double decay,
+                                     filt_arrays stage, int *n, double lower, double upper,
+                                     double fs);
+FILT_INTERNAL int filt_legacy_run(const char *function, filt_arrays stage, float *data, int datano);
+FILT_INTERNAL COMPLEX filt_legacy_evaluate(const char *function, filt_arrays stage, double f,
+                                           double fs);
+
+/* ---- memory.c: where each stage's coefficients came from ---------------------------------- */
+
+typedef enum {
+    FILT_BY_HAND,   /* the program filled or edited the arrays */
+    FILT_DESIGNED,  /* by total_coef, or from a file */
+    FILT_ON_DEMAND, /* by a function that found no coefficients; these follow their parameters */
+    FILT_BORROWED   /* the program gave this stage the count of the one that shares its arrays */
+} filt_origin;
+
+/* Settles what a slot, just copied from the globals, is to run: puts back rows that another stage
+ * displaced, and clears its count if it needs designing. `design` is the origin that a new design
+ * would have. */
+FILT_INTERNAL int filt_memory_recall(filt_bank *bank, int slot, filt_origin design,
+                                     filt_origin *origin, filt_report *report);
+
+/* Before a shared slot is overwritten: keeps `arrays` for the stage that is not selected. */
+FILT_INTERNAL void filt_memory_rescue(const filt_bank *bank, int slot, filt_arrays arrays);
+
+/* Notes that the global `arrays` now hold the bank's slot. */
+FILT_INTERNAL void filt_memory_note(const filt_bank *bank, int slot, filt_origin origin,
+                                    filt_arrays arrays);
+
+/* Notes that the program had a designer fill the arrays at `gg`. */
+FILT_INTERNAL void filt_memory_refilled(const double *gg);
+
+FILT_INTERNAL void filt_memory_clear(void);
+
+/* ---- globals.c ---------------------------------------------------------------------------- */
+
+/* A function that works on the globals copies them here, and copies back only on success. */
+typedef struct {
+    const char *function;
+    filt_bank bank;
+    filt_origin origins[FILT_SLOTS];
+    filt_report report;
+} filt_call;
+
+/* Copies the globals, and designs every selected stage (FILT_DESIGNED) or those that need it
+ * (FILT_ON_DEMAND). A warning goes to the handler at once. */
+FILT_INTERNAL int filt_legacy_begin(filt_call *call, filt_origin design);
+
+/* Reads a file, and sets the parameters from it. */
+FILT_INTERNAL int filt_legacy_load(filt_call *call, const char *path);
+
+/* filt_legacy_finish, after copying the stages to the globals unless `status` is an error. */
+FILT_INTERNAL int filt_legacy_end(const filt_call *call, int status);
+
+/* The file that `iid` stands for. */
+FILT_INTERNAL int filt_legacy_path(int iid, const char **path, filt_report *report);
+
+/* ---- A program's own definitions ---------------------------------------------------------- */
+
+/* The error for a global that the program defined too small, or as something else. */
+#define FILT_MISFIT(report, name, size, needed)                                                    \
+    FILT_REPORT(report, FILT_ELIMIT,                                                               \
+                "the program defines its own %s, of %lu bytes where %lu are needed; declare it "   \
+                "as filt.h does or, if it is something else, make it static",                      \
+                name, (unsigned long)(size), (unsigned long)(needed))
+
+/* stop_rows.c: if the stage lies in aab or bbb, checks that they have its rows. */
+FILT_INTERNAL int filt_legacy_check_stop_rows(filt_arrays stage, int to_write, filt_report *report);
+
+/* The manual prints aab and bbb with 5 rows. Ours start with a mark in the last of those, a zero
+ * with its sign set, by which stop_rows.c tells them from a program's own. */
+enum { FILT_PRINTED_ROWS = 5 };
+#define FILT_MARKED {[FILT_PRINTED_ROWS - 1] = {[3] = -0.0}}
+
+/* In a library, the linker leaves out aab.c or bbb.c if the program defines that array. */
+#if defined(FILT_AS_LIBRARY) || defined(_WIN32) || !defined(__GNUC__)
+#define FILT_REPLACEABLE
+#else
+#define FILT_REPLACEABLE __attribute__((weak))
+#endif
 
 #endif

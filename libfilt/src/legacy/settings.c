@@ -1,15 +1,34 @@
 /* filt.h's switches and its error handler. */
 #include "legacy.h"
 
+#include <stdint.h>
 #include <stdio.h>
 
+/* Whether this is one of the last few different messages. */
+static int is_repeated(const char *message) {
+    enum { REMEMBERED = 64 };
+    static uint64_t hashes[REMEMBERED];
+    static unsigned count;
+    uint64_t hash = 1;
+    for (; *message; message++)
+        hash = hash * 1000003U + (unsigned char)*message;
+    for (int i = 0; i < REMEMBERED; i++)
+        if (hashes[i] == hash)
+            return 1;
+    hashes[count++ % REMEMBERED] = hash;
+    return 0;
+}
+
 static void print_to_stderr(int status, const char *message) {
+    if (status > 0 && is_repeated(message))
+        return;
     (void)fprintf(stderr, "libfilt: %s: %s\n", status < 0 ? "error" : "warning", message);
 }
 
 static filt_handler current_handler = print_to_stderr;
 int filt_legacy_mapping = FILT_MAPPING_LEGACY;
 int filt_legacy_phase = FILT_PHASE_ZERO;
+int filt_legacy_last_error = 0;
 
 filt_handler filt_set_handler(filt_handler handler) {
     filt_handler previous = current_handler;
@@ -23,7 +42,10 @@ int filt_legacy_finish(const char *function, int status, const filt_report *repo
         (void)snprintf(line, sizeof line, "%s: %s", function, report->message);
         current_handler(status, line);
     }
-    return status < 0 ? status : 0;
+    if (status >= 0)
+        return 0;
+    filt_legacy_last_error = status;
+    return status;
 }
 
 static int set_switch(const char *function, int *setting, int value, const char *choices) {
