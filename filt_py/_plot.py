@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Floats, choice, numbers, positive
 from ._core import Core
@@ -85,6 +85,18 @@ def _draw_roots(panel: "Axes", core: Core) -> None:
     panel.set(xlim=(-2, 2), ylim=(-1.3, 1.3), aspect="equal", xlabel="real", ylabel="imaginary")
 
 
+def phase_degrees(core: Core, f: Floats) -> tuple[Floats, Floats]:
+    """The frequencies that have a phase, which a zero has not, and that phase unwrapped."""
+    h = analysis.response(core, f)
+    shown = np.isfinite(h) & (h != 0)
+    return f[shown], np.degrees(np.unwrap(np.angle(h[shown])))
+
+
+def response_length(core: Core) -> int:
+    """How much of an impulse or step response is worth drawing."""
+    return int(np.clip(core.settling(1e-2) + 1, 32, 1e6)) if core.is_stable else 100
+
+
 def plot_filter(
     core: Core, mask: Mask | None, title: str, units: str, log: bool | None
 ) -> "Figure":
@@ -92,33 +104,33 @@ def plot_filter(
     figure, (gain, roots, phase, impulse, delay, step) = new_figure(3, 2, (10, 8))
     figure.suptitle(title, wrap=True, parse_math=False, fontsize="medium")
     f, scale = draw_gain(gain, core, mask, units, log)
-    h = analysis.response(core, f)
-    shown = np.isfinite(h) & (h != 0)  # a zero has no phase
-    phase.plot(f[shown] * scale, np.degrees(np.unwrap(np.angle(h[shown]))))
-    delay.plot(f[shown] * scale, analysis.group_delay(core, f[shown]))
+    f, degrees = phase_degrees(core, f)
+    phase.plot(f * scale, degrees)
+    delay.plot(f * scale, analysis.group_delay(core, f))
     for panel, label in ((phase, "phase (degrees)"), (delay, "group delay (samples)")):
         panel.sharex(gain)
         panel.set(xscale=gain.get_xscale(), xlabel=gain.get_xlabel(), ylabel=label)
     _draw_roots(roots, core)
 
-    length = int(np.clip(core.settling(1e-2) + 1, 32, 1e6)) if core.is_stable else 100
-    impulse.plot(*_thinned(impulse_response(core, length)))
+    length = response_length(core)
+    impulse.plot(*envelope(impulse_response(core, length)))
     impulse.set(xlabel="sample", ylabel="impulse response")
-    step.plot(*_thinned(step_response(core, length)))
+    step.plot(*envelope(step_response(core, length)))
     step.set(xlabel="sample", ylabel="step response")
     return figure
 
 
-def _thinned(x: Floats) -> tuple[Floats, Floats]:
-    """Positions and values; a long signal is cut down to its extremes."""
-    if len(x) <= MOST_POINTS:
-        return np.arange(len(x), dtype=float), x
-    starts = np.linspace(0, len(x), MOST_POINTS // 2, endpoint=False).astype(int)
+def envelope(x: Floats, starts: NDArray[np.intp] | None = None) -> tuple[Floats, Floats]:
+    """Positions and values; a long signal is cut down to its extremes, in bins from `starts`."""
+    if starts is None:
+        if len(x) <= MOST_POINTS:
+            return np.arange(len(x), dtype=float), x
+        starts = np.linspace(0, len(x), MOST_POINTS // 2, endpoint=False).astype(int)
     extremes = np.column_stack([np.fmin.reduceat(x, starts), np.fmax.reduceat(x, starts)])
     return starts.repeat(2).astype(float), extremes.ravel()
 
 
-def _spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
+def spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
     """Amplitude in dB, averaged over Hann-windowed segments. Gaps count as the mean."""
     finite = np.isfinite(x)
     x = np.where(finite, x - (x[finite].mean() if finite.any() else 0), 0)
@@ -143,25 +155,23 @@ def _as_written(text: str) -> dict[str, Any]:
     return {"parse_math": False, "fontfamily": _fonts_for(text)}
 
 
-def _draw_comparison(time: "Axes", spectrum: "Axes", x: Floats, y: Floats, fs: float) -> None:
+def _draw_comparison(time: "Axes", levels: "Axes", x: Floats, y: Floats, fs: float) -> None:
     peak = -np.inf
     for signal, colour, label in ((x, BEFORE, "before"), (y, AFTER, "after")):
-        positions, values = _thinned(signal)
+        positions, values = envelope(signal)
         time.plot(positions / fs, values, color=colour, lw=1, label=label)
-        f, level = _spectrum(signal, fs)
-        spectrum.semilogx(f, level, color=colour, lw=1)
+        f, level = spectrum(signal, fs)
+        levels.semilogx(f, level, color=colour, lw=1)
         peak = max(peak, level.max())
     time.set(xlim=(0, (len(x) - 1) / fs))
-    spectrum.set(ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
-    spectrum.margins(x=0)
+    levels.set(ylabel="amplitude (dB)", ylim=(peak - 110, peak + 10))
+    levels.margins(x=0)
 
 
-def _mark_edges(
-    time: "Axes", spectrum: "Axes", edges: Floats, settling: tuple[float, float]
-) -> None:
-    low, high = spectrum.get_xlim()
+def _mark_edges(time: "Axes", levels: "Axes", edges: Floats, settling: tuple[float, float]) -> None:
+    low, high = levels.get_xlim()
     visible = edges[(low <= edges) & (edges <= high)]
-    spectrum.vlines(visible, *spectrum.get_ylim(), color=FORBIDDEN, lw=0.8, linestyles=":")
+    levels.vlines(visible, *levels.get_ylim(), color=FORBIDDEN, lw=0.8, linestyles=":")
     end = time.get_xlim()[1]
     for span in ((0, min(settling[0], end)), (max(end - settling[1], settling[0]), end)):
         if span[0] < span[1]:
@@ -198,9 +208,9 @@ def plot_comparison(
     )
     figure.suptitle(title, wrap=True, fontsize="medium", **_as_written(title))
     labels = chain(starmap(with_unit, zip_longest(names, units, fillvalue="")), repeat("value"))
-    for old, new, (time, spectrum), label in zip(x, y, panels.reshape(-1, 2), labels, strict=False):
-        _draw_comparison(time, spectrum, old, new, fs)
-        _mark_edges(time, spectrum, numbers("edges", edges, "iuf").ravel(), settling)
+    for old, new, (time, levels), label in zip(x, y, panels.reshape(-1, 2), labels, strict=False):
+        _draw_comparison(time, levels, old, new, fs)
+        _mark_edges(time, levels, numbers("edges", edges, "iuf").ravel(), settling)
         time.set_ylabel(fill(label, 24), **_as_written(label))
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
     panels[-2].set(xlabel="time (s)")

@@ -10,15 +10,16 @@ import numpy as np
 from .._errors import FilterError, warn
 from .._filter import Filter
 from .._samples import Initial, Nan, Pad, Samples
+from .._times.rate import Rate
 from .converting import write_csv, write_npy
 from .formats import NPY, TEXT, WFDB, XLSX, Format, is_unread_format, named_format, open_source
 from .joining import common_rate, join, read_whole
 from .options import Options
-from .rate import settle_rates
 from .reading import FilePath, flags_as_keywords
 from .replacing import Target
 from .report import Report, Run, listed
-from .source import Part, Process, Progress, Rate, Source
+from .settling import settle_rates
+from .source import Part, Process, Progress, Source
 
 FAR_FROM_ZERO = 2  # times a signal's own range
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._errors import FilterError
 from .._samples import Samples
-from .rate import list_rates
-from .source import Column, Part, Progress, Rate, Source
+from .._times.rate import Rate
+from .settling import list_rates
+from .source import Column, Part, Progress, Source
 
 MOST_PADDING = 1 << 26  # frames of NaN between the pieces of a signal
 

@@ -9,8 +9,8 @@ from .._errors import FilterError
 from .formats import open_source
 from .joining import common_rate, join, read_whole
 from .options import Options
-from .rate import settle_rates
 from .recording import Recording
+from .settling import settle_rates
 
 FilePath = str | os.PathLike[str]
 

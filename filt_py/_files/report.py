@@ -9,7 +9,8 @@ import numpy as np
 from .._filter import Filter
 from .._plot import plot_comparison
 from .._samples import Samples
-from .source import Column, Rate
+from .._times.rate import Rate
+from .source import Column
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

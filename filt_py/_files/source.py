@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import FilterError
 from .._samples import Samples
+from .._times.rate import Rate
 from .options import Options, find_columns
 from .replacing import Target
 
@@ -25,13 +26,6 @@ class Column(NamedTuple):
     unit: str = ""
     role: Role = "signal"
     reason: str = ""  # for the role
-
-
-class Rate(NamedTuple):
-    hertz: float
-    origin: str
-    uncertainty: float = 0  # relative
-    weak: bool = False  # --fs overrules it
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,13 @@ from dataclasses import fields
 from typing import Any
 
 from .._files.options import Options
-from .._files.text.clock import SECONDS
+from .._times.naming import SECONDS
 
 
-def add_reading_flags(parser: ArgumentParser) -> None:
+def add_reading_flags(parser: ArgumentParser, optional: bool = False) -> None:
     add = parser.add_argument
-    add("input", help="text, xlsx, audio, .npy, EDF, BDF, WFDB, miniSEED or SAC; - for stdin")
+    formats = "text, xlsx, audio, .npy, EDF, BDF, WFDB, miniSEED or SAC; - for stdin"
+    add("input", nargs="?" if optional else None, help=formats)
     add("--columns", nargs="+", action="extend", metavar="NAME", help="names, or numbers from 1")
     add("--axis", type=int, help="of time in a .npy array (the longest)")
 

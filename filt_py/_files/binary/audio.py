@@ -10,9 +10,10 @@ import numpy as np
 
 from ..._errors import FilterError, needs_extra, warn
 from ..._samples import Samples
+from ..._times.rate import Rate
 from ..options import Options
 from ..replacing import Target
-from ..source import BLOCK_SAMPLES, Part, Process, Progress, Rate, Source, numbered_channels
+from ..source import BLOCK_SAMPLES, Part, Process, Progress, Source, numbered_channels
 from . import flac
 from .chunks import Extent, find_samples, read_at, state_sizes
 

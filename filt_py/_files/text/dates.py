@@ -1,5 +1,6 @@
-"""Dates and times of day as seconds."""
+"""Dates, times of day and durations as seconds."""
 
+import datetime
 import functools
 import math
 import re
@@ -9,67 +10,102 @@ import numpy as np
 
 from ..._arguments import Floats
 from ..._errors import needs_extra
+from ..._times.naming import SECONDS, TIME_UNITS
 
-DAY = 86400
+READINGS = ("day first", "month first", "year first")  # of a date such as 01/02/03
+LONGEST = 64  # characters
+
 TIME = re.compile(
-    r"(?:^|[ T_,])(?:([0-9]{1,4}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?) ?([AP]M)?"
-    r" ?(?:Z|UTC|GMT)? ?(?:([+-])([0-9]{2}):?([0-9]{2})?)?$",
+    r"(?:^|[ T_,])(?:(?P<hours>[0-9]{1,4}):)?(?P<minutes>[0-9]{1,4}):"
+    r"(?P<seconds>[0-9]{2}(?:[.,][0-9]+|:[0-9]{3})?) ?(?P<half>[AP]M)?"
+    r" ?(?:Z|UTC|GMT)? ?(?:(?P<sign>[+-])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?$",
     re.I,
 )
 MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = re.compile(
     r"[0-9]{4}[-/.年][0-9]{1,2}[-/.月][0-9]{1,2}日?|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{2,4}"
-    rf"|(?:[a-z]+,? )?(?:[0-9]{{1,2}}[-. ]*{MONTH}|{MONTH}\.? [0-9]{{1,2}})[-,. ]+[0-9]{{2,4}}",
+    rf"|(?:[a-z]+,? )?(?:[0-9]{{1,2}}[-. ]*{MONTH}|{MONTH}\.? [0-9]{{1,2}})[-,. ]+[0-9]{{2,4}}"
+    rf"|[12][0-9]{{3}}[-/][01][0-9]|{MONTH}[- ][0-9]{{4}}",
     re.I,
 )
+DURATION = re.compile(r"([+-]?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?) ?([^\W\d_]+)")
+TIME_THEN_DATE = re.compile(r"([0-9:.]+:[0-9.]+) ([0-9]+[-/.][-/.0-9]+)")
 
 
 def split(text: str) -> tuple[str, re.Match[str] | None]:
-    """The date, which may be empty, and the time of day."""
+    """The date or duration, which may be empty, and the time of day."""
+    text = text.strip("[]")
+    if ":" in text[:3] and (swapped := TIME_THEN_DATE.fullmatch(text)):
+        text = f"{swapped[2]} {swapped[1]}"
     time = TIME.search(text)
     return (text[: time.start()].rstrip(" ,") if time else text), time
 
 
+def duration(text: str) -> float | None:
+    """The seconds in a text such as "0.01 s" or "2 days"."""
+    match = DURATION.fullmatch(text)
+    if not match or match[2] not in TIME_UNITS:
+        return None
+    return float(match[1].replace(",", ".")) * SECONDS[TIME_UNITS[match[2]]]
+
+
 def is_date_or_time(text: str) -> bool:
+    if len(text) > LONGEST:
+        return False
     date, time = split(text)
-    return bool(DATE.fullmatch(date) if date else time)
+    return bool(DATE.fullmatch(date) or duration(date) is not None if date else time)
+
+
+def _day_number(date: str, reading: str) -> float:
+    with needs_extra("cli"):
+        from dateutil.parser import parse
+    year_is_plain = bool(re.search("[0-9]{4}", date))
+    try:
+        if reading == "year first" and not year_is_plain and date.replace(date[2], "").isdigit():
+            year, month, day = map(int, re.split("[-/.]", date))
+            return datetime.date(2000 + year, month, day).toordinal()
+        day_first = reading == "day first" and not date[:4].isdigit()
+        return parse(date, default=datetime.datetime(2000, 1, 1), dayfirst=day_first).toordinal()
+    except (ValueError, OverflowError):
+        return math.nan
 
 
 @functools.lru_cache(maxsize=1024)
-def _days(date: str) -> tuple[float, float]:
-    """The day's number if the day is written first, and if the month is."""
+def _midnights(date: str) -> tuple[float, ...]:
+    """The seconds at which the day starts, in each of the READINGS."""
+    if not date or (elapsed := duration(date)) is not None:
+        return (elapsed if date and elapsed else 0,) * len(READINGS)
     if not DATE.fullmatch(date):
-        return math.nan, math.nan
-    with needs_extra("cli"):
-        from dateutil.parser import parse
+        return (math.nan,) * len(READINGS)
     date = re.sub("[年月]", "-", date).removesuffix("日")
-    try:
-        day_first, month_first = (
-            parse(date, dayfirst=first and not date[:4].isdigit()).toordinal() - 730_000
-            for first in (True, False)
-        )
-    except (ValueError, OverflowError):
-        return math.nan, math.nan
-    return day_first, month_first
+    return tuple(SECONDS["d"] * _day_number(date, reading) for reading in READINGS)
 
 
-def _time_of_day(time: re.Match[str]) -> float:
+def is_two_part(time: re.Match[str]) -> bool:
+    """Such as 12:30, which may be hours and minutes or minutes and seconds. 12:30.5 is not."""
+    return time["hours"] is None and time["seconds"].isdigit()
+
+
+def _time_of_day(time: re.Match[str], minutes_first: bool) -> float:
     hours, minutes, seconds, half, sign, zone_hours, zone_minutes = time.groups()
-    if hours is None and seconds.isdigit():  # 12:30 is hours and minutes; 12:30.5 is not
+    if hours is None and seconds.isdigit() and not minutes_first:
         hours, minutes, seconds = minutes, seconds, "0"
     hour = int(hours or 0)
     if half:
         hour = hour % 12 + 12 * (half.upper() == "PM")
     zone = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0)) if sign else 0
-    return 60 * (60 * hour + int(minutes) - zone) + float(seconds.replace(",", "."))
+    second = float(seconds.replace(",", ".").replace(":", "."))
+    return 60 * (60 * hour + int(minutes) - zone) + second
 
 
-def seconds(texts: Sequence[str]) -> Floats:
-    """Two rows: with the day read first, and with the month. NaN for what is no date or time."""
+def seconds(texts: Sequence[str], origin: str, minutes_first: bool) -> Floats:
+    """A row for each of the READINGS, with NaN for what is no date or time. They count from the
+    day of `origin`, so that a double has room for their fractions."""
     values = []
     for text in texts:
         date, time = split(text)
-        days = _days(date) if date or not time else (0, 0)
-        values.append((*days, _time_of_day(time) if time else 0))
-    table = np.array(values, float).reshape(-1, 3).T
-    return np.asarray(DAY * table[:2] + table[2])
+        of_day = _time_of_day(time, minutes_first) if time else 0 if date else math.nan
+        values.append((*_midnights(date), of_day))
+    table = np.array(values, float).reshape(-1, len(READINGS) + 1).T
+    start = np.nan_to_num(_midnights(split(origin)[0]))[:, np.newaxis]
+    return np.asarray(table[:-1] - start + table[-1])

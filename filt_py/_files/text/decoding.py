@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -13,6 +14,32 @@ COMMON_CODE_PAGES = ["cp932", "cp1252"]
 BOM = "\ufeff"
 CHUNK = 1 << 18  # characters
 LONGEST_LINE = 1 << 22
+SAMPLE_BYTES = 1 << 16
+# In Shift-JIS the second byte of a character may be that of "|". It travels under another code.
+TWO_BYTES = re.compile(rb"[\x81-\x9f\xe0-\xfc].", re.S)
+HIDDEN_BAR = "\U0010ff7c"
+
+
+def _looks_binary(start: bytes) -> bool:
+    if b"\0" in start[:4096] or start.startswith(b"PK\3\4"):
+        return True
+    controls = len(re.findall(rb"[\0-\x08\x0e-\x19]", start[:4096]))
+    one_line_of_bytes = not re.search(rb"[\r\n]", start) and "\ufffd" in start.decode(
+        errors="replace"
+    )
+    return controls > 0.03 * len(start[:4096]) or one_line_of_bytes
+
+
+def _guess_code_page(start: bytes) -> str:
+    lines = b"\n".join(line for line in start.splitlines()[:-1] or [start] if not line.isascii())
+    if lines.decode(errors="ignore").encode() == lines:
+        return "utf-8"
+    if not re.search(rb"[\x81-\x9f]|[\xa0-\xff]{3}", lines):  # lone accents, µ and °
+        return "cp1252"
+    with needs_extra("cli"):
+        from charset_normalizer import from_bytes
+    guess = from_bytes(lines, cp_isolation=COMMON_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
 
 
 class Text:
@@ -24,19 +51,21 @@ class Text:
         self._file, self.name = file, name
         self.size = file.seek(0, io.SEEK_END)
         file.seek(0)
-        start = file.read(4096)
+        start = file.read(SAMPLE_BYTES)
         try:
             self._encoding = encoding and codecs.lookup(encoding).name
             "".encode(self._encoding or "ascii")
         except LookupError:
             raise FilterError(f"--encoding {encoding} is unknown; give one such as cp932") from None
-        self._codec = self._wide_codec(start) or "utf-8"
-        if self._codec == "utf-8" and (
-            b"\0" in start or start.startswith((b"PK\3\4", b"\x1f\x8b"))
-        ):
-            raise FilterError(
-                f"{name} is not text, WAV, FLAC or .npy; unpack it, or export it as CSV"
-            )
+        self._codec = self._wide_codec(start[:4096]) or "utf-8"
+        if self._codec == "utf-8" and _looks_binary(start):
+            remedy = "unpack it, or export it as CSV"
+            if name.lower().endswith(".dat"):
+                remedy = f"if it is WFDB, put its missing header file {name[:-4]}.hea beside it"
+            raise FilterError(f"{name} is binary, and in no format that filt knows; {remedy}")
+        is_narrow = self._codec == "utf-8"
+        self._code_page = (self._encoding or _guess_code_page(start)) if is_narrow else self._codec
+        self._hides_bars = self._code_page in ("cp932", "shift_jis")
         self._errors = "surrogateescape" if self._codec == "utf-8" else "surrogatepass"
         self.bom = BOM if start.startswith(BOM.encode(self._codec)) else ""
 
@@ -52,7 +81,14 @@ class Text:
         return None
 
     def encode(self, text: str) -> bytes:
+        if self._hides_bars:
+            text = text.replace(HIDDEN_BAR, "|")
         return text.encode(self._codec, self._errors)
+
+    def _hide_bars(self, chunk: str) -> str:
+        hidden = HIDDEN_BAR.encode()
+        raw = TWO_BYTES.sub(lambda pair: pair[0].replace(b"|", hidden), self.encode(chunk))
+        return raw.decode(self._codec, self._errors)
 
     @contextmanager
     def _reader(self) -> Iterator[io.TextIOWrapper]:
@@ -75,20 +111,21 @@ class Text:
                     if len(rest) == LONGEST_LINE:
                         raise FilterError(f"{self.name} has an endless line; put a sample on each")
                     chunk += rest
+                if self._hides_bars and "|" in chunk:
+                    chunk = self._hide_bars(chunk)
                 yield io.StringIO(chunk, newline="").readlines()
 
     @property
     def fraction_read(self) -> float:
         return self._file.tell() / self.size
 
-    def readable(self, cells: list[str], context: str) -> list[str]:
-        """Cells as their author saw them. `context` helps to guess the code page."""
-        if self._codec != "utf-8":
-            return cells
-        encoding, raw = self._encoding, self.encode(context)
-        if not encoding and raw.decode(errors="ignore") != context:
-            with needs_extra("cli"):
-                from charset_normalizer import from_bytes
-            guess = from_bytes(raw, cp_isolation=COMMON_CODE_PAGES).best()
-            encoding = guess.encoding if guess else COMMON_CODE_PAGES[-1]
-        return [self.encode(cell).decode(encoding or "utf-8", "replace") for cell in cells]
+    @property
+    def chunk_count(self) -> int:
+        """At most."""
+        return -(-self.size // CHUNK)
+
+    def readable(self, text: str) -> str:
+        """Text as its author saw it."""
+        if self._codec != "utf-8" or text.isascii():
+            return text
+        return self.encode(text).decode(self._code_page, "replace")

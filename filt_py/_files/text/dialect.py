@@ -11,13 +11,19 @@ from .dates import is_date_or_time
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
-MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---"}
+MISSING |= {"1.#qnan", "-1.#ind", "-nan(ind)"}  # as Microsoft's C library prints them
 PADDING = " \t\xa0\u3000"
 # Full-width characters, and the typographer's minus.
 LOOKALIKES = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 
-NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?)", re.I)
+NUMBER = re.compile(
+    r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?)", re.I
+)
+# A field of fixed width leaves no space before a minus sign.
+RUN_TOGETHER = r"[+-]?[0-9]{0,9}\.[0-9]{1,20}(?:[eEdD][+-][0-9]{2})?(?=-[0-9]{0,9}\.[0-9])"
 SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+FORTRAN_EXPONENT = re.compile(r"(?<=[0-9])D(?=[+-][0-9])")
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 ONE_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
 
@@ -25,7 +31,12 @@ ONE_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
 def core(cell: str) -> str:
     """A cell without its padding and quotes."""
     cell = cell.strip(PADDING)
-    return cell[1:-1].strip(PADDING) if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+    quoted = len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "\"'"
+    return cell[1:-1].strip(PADDING) if quoted else cell
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
 
 
 def is_comment(line: str) -> bool:
@@ -46,7 +57,7 @@ class Dialect:
     def _cell(self) -> re.Pattern[str]:
         quoted = '"[^"]*(?:""[^"]*)*"'
         if self.separator == " ":
-            return re.compile(f"([ \t]*(?:{quoted}|[^ \t]+)|[ \t]+)")
+            return re.compile(f"([ \t]*(?:{quoted}|{RUN_TOGETHER}|[^ \t]+)|[ \t]+)")
         mark = re.escape(self.separator)
         return re.compile(f"( *{quoted}[^{mark}]*|[^{mark}]*){mark}")
 
@@ -62,16 +73,23 @@ class Dialect:
             cell.lstrip(" ").startswith('"') and cell.count('"') % 2 for cell in self.split(line)
         )
 
-    def number(self, cell: str) -> float | None:
-        """NaN for a missing value, None for text."""
+    def plain(self, cell: str) -> str:
+        """A number as Python spells it."""
         text = core(cell)
         if not text.isascii():
             text = text.translate(LOOKALIKES)
-        if text.lower() in MISSING:
-            return math.nan
-        if self.decimal == ",":
+        if self.decimal == "," and not is_missing(text):
             text = "?" if "." in text else text.replace(",", ".")
-        return float(text) if NUMBER.fullmatch(text) else None
+        if text[1:2] == " " and text[0] in "+-":
+            text = text[0] + text[1:].lstrip()
+        return FORTRAN_EXPONENT.sub("e", text) if "D" in text else text
+
+    def number(self, cell: str) -> float | None:
+        """NaN for a missing value, None for text."""
+        text = self.plain(cell)
+        if NUMBER.fullmatch(text):
+            return float(text)
+        return math.nan if is_missing(text) else None
 
     def is_number(self, cell: str) -> bool:
         value = self.number(cell)
@@ -86,6 +104,12 @@ class Dialect:
         if self.decimal == self.separator and '"' not in cell:
             text = f'"{text}"'
         return cell.replace(core(cell), text, 1)
+
+    def set_apart(self, cells: list[str]) -> list[str]:
+        """Cells that can follow others, even where only a minus sign came between the old ones."""
+        if self.joiner:
+            return cells
+        return [cell if cell[:1] in " \t" else f" {cell}" for cell in cells]
 
 
 def _fitness(dialect: Dialect, lines: Sequence[str]) -> float:

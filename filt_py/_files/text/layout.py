@@ -1,135 +1,222 @@
-"""Where a table's data starts, and what its columns are."""
+"""Where a table's data starts, and what its columns hold. Both are judged from the long regular
+block of rows, and the lines above it by how well they fit that."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..._arguments import Floats
 from ..._errors import FilterError
+from ..._times.naming import names_time
 from .dates import is_date_or_time
-from .dialect import MISSING, Dialect, core, is_comment
+from .dialect import Dialect, core, is_comment, is_missing
 
 Content = Literal["number", "date", "text", "empty"]
-Row = tuple[int, list[str]]  # the line's index, and its cells' cores
+Fit = Literal["sound", "partly", "foreign"]
 
-UNIT = re.compile(
-    r"|[(\[].*[)\]]|[pnuµμmckM]?(?:s|V|A|m|g|N|Pa|Hz|W|S|T|bar|m/s\^?[2²]?)|°?[CFK]|%|-|dB|min|h"
-    r"|(?i:(?:milli|micro)?(?:sec(?:ond)?|volt|amp(?:ere)?)s?|gal|counts?|deg|rad|rpm)"
-)
+SAMPLED_ROWS = 400
+LONG_RUN = 200  # rows: no header has so many that fit the columns
+MOST_SETTINGS = 20  # rows of numbers that a header may have in a run
+EARLIEST_EPOCH = 1e9
+
+
+class Row(NamedTuple):
+    line: int  # from 0
+    cells: list[str]  # without their padding and quotes
 
 
 @dataclass(frozen=True)
 class Layout:
-    start: int  # lines before the first row of data
     contents: list[Content]
-    names: list[str]  # empty where there is no header
-    units: list[str]
+    above: list[Row]  # the header's rows, comments too
     rows: list[Row]  # the first rows of data
+
+    @property
+    def start(self) -> int:
+        """How many lines come before the data."""
+        return self.rows[0].line
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns of numbers or dates."""
+        return _numeric(self.contents)
+
+
+def _numeric(contents: Sequence[Content]) -> list[int]:
+    return [i for i, content in enumerate(contents) if content in ("number", "date")]
 
 
 def content_of(cell: str, dialect: Dialect) -> Content:
-    if cell.lower() in MISSING:
+    if is_missing(cell):
         return "empty"
     if dialect.number(cell) is not None:
         return "number"
     return "date" if is_date_or_time(cell) else "text"
 
 
+def column_values(rows: Sequence[Row], column: int, dialect: Dialect) -> Floats:
+    """A column's numbers, without its gaps."""
+    found = (dialect.number(cells[column]) for _, cells in rows if column < len(cells))
+    return np.array([value for value in found if value is not None and math.isfinite(value)])
+
+
+def _no_numbers(rows: Sequence[Row]) -> FilterError:
+    if not any(re.match(r"\W*[0-9]", cell) for _, cells in rows[1:] for cell in cells):
+        return FilterError(
+            "the file has a header or text, but no rows of numbers; check the export"
+        )
+    return FilterError(
+        "found no column of numbers; give --separator and --decimal, and save numbers "
+        "without units or thousands separators"
+    )
+
+
 def _contents(rows: Sequence[Row], dialect: Dialect) -> list[Content]:
-    """What most of each column's cells hold, going by rows that have a number in them."""
-    kinds = [[content_of(cell, dialect) for cell in cells] for _, cells in rows]
+    """What most of each column's cells hold, going by the later rows that have a number."""
+    sample = [*rows[:SAMPLED_ROWS], *rows[SAMPLED_ROWS :: len(rows) // SAMPLED_ROWS + 1]]
+    kinds = [[content_of(cell, dialect) for cell in cells] for _, cells in sample]
     kinds = [row for row in kinds if "number" in row]
     if not kinds:
-        raise FilterError(
-            "found no column of numbers; give --separator and --decimal, and save numbers "
-            "without units or thousands separators"
-        )
-    kinds = kinds[len(kinds) // 2 :] if len(kinds) < 200 else kinds[50:]  # past any preamble
+        raise _no_numbers(rows)
+    kinds = kinds[len(kinds) // 2 :] if len(kinds) < LONG_RUN else kinds[LONG_RUN // 4 :]
+    ((width, _),) = Counter(map(len, reversed(kinds))).most_common(1)
     contents: list[Content] = []
-    for column in range(Counter(map(len, reversed(kinds))).most_common(1)[0][0]):
+    for column in range(width):
         seen = Counter(row[column] for row in kinds if column < len(row) and row[column] != "empty")
         contents.append(seen.most_common(1)[0][0] if seen else "empty")
     return contents
 
 
-def _matches(cells: list[str], contents: list[Content], dialect: Dialect) -> list[bool | None]:
-    """For each column of numbers or dates: whether the cell is one, or None if it is missing."""
-    padded = cells + [""] * len(contents)
-    found = [(content_of(c, dialect), wanted) for c, wanted in zip(padded, contents, strict=False)]
-    return [None if c == "empty" else c == w for c, w in found if w in ("number", "date")]
+class _Body:
+    """The rules that tell rows of data from rows of the header. A damaged row of data is for the
+    reader to report, so none of them may pass one over as a header."""
 
+    def __init__(self, rows: Sequence[Row], contents: list[Content], dialect: Dialect) -> None:
+        self._rows, self._contents, self._dialect = rows, contents, dialect
+        self._numeric = _numeric(contents)
+        self._fits: list[Fit] = []
 
-def _is_numbered_header(cells: list[str]) -> bool:
-    """As pandas writes unnamed columns beside an index."""
-    return len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]
+    def _kinds(self, position: int) -> list[Content]:
+        """What a row has in the columns of numbers and dates."""
+        cells = self._rows[position].cells + [""] * len(self._contents)
+        return [content_of(cells[i], self._dialect) for i in self._numeric]
 
+    def _fit(self, position: int) -> Fit:
+        cells, kinds = self._rows[position].cells, self._kinds(position)
+        fitting = sum(
+            kind == self._contents[i] for i, kind in zip(self._numeric, kinds, strict=True)
+        )
+        if cells == ["", *map(str, range(len(cells) - 1))]:  # as pandas names unnamed columns
+            return "foreign"
+        if not fitting and ("text" in kinds or "nan" not in map(str.lower, cells)):
+            return "foreign"
+        whole = len(cells) >= len(kinds) and not any(cells[len(self._contents) :])
+        return "sound" if whole and fitting + kinds.count("empty") == len(kinds) else "partly"
 
-def _find_start(rows: Sequence[Row], contents: list[Content], dialect: Dialect) -> int:
-    """The position in `rows` of the first that is data, sound or not: damage is for the reader
-    to report, not to be passed over as a header."""
-    partly: list[bool] = []  # for each row so far, whether any cell fits its column
-    for _, cells in rows:
-        matches = _matches(cells, contents, dialect)
-        fits = len(cells) >= len(matches) and not any(cells[len(contents) :])
-        sound = False not in matches and (True in matches or "nan" in map(str.lower, cells))
-        damaged = matches[0] and len(cells) == len(contents)
-        if fits and (sound or damaged) and not _is_numbered_header(cells):
-            break
-        partly.append(True in matches and not _is_numbered_header(cells))
-    else:
-        raise FilterError("found no row of data; give --separator and --decimal")
-    # Rows that partly fit are data if there is a header above them.
-    start = len(partly)
-    while start and partly[start - 1]:
-        start -= 1
-    has_header = start and sum(map(bool, rows[start - 1][1])) >= max(2, len(matches) - 1)
-    return start if has_header else len(partly)
+    def _runs(self) -> list[range]:
+        """The stretches between foreign rows that have a sound one, up to the first long one."""
+        runs, first = [], 0
+        for position in range(len(self._rows)):
+            self._fits.append(self._fit(position))
+            if self._fits[-1] == "foreign":
+                runs.append(range(first, position))
+                first = position + 1
+            elif position - first >= LONG_RUN:
+                break
+        runs.append(range(first, len(self._fits)))
+        return [run for run in runs if self._sound_rows(run)] or list(filter(None, runs))[-1:]
 
+    def _sound_rows(self, run: range) -> int:
+        return self._fits[run.start : run.stop].count("sound")
 
-def _header(above: Sequence[list[str]], contents: list[Content]) -> tuple[list[str], list[str]]:
-    """The names and the units, from the rows just above the data."""
-    used = [i for i, content in enumerate(contents) if content in ("number", "date")]
-    blank = [""] * len(contents)
-    rows = [(cells + blank)[: len(contents)] for cells in reversed(above[-3:])]
-    named = [all(row[i] for i in used[len(used) > 1 :]) for row in rows]
-    units = blank
-    for position, row in enumerate(rows):
-        cells = [row[i] for i in used]
-        like_units = 2 * sum(bool(UNIT.fullmatch(cell)) for cell in cells) > len(cells)
-        repeats = 2 * len(set(cells)) <= len(cells)
-        if (like_units or repeats) and any(named[position + 1 :]):
-            units = row if like_units else units
-        elif named[position]:
-            return row, units
-        else:
-            break
-    return blank, blank
+    def _has_names(self, position: int) -> bool:
+        names = [cell for cell in self._rows[position].cells if cell and not cell.startswith("#")]
+        enough = len(names) >= len(self._numeric) - 1 and len(set(names)) > 1
+        return enough and "text" in self._kinds(position)
+
+    def _lies_outside(self, run: range, body: range) -> bool:
+        """Whether a run has a number far from all those that the body has in that column."""
+        for column in self._numeric:
+            ours, theirs = (
+                column_values(self._rows[each.start : each.stop], column, self._dialect)
+                for each in (run, body)
+            )
+            if ours.size and theirs.size and abs(ours - theirs.mean()).max() > 10 * np.ptp(theirs):
+                return True
+        return False
+
+    def _is_settings(self, run: range, body: range) -> bool:
+        """Whether a run above the body is a few numbers of the header."""
+        if len(run) > MOST_SETTINGS:
+            return False
+        named_below = any(map(self._has_names, range(run.stop, body.start)))
+        return named_below or self._lies_outside(run, body)
+
+    def _is_labelled(self, position: int) -> bool:
+        """Whether a row that partly fits starts as a setting or a row of names does."""
+        label = self._rows[position].cells[0]
+        worded = bool(re.search(r"[:=]$|[^\W\d] [^\W\d]", label)) or names_time(label)
+        return worded and self._contents[0] != "text"
+
+    def _is_filler(self, position: int) -> bool:
+        """One number repeated, where the time should be too: counts of samples, or zeros."""
+        cells, kinds = self._rows[position].cells, self._kinds(position)
+        filled = [cell for cell in cells if cell]
+        misfit = kinds[0] == "empty" or ("date" in self._contents and "date" not in kinds)
+        return misfit and len(filled) > 1 and len(set(filled)) == 1
+
+    def _is_start_and_rate(self, run: range) -> bool:
+        """A row of one Unix time, then a row of one rate, above numbers that are neither."""
+        first, second, third = (row.cells for row in self._rows[run.start : run.start + 3])
+        start, sample = (self._dialect.number(cells[0]) or 0 for cells in (first, third))
+        return (
+            len(set(first)) == len(set(second)) == 1 and 1e3 * abs(sample) < EARLIEST_EPOCH < start
+        )
+
+    def _first_of(self, run: range) -> int:
+        """Rows that partly fit may lead a run. They are damaged data if they start well, or if one
+        or two stand right under a row of names."""
+        if len(run) > 3 and self._is_start_and_rate(run):
+            return run.start + 2
+        if len(run) > 1 and self._is_filler(run.start):
+            return run.start + 1
+        for position in run:
+            starts_well = self._kinds(position)[0] == self._contents[self._numeric[0]]
+            as_wide = len(self._rows[position].cells) == len(self._contents)
+            if self._fits[position] == "sound" or (starts_well and as_wide):
+                break
+        leading = range(run.start, position)
+        if 0 < len(leading) <= 2 and run.start and self._has_names(run.start - 1):
+            return position if any(map(self._is_labelled, leading)) else run.start
+        return position
+
+    def find_start(self) -> int:
+        """The position of the first row of data."""
+        runs = self._runs()
+        if not runs:
+            raise FilterError("found no row of data; give --separator and --decimal")
+        body = max(reversed(runs), key=self._sound_rows)
+        first = next(run for run in runs if run == body or not self._is_settings(run, body))
+        return self._first_of(first)
 
 
 def find_layout(head: Sequence[str], dialect: Dialect, skip: int | None) -> Layout:
     """From a table's first records, each with its line ending."""
-    rows, above = [], []
-    for index, line in enumerate(head):
-        text = line.lstrip("#%/") if is_comment(line) else line  # a header may be a comment
-        cells = [core(cell) for cell in dialect.split(text.rstrip("\r\n"))]
-        if any(cells):
-            above.append((index, cells))
-            if index >= (skip or 0) and not is_comment(line):
-                rows.append((index, cells))
-    spread = rows[:400] + rows[400 :: len(rows) // 400 + 1]
-    contents = _contents(spread, dialect)
-    rows = rows if skip is not None else rows[_find_start(rows, contents, dialect) :]
-    start = rows[0][0]
-    names, units = _header([cells for index, cells in above if index < start], contents)
-    return Layout(start, contents, names, units, rows)
-
-
-def column_values(layout: Layout, column: int, dialect: Dialect) -> Floats:
-    """The numbers in a column's first rows."""
-    found = (dialect.number(cells[column]) for _, cells in layout.rows if column < len(cells))
-    return np.array([value for value in found if value is not None and math.isfinite(value)])
+    every, rows = [], []
+    for line, record in enumerate(head):
+        comment = is_comment(record)
+        text = record.lstrip("#%/ ") if comment else record  # a header may be a comment
+        row = Row(line, [core(cell) for cell in dialect.split(text.rstrip("\r\n"))])
+        if any(row.cells):
+            every.append(row)
+            if line >= (skip or 0) and not comment:
+                rows.append(row)
+    contents = _contents(rows, dialect)
+    if skip is None:
+        rows = rows[_Body(rows, contents, dialect).find_start() :]
+    return Layout(contents, [row for row in every if row.line < rows[0].line], rows)

@@ -1,134 +1,217 @@
-"""Which of a table's columns tell the time, which label the rows, and which are signals."""
+"""Which of a table's columns were measured. Each rule names one way not to be; the first that
+holds gives the column its role, and a column that none catches is a signal."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from typing import NamedTuple
 
 from ..._arguments import Floats
-from ..._errors import FilterError
-from ..options import Choice, find_columns
-from . import dates
-from .dialect import Dialect
-from .layout import Layout, column_values
-
-TIME_WORDS = {
-    "time",
-    "times",
-    "timestamp",
-    "epoch",
-    "elapsed",
-    "zeit",
-    "temps",
-    "tiempo",
-    "時間",
-    "時刻",
-}
-LABEL_WORDS = {"id", "index", "idx", "serial", "sequence", "label", "date", "year", "month"}
-UNIT_WORDS = {
-    "ns": "ns nsec nanos nanosecond nanoseconds",
-    "us": "us µs μs usec micros microsecond microseconds",
-    "ms": "ms msec millis millisecond milliseconds",
-    "s": "s sec secs second seconds 秒",
-    "min": "min minute minutes",
-    "h": "h hr hour hours",
-    "d": "d day days",
-}
-NUMBER_LIKE = re.compile(r"[+-]?[0-9]+(?:[.,' \xa0\u202f\u2019][0-9]{3})*(?:[.,][0-9]+)?")
+from ..._times import naming
+from ..source import Column, Role
+from . import patterns
+from .layout import Content
 
 
-@dataclass(frozen=True)
-class Roles:
-    time: list[int]  # none, one, or a date and a time of day
-    unit: str | None  # of the time, where the file states it
-    signals: list[int]
+@dataclass
+class Evidence:
+    """What is known of a column. Its values are those of the first rows."""
+
+    name: str  # "" where it has none
+    unit: str
+    content: Content
+    values: Floats
+    levels: patterns.Levels
+    leads: bool = False  # no column of numbers or dates stands before it
+    repeats_leader: bool = False  # it has that column's name or values
+    in_calendar: bool = False  # it is named as a part of a date, and so is another
+
+    def __post_init__(self) -> None:
+        self.words = naming.words_of(self.name)
+        has_unit = bool(naming.UNIT.fullmatch(self.unit)) and self.unit not in naming.TIME_UNITS
+        self.is_quantity = has_unit or bool(self.words & naming.QUANTITY_WORDS)
+        self.is_whole = patterns.are_whole(self.values)
 
 
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", name).lower()))
+def is_text(column: Evidence) -> bool:
+    return column.content == "text"
 
 
-def _unit(words: set[str]) -> str | None:
-    return next((unit for unit, spelt in UNIT_WORDS.items() if words & set(spelt.split())), None)
+def is_dates(column: Evidence) -> bool:
+    return column.content == "date"
 
 
-def _counts_up(values: Floats) -> bool:
-    """Whether it rises evenly, but for rounding and a few gaps."""
-    steps = np.diff(values)
-    if len(steps) < 2 or np.mean(steps > 0) < 0.95:
-        return False
-    typical = np.median(steps)
-    return bool(np.mean(abs(steps - typical) < 0.4 * typical) >= 0.75)
+def is_empty(column: Evidence) -> bool:
+    return not column.levels.filled
 
 
-def _date_columns(layout: Layout, columns: list[int]) -> list[int]:
-    """The first that has both parts; or else a date and a time of day, as far as there are any."""
-    cells = layout.rows[0][1] + [""] * len(layout.contents)
-    parts = {i: tuple(map(bool, dates.split(cells[i]))) for i in columns}
-    both, date, time = (
-        [i for i in columns if parts[i] == kind][:1] for kind in ((1, 1), (1, 0), (0, 1))
+def is_sparse(column: Evidence) -> bool:
+    return (
+        column.content == "empty" and not column.name
+    ) or 5 * column.levels.filled < column.levels.rows
+
+
+def is_part_of_a_date(column: Evidence) -> bool:
+    return column.in_calendar
+
+
+def is_named_as_time(column: Evidence) -> bool:
+    return naming.names_time(column.name)
+
+
+def is_unix_time(column: Evidence) -> bool:
+    return not column.is_quantity and patterns.epoch_unit(column.values) is not None
+
+
+def rises_in_a_unit_of_time(column: Evidence) -> bool:
+    """Not "x_min" or "wave_h", whose last words only look like units."""
+    unit = naming.time_unit_in(column.unit, column.name)
+    is_plain = (
+        unit not in ("s", "min", "h", "d") or len(column.words) == 1 or "_" not in column.name
     )
-    return both or date + time
+    hinted = (unit and is_plain) or re.match(r"(?i)t(?![a-z0-9])", column.name)
+    return bool(hinted) and not column.is_quantity and patterns.rises_steadily(column.values, 0.4)
 
 
-def _refuse_odd_numbers(
-    layout: Layout, names: list[str], dialect: Dialect, labels: set[int]
-) -> None:
-    """A column that would be skipped as text, but is numbers in another notation."""
-    for i in (i for i, content in enumerate(layout.contents) if content == "text"):
-        cells = [(index, row[i]) for index, row in layout.rows[:100] if i < len(row) and row[i]]
-        odd = [(index, cell) for index, cell in cells if dialect.number(cell) is None]
-        numeric = 5 * sum(dialect.is_number(cell) for _, cell in cells) > len(cells)
-        if odd and i not in labels and (numeric or all(NUMBER_LIKE.fullmatch(c) for _, c in odd)):
-            raise FilterError(
-                f'line {odd[0][0] + 1}: "{odd[0][1]}" in {names[i]} is not a plain number; save it '
-                "with one decimal mark and no thousands separators, or choose with --columns"
-            )
+def is_named_as_label(column: Evidence) -> bool:
+    return column.is_whole and bool(column.words & naming.LABEL_WORDS)
 
 
-def assign(
-    layout: Layout,
-    names: list[str],
-    units: list[str],
-    dialect: Dialect,
-    columns: Choice | None,
-    time_column: Choice | None,
-) -> Roles:
-    numbers = [i for i, content in enumerate(layout.contents) if content == "number"]
-    words = [_words(name) for name in names]
-    labels = {i for i in range(len(names)) if words[i] & LABEL_WORDS}
-    wanted = find_columns(columns, names) if columns else []
-    several = len(numbers) > 1
+def is_named_counter(column: Evidence) -> bool:
+    named = column.words & naming.COUNTER_WORDS or column.name == "#"
+    counts = patterns.counting_step(column.values) or patterns.rises_steadily(column.values, 0.4)
+    return bool(named and counts) and not column.is_quantity
 
-    timed, counters = [], []
-    for i in (i for i in numbers if i not in wanted):
-        named = bool(words[i] & TIME_WORDS) or names[i] == "t"
-        hinted = i == 0 or names[i].lower().split("_")[0].split(" ")[0] in ("t", "sample", "n")
-        if named and (several or "date" in layout.contents):
-            labels.add(i)
-            timed.append(i)
-        elif several and (hinted or i in labels or _unit(words[i] - {"s", "h", "d", "min"})):
-            counters += [i] * _counts_up(column_values(layout, i, dialect))
-    labels.update(counters)
 
-    if time_column is None:
-        dated = [i for i, content in enumerate(layout.contents) if content == "date"]
-        counters.sort(key=lambda i: not _unit(words[i] | _words(units[i])))
-        time = _date_columns(layout, dated)
-        # A date alone, or to the second, often stands beside a finer time.
-        rising = [i for i in timed if _counts_up(column_values(layout, i, dialect))] + counters
-        stamps = {tuple(row[i] for i in time if i < len(row)) for _, row in layout.rows}
-        if not time or (rising and 2 * len(stamps) <= len(layout.rows)):
-            time = (rising or timed)[:1]
-    else:
-        time = [] if time_column == "none" else find_columns(time_column, names)[:2]
+def counts(column: Evidence) -> bool:
+    """It may wrap round or stall. Under a name, only steps of one give it away."""
+    step = patterns.counting_step(column.values)
+    if column.is_quantity or not step or (column.name and step != 1):
+        return False
+    return patterns.seldom_stalls(column.values) or patterns.stalls_regularly(column.values)
 
-    if not wanted:
-        _refuse_odd_numbers(layout, names, dialect, labels)
-    signals = wanted or [i for i in numbers if i not in labels and i not in time]
-    if not signals or set(signals) & set(time):
-        raise FilterError(
-            "no column is left to filter but the time; choose with --columns and --time-column"
+
+def is_an_axis(column: Evidence) -> bool:
+    """A signal may rise too, so a name or a later place asks for a more exact rise."""
+    values = column.values
+    if column.leads and not column.name:
+        return patterns.rises_steadily(values, 0.2) or patterns.keeps_to_a_line(values)
+    if column.leads or column.repeats_leader:
+        if column.words in ({"x", "value"}, {"x", "axis"}):
+            return patterns.never_falls(values)
+        rounded = not column.is_quantity and patterns.keeps_to_a_line(values)
+        return rounded or patterns.rises_steadily(values, 0.01)
+    return (
+        not column.name and len(values) >= patterns.FEWEST and patterns.rises_steadily(values, 0.01)
+    )
+
+
+def is_named_as_flag(column: Evidence) -> bool:
+    return column.is_whole and bool(column.words & naming.FLAG_WORDS) and not column.is_quantity
+
+
+def is_a_charge_level(column: Evidence) -> bool:
+    in_volts = column.unit.lower().endswith(("v", "volt", "volts")) or "volt" in column.name.lower()
+    return "battery" in column.words and not in_volts and column.levels.seldom_change
+
+
+def is_constant(column: Evidence) -> bool:
+    return len(column.levels.counts) == 1 and column.levels.filled >= patterns.FEWEST
+
+
+def is_a_flag(column: Evidence) -> bool:
+    """On or off; or a few small codes that hold for a while."""
+    levels = column.levels
+    if column.is_quantity or not levels.are_codes:
+        return False
+    if levels.counts.keys() <= {0, 1}:
+        return True
+    small_codes = len(levels.counts) <= 6 and -1 <= min(levels.counts) <= 1
+    return levels.seldom_change and (len(levels.counts) == 2 or small_codes)
+
+
+def is_a_marker(column: Evidence) -> bool:
+    levels = column.levels
+    mostly_zero = levels.counts[0] >= 0.9 * levels.filled
+    return levels.are_codes and mostly_zero and min(levels.counts) >= 0 and not column.is_quantity
+
+
+class Rule(NamedTuple):
+    holds: Callable[[Evidence], bool]
+    role: Role
+    reason: str
+
+
+# More rows can't change what these find.
+SETTLED_RULES = [
+    Rule(is_text, "text", "text"),
+    Rule(is_dates, "time", "dates or times"),
+    Rule(is_part_of_a_date, "other", "part of a date"),
+    Rule(is_named_as_time, "time", "named as a time"),
+    Rule(is_unix_time, "time", "Unix times"),
+    Rule(rises_in_a_unit_of_time, "time", "rises steadily, and is named like a time"),
+    Rule(is_named_as_label, "counter", "named as an index or label"),
+    Rule(is_named_counter, "counter", "counts"),
+    Rule(counts, "counter", "counts"),
+    Rule(is_an_axis, "time", "rises evenly"),
+    Rule(is_named_as_flag, "flag", "named as a flag or marker"),
+]
+# A signal may start flat, so these must hold for the whole file.
+LEVEL_RULES = [
+    Rule(is_empty, "empty", "empty"),
+    Rule(is_sparse, "other", "mostly empty"),
+    Rule(is_constant, "constant", "constant"),
+    Rule(is_a_charge_level, "flag", "a battery's level"),
+    Rule(is_a_flag, "flag", "a few whole values, like a flag"),
+    Rule(is_a_marker, "flag", "zero but for a few codes, like a marker"),
+]
+MEASURED = Rule(lambda column: True, "signal", "varies as a measurement does")
+
+
+def _rule_for(column: Evidence) -> Rule:
+    has_values = column.content != "empty"
+    rules = [*SETTLED_RULES, *LEVEL_RULES] if has_values else LEVEL_RULES
+    return next((rule for rule in rules if rule.holds(column)), MEASURED)
+
+
+def needs_whole_file(column: Evidence) -> bool:
+    unused = column.content == "empty" and not column.name
+    return not unused and _rule_for(column) in LEVEL_RULES
+
+
+def relate(columns: Sequence[Evidence]) -> None:
+    """Fill in what each column's neighbours say about it."""
+    numeric = [each for each in columns if each.content in ("number", "date")]
+    leader = numeric[0]
+    leader.leads = True
+    for column in numeric[1:]:
+        same_name = bool(column.name) and column.name == leader.name
+        column.repeats_leader = same_name or column.values.tobytes() == leader.values.tobytes()
+    parts = [each for each in numeric if each.name.lower() in naming.CALENDAR_WORDS]
+    for column in parts:
+        column.in_calendar = (
+            len(parts) > 1
+            and column.name.lower() != "date"
+            and (len(parts) > 2 or not patterns.rises_steadily(column.values, 0.4))
         )
-    unit = time and (_unit(_words(units[time[0]])) or _unit(words[time[0]]))
-    return Roles(time, unit or None, signals)
+
+
+def _last_resort(columns: Sequence[Evidence], rules: Sequence[Rule]) -> list[int]:
+    """Where nothing looks measured, the user still has something in mind."""
+    numbers = [i for i, each in enumerate(columns) if each.content == "number"]
+    if len(numbers) == 1 and not any(map(is_dates, columns)):
+        return numbers
+    unnamed = [i for i in numbers if rules[i].holds not in (is_named_as_time, is_named_as_label)]
+    flat = [i for i in unnamed if rules[i] in LEVEL_RULES]
+    return flat or [i for i in unnamed if not columns[i].leads]
+
+
+def assign(columns: Sequence[Evidence]) -> list[Column]:
+    rules = list(map(_rule_for, columns))
+    if MEASURED not in rules:
+        for i in _last_resort(columns, rules):
+            rules[i] = MEASURED._replace(reason="nothing else could be a signal")
+    return [
+        Column(column.name or f"column {i + 1}", column.unit, rule.role, rule.reason)
+        for i, (column, rule) in enumerate(zip(columns, rules, strict=True))
+    ]

@@ -10,10 +10,14 @@ import numpy as np
 
 from ..._arguments import Floats
 from ..._errors import FilterError
-from .dialect import Dialect, core, is_comment
+from .dialect import Dialect, core, is_comment, is_missing
 from .layout import Layout, content_of
 
 LONGEST_CELL = 100  # lines
+SUMMARY = re.compile(
+    r"(?i)\W*(?:(?:grand )?totals?|sum(?:me)?|mean|average|avg|median|m(?:in|ax)(?:imum)?"
+    r"|std?\.? ?(?:dev)?|合計|平均値?|最[大小]値?)(?![\w-])"
+)
 
 
 @dataclass
@@ -36,7 +40,11 @@ class Block:
             self.lead += line
 
 
-def plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
+class BrokenTable(Exception):
+    """More rows of data follow a line that is none. The argument is that line's number."""
+
+
+def _plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
     """The quick way, if every cell is a bare number."""
     text = "\n".join(cells)
     if re.search(f"[^0-9eE+\\-\n {dialect.decimal}]", text):
@@ -46,6 +54,14 @@ def plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
         return np.fromiter(map(float, plain), float, len(cells))
     except ValueError:
         return None
+
+
+def read_numbers(cells: Sequence[str], dialect: Dialect) -> tuple[Floats, int | None]:
+    """The numbers, with NaN for gaps and text, and the position of the first text."""
+    if (values := _plain_numbers(cells, dialect)) is not None:
+        return values, None
+    found = list(map(dialect.number, cells))
+    return np.array(found, float), found.index(None) if None in found else None
 
 
 def write_numbers(cells: Sequence[str], values: Floats, dialect: Dialect) -> list[str]:
@@ -77,20 +93,30 @@ def whole_records(lines: list[str], dialect: Dialect) -> tuple[list[str], list[s
     return records, held
 
 
+@dataclass(frozen=True)
+class Plan:
+    """Which columns are wanted, and what a row without numbers in them means."""
+
+    signals: Sequence[int]
+    time: Sequence[int] = ()
+    remarks: Sequence[int] | None = None  # a row with these and no signal is an event
+    blank_is_gap: bool = False
+    pads: bool = False  # whether a short row is filled up, rather than refused
+
+
 class Splitter:
     """Cuts the whole records after the preamble into blocks."""
 
-    def __init__(
-        self, layout: Layout, dialect: Dialect, used: list[int], blank_is_gap: bool
-    ) -> None:
-        self._dialect, self._contents, self._used = dialect, layout.contents, used
-        self._blank_is_gap = blank_is_gap
-        numeric = [i for i, content in enumerate(layout.contents) if content in ("number", "date")]
-        self._span = max(numeric + used) + 1
+    def __init__(self, layout: Layout, dialect: Dialect, plan: Plan) -> None:
+        self._dialect, self._contents, self._plan = dialect, layout.contents, plan
+        self._used = [*plan.time, *plan.signals]
+        self._span = max(self._used) + 1
         self._line = layout.start  # the last one read
         self._pending_blanks = 0
         self.blank_rows = 0  # and comments, between rows of data
-        self.footer: tuple[int, str] | None = None  # the first line that is not data
+        self.events = 0
+        self.footer = 0  # the first line that is not data
+        self.footer_lines = 0
 
     def split(self, lines: list[str]) -> Block:
         block = self._split_uniform(lines) or self._split_each(lines)
@@ -110,40 +136,72 @@ class Splitter:
             return None
         cells = text.replace(ending, separator).split(separator)
         columns = [cells[i:-1:fields] for i in range(fields)]
-        # Blank rows, comments and footers all show in the cells that should hold numbers.
-        witness = next((i for i in self._used if self._contents[i] == "number"), 0)
-        if re.search("[#%]|//", "".join(columns[0])) or not all(columns[witness]):
+        # Blank rows, comments, events and footers all show in the cells that should hold numbers.
+        witness = columns[self._plan.signals[0]]
+        if re.search("[#%]|//", "".join(columns[0])) or self._is_summary(lines[-1]):
             return None
-        if re.search("[^0-9eE+\\-., ]", "".join(columns[witness])):
+        if not all(map(str.strip, witness)) or re.search("[^0-9eE+\\-., ]", "".join(witness)):
             return None
         numbers = list(range(self._line + 1, self._line + 1 + len(lines)))
         return Block(columns, numbers, [ending] * len(lines))
 
+    def _is_summary(self, line: str) -> bool:
+        return self._contents[0] != "text" and bool(SUMMARY.match(line))
+
+    def _fits(self, cells: list[str], column: int) -> bool:
+        found = content_of(core(cells[column]), self._dialect) if column < len(cells) else "empty"
+        return found == self._contents[column] and found in ("number", "date")
+
+    def _are_missing(self, cells: list[str], columns: Sequence[int]) -> bool:
+        return all(i >= len(cells) or is_missing(core(cells[i])) for i in columns)
+
     def _is_data(self, cells: list[str]) -> bool:
-        """Damaged or not, as long as something in it fits its column."""
-        found = [content_of(core(cell), self._dialect) for cell in cells]
-        pairs = zip(found, self._contents, strict=False)
-        fitting = any(a == b and a in ("number", "date") for a, b in pairs)
-        return fitting or (
-            len(cells) >= self._span and all(found[i] == "empty" for i in self._used)
-        )
+        """Damaged or not, as long as something in it fits its column. After a footer, all must."""
+        if self.footer:
+            return all(self._fits(cells, i) for i in self._used)
+        if any(self._fits(cells, i) for i in range(len(self._contents))):
+            return True
+        return len(cells) >= self._span and self._are_missing(cells, self._used)
+
+    def _is_event(self, cells: list[str]) -> bool:
+        plan = self._plan
+        if not plan.time or not self._are_missing(cells, plan.signals):
+            return False
+        if self._are_missing(cells, plan.time):  # other columns go on for longer
+            return True
+        extra = range(len(self._contents), len(cells))
+        return plan.remarks is not None and not self._are_missing(cells, [*plan.remarks, *extra])
+
+    def _is_skipped(self, line: str, cells: list[str]) -> bool:
+        if not line or is_comment(line):
+            return True
+        gap = len(cells) >= self._span and (self._plan.blank_is_gap or line.strip() == '""')
+        return not any(map(core, cells)) and (not gap or bool(self.footer))
+
+    def _is_cut_off(self, line: str, cells: list[str]) -> bool:
+        """The last line of a log that was stopped in mid-row."""
+        return len(cells) < self._span and not line.endswith(("\n", "\r"))
 
     def _split_each(self, lines: list[str]) -> Block:
         block, joiner = Block([[] for _ in range(self._span)]), self._dialect.joiner
         for number, line in enumerate(lines, self._line + 1):
-            record = line.rstrip("\r\n")
-            cells = self._dialect.split(record)
-            blank = not any(map(core, cells))
-            gap = len(cells) >= self._span and (self._blank_is_gap or record.strip() == '""')
-            if not line or is_comment(line) or (blank and (not gap or self.footer)):
+            cells = self._dialect.split(line.rstrip("\r\n"))
+            if self._is_skipped(line, cells):
                 self._pending_blanks += bool(line)
                 block.keep(line)
-            elif not self._is_data(cells):
-                self.footer = self.footer or (number, record)
+            elif (
+                self._is_summary(line) or self._is_cut_off(line, cells) or not self._is_data(cells)
+            ):
+                self.footer = self.footer or number
+                self.footer_lines += 1
+                block.keep(line)
+            elif self.footer:
+                raise BrokenTable(self.footer)
+            elif self._is_event(cells):
+                self.events += 1
                 block.keep(line)
             else:
-                self._check(number, cells)
-                for column, cell in zip(block.columns, cells, strict=False):
+                for column, cell in zip(block.columns, self._checked(number, cells), strict=False):
                     column.append(cell)
                 block.lines.append(number)
                 block.tails.append(line[len(joiner.join(cells[: self._span])) :])
@@ -151,15 +209,16 @@ class Splitter:
                 self._pending_blanks = 0
         return block
 
-    def _check(self, number: int, cells: list[str]) -> None:
-        if self.footer:
-            line, text = self.footer
+    def _checked(self, number: int, cells: list[str]) -> list[str]:
+        """Text after the last column is a remark, but a number there has shifted the others."""
+        width = len(self._contents)
+        if len(cells) == width:
+            return cells
+        if self._plan.pads:
+            return cells + [""] * width
+        if len(cells) < self._span or self._dialect.is_number("".join(cells[width : width + 1])):
             raise FilterError(
-                f'line {line}: "{text[:40]}" is not a row of numbers; mend it, or give '
-                f"--skip {number - 1} if the data starts after it"
+                f"line {number} has {len(cells)} cells where the others have {width}; mend it, "
+                f"check --separator and --decimal, or give --last-line {number - 1}"
             )
-        if len(cells) < self._span or any(map(core, cells[len(self._contents) :])):
-            raise FilterError(
-                f"line {number} has {len(cells)} cells where the others have "
-                f"{len(self._contents)}; mend it, or check --separator and --decimal"
-            )
+        return cells

@@ -2,21 +2,8 @@
 
 from .._arguments import positive
 from .._errors import FilterError, warn
-from .source import Part, Rate, Source
-
-RATE_TOLERANCE = 1e-4
-
-
-def agree(first: Rate, second: Rate) -> bool:
-    tolerance = max(RATE_TOLERANCE, first.uncertainty, second.uncertainty)
-    return abs(second.hertz / first.hertz - 1) <= tolerance
-
-
-def conflict(first: Rate, second: Rate) -> str:
-    return (
-        f"the rate is {first.hertz:.9g} Hz by {first.origin}, "
-        f"but {second.hertz:.9g} Hz by {second.origin}"
-    )
+from .._times.rate import Rate, agree, conflict
+from .source import Part, Source
 
 
 def list_rates(source: Source) -> str:

@@ -1,0 +1,141 @@
+"""The names and units of a table's columns, from the rows above its data."""
+
+import re
+from collections.abc import Sequence
+
+from ..._times.naming import BRACKETED, UNIT, names_time, unit_in
+from .dates import duration
+from .dialect import Dialect
+from .layout import Layout, content_of
+
+HEADING_ROWS = 4
+UNIT_ROW_WORD = re.compile(r"[(\[].*[)\]]|-|TS|RN|(?i:sequence|[hdmsy]+[:/][hdmsy:/. ]+)")
+STATISTIC = re.compile(r"(?i)avg|smp|min|max|tot|std|wvc|tm[xn]|cal|raw|[-+.,0-9]+ ?\w*")
+LABEL = re.compile(r"(?i)^(?:labels?|columns?|names|channel ?titles?) ?[:=]+\s*")
+STATED_UNIT = re.compile(r"(?im)^\W*(?:vertical |y_)?(?:units?|単位)(?:_label)?\s*[:=,;\t]+(.+)")
+
+Cells = list[str]
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(UNIT.fullmatch(cell) or UNIT_ROW_WORD.fullmatch(cell) or duration(cell))
+
+
+def _mostly(cells: Sequence[bool]) -> bool:
+    return 2 * sum(cells) > len(cells)
+
+
+def _join_words(words: Cells, layout: Layout) -> Cells:
+    """A line that was split at every space, as a cell for each column. Empty for a title."""
+    width = len(layout.contents)
+    cells: Cells = []
+    for word in LABEL.sub("", " ".join(words), 1).split() if LABEL.match(words[0]) else words:
+        if cells and len(words) > width and word[:1] in "([":
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    if width == 1 and len(cells) <= 3 and not re.search("[:=,]", line := " ".join(cells)):
+        return [line]
+    if len(cells) == width - 1 and layout.contents[:2] == ["date", "date"]:
+        return [cells[0], *cells]
+    return cells if len(cells) == width else []
+
+
+class _Heading:
+    def __init__(self, rows: Sequence[Cells], layout: Layout, dialect: Dialect) -> None:
+        self._used, self._dialect = layout.numeric, dialect
+        self._blank = [""] * len(layout.contents)
+        if dialect.separator == " ":
+            rows = [_join_words(cells, layout) for cells in rows]
+        self._rows = [(cells + self._blank)[: len(self._blank)] for cells in reversed(rows)]
+        for cells in self._rows:
+            cells[0] = LABEL.sub("", cells[0], 1)
+
+    def _filled(self, row: Cells) -> Cells:
+        return [row[i] for i in self._used if row[i]]
+
+    def _covers(self, row: Cells) -> bool:
+        """A title has a cell or two, where names stand over most of the columns."""
+        beyond_first = self._used[1:] or self._used
+        return _mostly([bool(row[i]) for i in beyond_first])
+
+    def _is_units(self, row: Cells) -> bool:
+        return _mostly([_is_unit(cell) for cell in self._filled(row)])
+
+    def _is_remarks(self, row: Cells) -> bool:
+        """What some loggers put under the names: the statistic, the range, the sensor."""
+        cells = self._filled(row)
+        statistics = _mostly([bool(STATISTIC.fullmatch(cell)) for cell in cells])
+        return statistics or 2 * len(set(cells)) <= len(cells)
+
+    def _is_setting(self, row: Cells) -> bool:
+        """A key and its value, such as "Rate:,100", or one number over and over."""
+        kinds = {content_of(cell, self._dialect) for cell in self._filled(row)[1:]}
+        is_filler = kinds == {"number"} and len(set(self._filled(row))) == 1
+        return row[0].endswith((":", "=")) or "date" in kinds or is_filler
+
+    def _has_time(self, row: Cells) -> bool:
+        return any(names_time(row[i]) for i in self._used[:2])
+
+    def _is_under_names(self, position: int) -> bool:
+        row, higher = self._rows[position], list(filter(self._covers, self._rows[position + 1 :]))
+        if self._has_time(row) or not higher:
+            return False
+        in_full = all(higher[0][i] for i in self._used) and not self._is_setting(higher[0])
+        if in_full and self._has_time(higher[0]) and not self._is_remarks(higher[0]):
+            return True
+        return self._is_units(row) or self._is_remarks(row)
+
+    def _with_groups(self, names: Cells, groups: Cells) -> Cells:
+        """Names such as X, Y, Z, under a row that names each group of them once."""
+        filled = self._filled(names)
+        complete = len(set(filled)) == len(self._used)
+        is_title = groups[0] and len(self._filled(groups)) < 2
+        if complete or is_title or self._is_setting(groups) or self._is_remarks(groups):
+            return names
+        joined, group = [], ""
+        for name, above in zip(names, groups, strict=True):
+            group = (above or group) if name else ""
+            joined.append(f"{group} {name}".strip() or above)
+        return joined
+
+    def find(self) -> tuple[Cells, Cells]:
+        units = self._blank
+        for position, row in enumerate(self._rows):
+            if self._is_under_names(position):
+                units = row if self._is_units(row) or not self._is_remarks(row) else units
+            elif self._covers(row) and not self._is_setting(row):
+                groups = [*self._rows, self._blank][position + 1]
+                return self._with_groups(row, groups), units
+            else:
+                break
+        return self._blank, self._blank
+
+
+def _listed_names(header: str, width: int) -> Cells:
+    """From a list in the header, such as "columns": ["n", "x"]."""
+    lists = re.findall(r"(?i)(?:columns?|labels|names)\W{1,4}\[([^\]]*)\]", header)
+    names = [name for each in lists for name in re.findall(r"[\"']([^\"']*)[\"']", each)]
+    return names + [""] * (width - len(names)) if 0 <= width - len(names) <= 1 else [""] * width
+
+
+def find_heading(
+    above: Sequence[Cells], header: str, layout: Layout, dialect: Dialect
+) -> tuple[Cells, Cells]:
+    """Each column's name and unit, or "". `above` are the cells of the `header`, decoded."""
+    names, units = _Heading(above[-HEADING_ROWS:], layout, dialect).find()
+    if not any(names):
+        names = _listed_names(header, len(names))
+    units = [bracketed[1] if (bracketed := BRACKETED.match(unit)) else unit for unit in units]
+    return names, [
+        unit.strip("-") or unit_in(name) for name, unit in zip(names, units, strict=True)
+    ]
+
+
+def stated_units(header: str, signals: int) -> Cells:
+    """The signals' units from a line such as "UNIT = gal": one for all, or one for each."""
+    line = STATED_UNIT.search(header)
+    units = re.findall(r"[^\s,;\"]+", line[1]) if line else []
+    if len(units) == signals:
+        return units
+    return [units[0] if len(units) == 1 else ""] * signals

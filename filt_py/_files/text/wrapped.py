@@ -1,0 +1,153 @@
+"""One series that is wrapped over lines, as strong-motion records are."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import BinaryIO
+
+import numpy as np
+
+from ..._arguments import Floats
+from ..._errors import FilterError
+from ..._samples import Samples
+from ..options import Options
+from ..replacing import Target
+from ..source import Column, Part, Process, Progress, Source
+from .dialect import Dialect, core, is_comment
+from .grid import Grid
+from .heading import stated_units
+from .rows import read_numbers
+from .timing import rate_from_header
+
+Line = tuple[list[str], str]  # its numbers as written, and all that follows them
+MOST_COUNTED = 1 << 26  # bytes: the files that state their count are small
+
+
+def _lines(grid: Grid) -> Iterator[list[Line]]:
+    dialect, number, footer = grid.dialect, grid.layout.start, 0
+    for lead, records in grid.chunks():
+        lines: list[Line] = [([], lead)]
+        for record in records:
+            number += 1
+            cells = dialect.split(record.rstrip("\r\n"))
+            while cells and not core(cells[-1]):
+                cells.pop()
+            if is_comment(record):
+                cells = []
+            elif None in map(dialect.number, cells):
+                footer, cells = footer or number, []
+            elif cells and footer:
+                raise grid.broken_at(footer)
+            lines.append((cells, record[len(dialect.joiner.join(cells)) :]))
+        yield lines
+
+
+def _steps(grid: Grid) -> tuple[float, float, float] | None:
+    """The usual step along a line, from a line's end to the next one's start, and down."""
+    columns = grid.layout.numeric
+    rows = [row.cells for row in grid.layout.rows[:1000] if len(row.cells) > columns[-1]]
+    values, _ = read_numbers([row[i] for row in rows for i in columns], grid.dialect)
+    table = values.reshape(-1, len(columns))
+    table = table[np.isfinite(table).all(axis=1)]
+    if len(table) < 2:
+        return None
+    steps = np.diff(table, axis=1), table[1:, 0] - table[:-1, -1], np.diff(table, axis=0)
+    along, over, down = (float(abs(each).mean()) for each in steps)
+    return along, over, down
+
+
+def _stated_counts(grid: Grid) -> set[int]:
+    """Any number in the header may be the count of samples, or the seconds that they last."""
+    numbers = {float(each) for each in re.findall(r"[0-9]{1,12}(?:\.[0-9]+)?", grid.header)}
+    rates = [1, *(rate.hertz for rate in grid.stated_rates)]
+    return {round(number * rate) for number in numbers for rate in rates}
+
+
+def is_wrapped(grid: Grid, columns: list[Column]) -> bool:
+    """Columns without names or roles are one series if the header counts all their numbers, or if
+    the numbers run on from each line to the next as smoothly as they do along it."""
+    numeric = grid.layout.numeric
+    if len(numeric) < 2 or any(columns[i].role != "signal" for i in numeric):
+        return False
+    others = range(len(numeric), len(columns))
+    only_numbers = numeric == list(range(len(numeric))) and all(map(grid.is_seldom_filled, others))
+    if not only_numbers or not (steps := _steps(grid)):
+        return False
+    along, over, down = steps
+    flows = max(along, over) < 0.7 * down and over < 2 * along + 0.1 * down
+    flows &= len(grid.layout.rows) >= 8
+    if any(grid.names):  # they may be a title with as many words as there are columns
+        return flows and len(numeric) > 2 and not grid.dialect.joiner
+    alike = max(along, over) < 1.5 * down
+    if flows or grid.text.size > MOST_COUNTED or not (alike or grid.header):
+        return flows
+
+    lengths = [len(cells) for lines in _lines(grid) for cells, _ in lines if cells]
+    stated = _stated_counts(grid)
+    if len(lengths) in stated:
+        return False
+    if sum(lengths) in stated:
+        return True
+    if alike and lengths[-1] < len(numeric) and len(set(lengths[:-1])) == 1:
+        raise FilterError(
+            f"the last line is short, so the numbers may be one series or {len(numeric)} columns; "
+            "give --wrapped or --no-wrapped"
+        )
+    return False
+
+
+def _in_its_field(cell: str, value: float, dialect: Dialect) -> str:
+    """Fixed-width readers need the width kept. A whole number has no room for a fraction."""
+    old = core(cell)
+    if dialect.joiner or dialect.decimal not in old or not math.isfinite(value):
+        return dialect.write(cell, value)
+    mantissa, mark, _ = re.split("([eEdD]|$)", old, maxsplit=1)
+    places = len(mantissa.partition(dialect.decimal)[2])
+    sign = "+" if old.startswith("+") else ""
+    text = f"{value:{sign}.{places}{'E' if mark else 'f'}}".replace("E", mark)
+    text = text.replace(".", dialect.decimal)
+    if len(text) >= len(cell) and mark and len(old) - places < 7 - (old[0] not in "+-"):
+        text = f"{value:.{places - 1}E}".replace(".", dialect.decimal)  # as .1234E-02 has
+    return cell.replace(old, text) if "\t" in cell else text.rjust(len(cell))
+
+
+class Series(Source):
+    def __init__(self, file: BinaryIO, path: str, options: Options, grid: Grid) -> None:
+        super().__init__(file, path, options)
+        self._grid = grid
+        (unit,) = stated_units(grid.header, 1)
+        signals = self.choose([Column("the series", unit, reason="runs on from line to line")])
+        rate, self.no_rate = rate_from_header(grid.stated_rates)
+        self.parts = [Part(signals, rate)]
+        self.note(
+            f"one series, {len(grid.layout.numeric)} numbers to a line from line "
+            f"{grid.layout.start + 1}; --no-wrapped reads them as columns"
+        )
+
+    def _blocks(self, progress: Progress) -> Iterator[tuple[list[Line], Floats]]:
+        done = 0
+        for lines in _lines(self._grid):
+            cells = [cell for cells, _ in lines for cell in cells]
+            values = read_numbers(cells, self._grid.dialect)[0][:, np.newaxis]
+            self.check_gaps(self.parts[0], values, done)
+            done += len(values)
+            yield lines, values
+            progress(self._grid.text.fraction_read)
+
+    def read(self, part: Part, progress: Progress) -> Iterator[Samples]:
+        return (values for _, values in self._blocks(progress) if len(values))
+
+    def rewrite(
+        self, target: Target, processes: Mapping[Part, Process], progress: Progress
+    ) -> None:
+        sink, text, dialect = target.open(), self._grid.text, self._grid.dialect
+        sink.write(text.encode(text.bom))
+        for lines, values in self._blocks(progress):
+            results = iter(processes[self.parts[0]](values)[:, 0].tolist() if len(values) else [])
+            for cells, rest in lines:
+                new = [_in_its_field(cell, next(results), dialect) for cell in cells]
+                if not cells:  # a reader that is told so would cut the fractions off
+                    rest = re.sub(r"\bINTEGER\b", "FLOAT", rest)
+                sink.write(
+                    text.encode(dialect.joiner.join(new[:1] + dialect.set_apart(new[1:])) + rest)
+                )
