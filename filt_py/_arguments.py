@@ -63,12 +63,22 @@ def choice(name: str, value: Any, choices: Collection[str | None]) -> None:
         raise FilterError(f"{name} is {reprlib.repr(value)}; choose from {listed}")
 
 
+def _has_nullable_numbers(value: Any) -> bool:
+    """Whether it is a pandas object of real numbers, which numpy sees as objects for their NA."""
+    if not hasattr(value, "isna"):
+        return False
+    dtypes = value.dtypes if value.ndim == 2 else [value.dtype]
+    return all(dtype.kind in "biuf" for dtype in dtypes)
+
+
 def numbers(name: str, value: Any, kinds: str = "biufc") -> NDArray[Any]:
     """An array of one of the given dtype kinds."""
     try:
         array = np.asarray(value)
     except ValueError as error:
         raise FilterError(f"{name} is ragged; give rows of equal length") from error
+    if array.dtype == object and _has_nullable_numbers(value):
+        array = value.to_numpy(dtype=float, na_value=np.nan)
     if array.dtype.kind not in kinds:
         wanted = "numbers" if "c" in kinds else "real numbers"
         raise FilterError(f"{name} has dtype {array.dtype}; give an array of {wanted}")

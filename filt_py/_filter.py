@@ -22,7 +22,10 @@ from ._errors import FilterError
 from ._info import Info, describe_band
 from ._math import analysis, convert
 from ._native import PathLike, call, encode_path, ffi, lib, text
-from ._run.apply import apply, impulse_response, step_response
+from ._run.apply import LAST, apply, impulse_response, step_response
+from ._run.labels import Signals, unpack
+from ._run.times.rate import Rate
+from ._run.timing import check_rate
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
 
@@ -165,20 +168,23 @@ class Filter:
         self,
         x: ArrayLike,
         *,
-        axis: int = -1,
+        axis: int = LAST,
         zero_phase: bool = False,
+        centered: bool = False,
         initial: Initial = "zero",
         pad: Pad = "odd",
         nan: Nan = "raise",
         out: NDArray[Any] | None = None,
         workers: int = 1,
     ) -> NDArray[Any]:
-        """Filter `x` along `axis`. A Dask array gives a lazy Dask array.
+        """Filter `x` along `axis`. A Dask array gives a lazy Dask array. See also `clean`.
 
         zero_phase: run forward and backward: no delay, and twice the dB. It starts settled.
+        centered: run a linear-phase FIR filter once, and take its delay out.
         initial: "zero" starts a causal run at rest, "steady" settled on the first sample.
-        pad: how a zero-phase run continues the ends: "odd", "even", "constant" or None.
-        nan: on NaN or infinity, "raise", "propagate", or "split" to filter between the gaps.
+        pad: how those two continue the ends: "predict", "odd", "even", "constant" or None.
+        nan: on NaN or infinity, "raise", "propagate", "bridge" to filter across the gaps, or
+            "split" to filter between them. Gaps stay gaps.
         out: an array for the result, which may be `x`.
         workers: how many threads may share the work.
 
@@ -186,7 +192,28 @@ class Filter:
         >>> fp.lowpass(10, fs=100).apply(wobbling, zero_phase=True, pad="even")[:3].round(6)
         array([5., 5., 5.])
         """
-        return apply(self._core, x, axis, zero_phase, initial, pad, nan, out, workers)
+        return apply(self._core, x, axis, zero_phase, initial, pad, nan, out, workers, centered)
+
+    def clean(self, x: Any, *, axis: int | str | None = None) -> Any:
+        """Filter with no delay, right up to the ends and across gaps, and return what was given.
+
+        `x` may be an array, masked or Dask; a pandas, polars or xarray object; or a `Recording`.
+        Time is its index, its time dimension or else its longest axis, unless `axis` says.
+
+        >>> ramp = np.array([0, 1, 2, np.nan, 4, 5])
+        >>> fp.lowpass(1, fs=100).clean(ramp).round(3) + 0
+        array([ 0.,  1.,  2., nan,  4.,  5.])
+        """
+        signals = unpack(x, axis)
+        check_rate(signals.rate, Rate(self.fs, "the filter"))
+        return self._clean(signals)
+
+    def _clean(self, signals: Signals) -> Any:
+        cleaned = [
+            self.apply(part, axis=axis, zero_phase=True, pad="predict", nan="bridge")
+            for part, axis in signals.parts
+        ]
+        return signals.repack(cleaned)
 
     def stream(
         self,

@@ -14,9 +14,11 @@ from ._native import ffi, lib
 
 Samples = NDArray[Any]
 Initial = Literal["zero", "steady"]
-Pad = Literal["odd", "even", "constant"] | None
-Nan = Literal["raise", "propagate", "split"]
+Pad = Literal["odd", "even", "constant", "predict"] | None
+Nan = Literal["raise", "propagate", "split", "bridge"]
 INITIALS, NAN_POLICIES = get_args(Initial), get_args(Nan)
+SPLIT = 'pass nan="split" to filter between the gaps, or nan="propagate"'
+BRIDGE = 'pass nan="bridge" to filter across the gaps, nan="split" or nan="propagate"'
 # What C reads: each dtype's filt_type, and the dtype of the result.
 C_TYPES: dict[np.dtype[Any], tuple[int, np.dtype[Any]]] = {
     np.dtype(np.float64): (lib.FILT_DOUBLE, np.dtype(np.float64)),
@@ -61,7 +63,15 @@ def as_readable(x: object) -> tuple[Samples, bool]:
 
 def mask_of(x: object) -> NDArray[np.bool_] | None:
     """A masked array's mask, found without importing numpy.ma for every other array."""
-    return np.ma.getmaskarray(x) if isinstance(x, np.ndarray) and hasattr(x, "mask") else None
+    if isinstance(x, np.ndarray):
+        return np.ma.getmaskarray(x) if hasattr(x, "mask") else None
+    if not (isinstance(x, list | tuple) and x and np.ndim(x[0])):
+        return None
+    masks = [mask_of(row) for row in x]
+    if all(mask is None for mask in masks):
+        return None
+    clear = np.zeros(np.shape(x[0]), bool)
+    return np.array([clear if mask is None else mask for mask in masks])
 
 
 def time_axis(axis: int, ndim: int) -> int:
@@ -115,7 +125,7 @@ def finite_runs(usable: NDArray[np.bool_]) -> list[slice]:
     return [slice(*pair) for pair in bounds.reshape(-1, 2).tolist()]
 
 
-def require_finite(x: Samples, origin: Sequence[int] | None = None) -> None:
+def require_finite(x: Samples, origin: Sequence[int] | None = None, *, remedy: str = SPLIT) -> None:
     """Raise for the first NaN or infinity. `origin` is the index of x's first sample."""
     with np.errstate(over="ignore", invalid="ignore"):
         if np.isfinite(x.sum()):
@@ -126,8 +136,7 @@ def require_finite(x: Samples, origin: Sequence[int] | None = None) -> None:
     at = np.unravel_index(np.argmin(finite), x.shape)
     index = tuple(np.add(at, origin or 0).tolist())
     raise FilterError(
-        f"the sample at index {index[0] if x.ndim == 1 else index} is {x[at]}; "
-        'pass nan="split" to filter between the gaps, or nan="propagate"'
+        f"the sample at index {index[0] if x.ndim == 1 else index} is {x[at]}; {remedy}"
     )
 
 

@@ -1,13 +1,16 @@
 """Linear-phase FIR filters."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import Floats, band_edges, choice, integer, number, positive
 from .._core import EDGE_COUNTS, Kind, create
-from .._errors import FilterError
+from .._errors import FilterError, warn
 from .._filter import Filter
 from .._info import Info, describe_band
+from .._math.amplitude import ideal_taps
 from .._native import lib
 
 Window = str | tuple[str, float]
@@ -19,6 +22,7 @@ COSINE_SUMS = {
     "blackman": (0.42, 0.5, 0.08),
 }
 PARAMETER_LIMITS = {"hamming": 1, "general_hamming": 1, "kaiser": 100}
+STOPPED_DB, CUT_DB = -20, -2  # the most that will do in mid stop band, and on a cutoff
 
 
 def _window(window: Window, taps: int) -> Floats:
@@ -42,6 +46,35 @@ def _window(window: Window, taps: int) -> Floats:
     return np.asarray(np.cos(np.outer(angles, range(len(weights)))) @ np.array(weights))
 
 
+def _main_lobe(window: Window) -> float:
+    """From its peak to its first zero, in units of fs / taps."""
+    if isinstance(window, str):
+        return len(COSINE_SUMS[window])
+    return math.hypot(1, window[1] / math.pi) if window[0] == "kaiser" else 2
+
+
+def _warn_if_too_short(
+    made: Filter, kind: Kind, edges: list[float], taps: int, window: Window
+) -> None:
+    """The window smears each edge over its main lobe, so every band needs room for that."""
+    nyquist = made.fs / 2
+    room = min(edges[0], nyquist - edges[-1], *np.diff(edges) / 2)
+    enough = math.ceil(_main_lobe(window) * made.fs / room) | 1
+    if taps >= enough:
+        return
+    stops = {"lowpass": [nyquist], "bandpass": [0, nyquist], "bandstop": [sum(edges) / 2]}
+    probes = [(f, STOPPED_DB) for f in stops.get(kind, [0])] + [(f, CUT_DB) for f in edges]
+    for frequency, limit in probes:
+        if (gain := float(made.gain_db(frequency))) > limit:
+            fits = enough <= lib.FILT_MAX_TAPS
+            warn(
+                f"{taps} taps are too few for a {describe_band(kind, edges)}: {frequency:g} Hz "
+                f"passes at {gain:.1f} dB; give about {enough}"
+                f"{'' if fits else ' (past the limit, so decimate first)'}, or use an IIR {kind}"
+            )
+            return
+
+
 def fir(kind: Kind, cutoff: ArrayLike, *, fs: float, taps: int, window: Window = "hann") -> Filter:
     """A windowed sinc: -6 dB at `cutoff` (a pair for a band), unit gain in mid pass band.
 
@@ -63,10 +96,7 @@ def fir(kind: Kind, cutoff: ArrayLike, *, fs: float, taps: int, window: Window =
         )
 
     lags = np.arange(taps) - (taps - 1) / 2
-    below = [2 * edge / fs * np.sinc(2 * edge / fs * lags) for edge in edges]
-    ideal = below[-1] - below[0] if len(edges) == 2 else below[0]
-    if passes_nyquist:
-        ideal = (lags == 0) - ideal
+    ideal = ideal_taps([edge / fs for edge in edges], passes_nyquist, taps)
     h = ideal * _window(window, taps)
     h = (h + h[::-1]) / 2  # exactly symmetric, so that the phase is exactly linear
     middle = {"highpass": fs / 2, "bandpass": sum(edges) / 2}.get(kind, 0)
@@ -75,7 +105,9 @@ def fir(kind: Kind, cutoff: ArrayLike, *, fs: float, taps: int, window: Window =
         raise FilterError(f"this window leaves nothing of {taps} taps; give more")
     name = window if isinstance(window, str) else f"{window[0]} {window[1]:g}"
     label = f"{describe_band(kind, edges)}, FIR of {taps} taps, {name} window"
-    return Filter(create(fs, taps=h / gain), Info(label, edges[0] if kind == "lowpass" else None))
+    made = Filter(create(fs, taps=h / gain), Info(label, edges[0] if kind == "lowpass" else None))
+    _warn_if_too_short(made, kind, edges, taps, window)
+    return made
 
 
 def moving_average(taps: int, *, fs: float) -> Filter:

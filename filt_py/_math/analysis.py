@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Complexes, Floats, frequencies
-from .._core import Core, doubles
+from .._core import Core, create, doubles
 from .._errors import FilterError
 from .._native import lib
 from .roots import without_dust
 
 HALF_POWER_DB = -10 * math.log10(2)
 MOST_ROOTED_TAPS = 1025
+MOST_SHOWN_TAPS = 512  # by `frequency_grid`, at eight points a lobe
 
 
 def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
@@ -79,9 +80,25 @@ def frequency_grid(core: Core) -> Floats:
     return np.asarray(np.unique(np.concatenate(cycles).clip(0, 0.5)) * core.fs)
 
 
+def _survey(core: Core) -> tuple[Floats, NDArray[Any]]:
+    """Rising frequencies and the size of the response there. A long FIR has finer features than
+    `frequency_grid` shows, and an FFT finds them."""
+    is_long = core.taps.size > MOST_SHOWN_TAPS
+    grid = frequency_grid(core) if core.sos.size or not is_long else np.empty(0)
+    sizes = abs(response(core, grid))
+    if not is_long:
+        return grid, sizes
+    points = 1 << (8 * core.taps.size).bit_length()
+    fine = np.fft.rfftfreq(points, 1 / core.fs)
+    fine_sizes = abs(np.fft.rfft(core.taps, points) * response(create(core.fs, core.sos), fine))
+    grid, first = np.unique(np.append(grid, fine), return_index=True)
+    return grid, np.append(sizes, fine_sizes)[first]
+
+
 def crossings(core: Core, level: float) -> Floats:
-    grid = frequency_grid(core)
-    above = gain_db(core, grid) > level
+    grid, sizes = _survey(core)
+    with np.errstate(divide="ignore"):
+        above = 20 * np.log10(sizes) > level
     (changes,) = np.nonzero(above[1:] != above[:-1])
     low, high = grid[changes], grid[changes + 1]
     for _ in range(50):

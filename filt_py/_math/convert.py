@@ -19,6 +19,7 @@ METHODS = ("bilinear", "impulse")
 
 # A numerator longer than this and than the denominator runs as FIR taps, unfactored.
 MOST_FACTORED_TAPS = 17
+ON_THE_CIRCLE = 1e-12
 
 
 def _check_degree(name: str, coefficients: Floats) -> None:
@@ -39,13 +40,41 @@ def _sections(b: Floats, a: Floats) -> Floats:
     return arranged(to_rows(*factors, analog=False))
 
 
+def _quotient(dividend: Floats, divisor: Floats) -> Floats | None:
+    """None if more than rounding remains."""
+    dividend = np.trim_zeros(dividend, "b")
+    if len(dividend) < len(divisor):
+        return None
+    with np.errstate(all="ignore"):
+        quotient, remainder = np.polynomial.polynomial.polydiv(dividend, divisor)
+    is_exact = abs(remainder).max() <= 1e-14 * len(dividend) * abs(dividend).max()
+    return np.asarray(quotient, np.float64) if is_exact else None
+
+
+def _cancel_on_the_circle(b: Floats, a: Floats) -> tuple[Floats, Floats]:
+    """Recursive forms of FIR filters, such as running sums, have poles there that zeros undo."""
+    poles = factor_digital(a.tolist()).roots
+    if abs(poles).max() < 1 - ON_THE_CIRCLE:
+        return b, a
+    if (whole := _quotient(b, a)) is not None:
+        return whole, np.ones(1)
+    for pole in poles[(abs(abs(poles) - 1) < ON_THE_CIRCLE) & (poles.imag >= 0)]:
+        factor_ = np.array([1, -2 * pole.real, 1] if pole.imag else [1, -pole.real])
+        shorter_b, shorter_a = _quotient(b, factor_), _quotient(a, factor_)
+        if shorter_b is not None and shorter_a is not None:
+            b, a = shorter_b, shorter_a
+    return b, a
+
+
 def from_ba(b: Floats, a: Floats, fs: float) -> Core:
     if a[0] == 0:
         raise FilterError("a[0] is 0, so the output is undefined; give a denominator with a[0] = 1")
     a = np.trim_zeros(a, "b")
+    _check_degree("a", a)
+    if len(a) > 1 and b.any():
+        b, a = _cancel_on_the_circle(b, a)
     if len(a) == 1:
         return create(fs, taps=b / a[0])
-    _check_degree("a", a)
     b = np.trim_zeros(b, "b") if b.any() else b[:1]
     if len(b) > max(len(a), MOST_FACTORED_TAPS):
         return create(fs, _sections(np.ones(1), a), taps=b)

@@ -4,19 +4,47 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._arguments import choice, integer
+from .._arguments import choice, integer, numbers
 from .._core import Core
-from .._errors import FilterError
+from .._errors import FilterError, warn
 from .._native import lib
-from .._samples import (
-    Samples,
-    check_policies,
-)
+from .._samples import Samples, check_policies
 from .arrays import apply_in_memory
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
+from .plan import Plan, require_centerable
 from .record import run_if_small
 
 MOST_WORKERS = 1024
+FEW_CHANNELS, MANY_FRAMES = 16, 50
+
+
+class _Unstated(int):
+    """A default that can be told from the same number given."""
+
+
+LAST = _Unstated(-1)
+
+
+def doubt_last_axis(x: Any) -> None:
+    """Warn where it plainly is not time."""
+    if isinstance(x, list | tuple) and x:
+        shape = (len(x), *numbers("x", x[0]).shape)
+    else:
+        shape = tuple(getattr(x, "shape", ()))
+    if len(shape) < 2:
+        return
+    if "time" in getattr(x, "dims", ())[:-1]:
+        along = x.dims.index("time")
+    elif shape[0] > shape[-1] and hasattr(x, "columns"):
+        along = 0
+    elif 0 < shape[-1] <= FEW_CHANNELS and max(shape) >= max(MANY_FRAMES, shape[-1] ** 2):
+        along = shape.index(max(shape))
+    else:
+        return
+    warn(
+        f"x has shape {shape} and is filtered along its last axis, which does not look like time; "
+        f"pass axis={along} (or axis=-1 if that is meant), or use clean, which finds the axis"
+    )
 
 
 def apply(
@@ -29,22 +57,40 @@ def apply(
     nan: str = "raise",
     out: Samples | None = None,
     workers: int = 1,
+    centered: bool = False,
 ) -> Samples:
     check_policies(initial, nan)
     choice("pad", pad, ZERO_PHASE_MODES)
     workers = integer("workers", workers, 1, MOST_WORKERS)
-    mode = ZERO_PHASE_MODES[pad] if zero_phase else CAUSAL_MODES[initial]
+    mode = ZERO_PHASE_MODES[pad] if zero_phase or centered else CAUSAL_MODES[initial]
     if mode != lib.FILT_CAUSAL:
         core.require_stable()
-    if type(x).__module__.startswith("dask.array"):
-        if out is not None:
-            raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
-        from .lazy import apply_lazily
-
-        return cast("Samples", apply_lazily(core, x, axis, mode, nan))
-    if out is None and workers == 1 and (y := run_if_small(core, x, axis, mode)) is not None:
+    if axis is LAST:
+        axis = -1
+        if getattr(x, "ndim", None) != 1:
+            doubt_last_axis(x)
+    if centered:
+        if zero_phase:
+            raise FilterError("centered is one pass and zero_phase is two; choose one")
+        require_centerable(core)
+    elif out is None and workers == 1 and (y := run_if_small(core, x, axis, mode)) is not None:
         return y
-    return apply_in_memory(core, x, axis, mode, nan, out, workers)
+
+    plan = Plan(core, mode, nan, centered)
+    if (chunked := _dask_array_in(x)) is None:
+        return apply_in_memory(plan, x, axis, out, workers)
+    if out is not None:
+        raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
+    from .lazy import apply_lazily
+
+    return cast("Samples", apply_lazily(plan, chunked, axis))
+
+
+def _dask_array_in(x: Any) -> Any:
+    """`x` itself, or what a chunked DataArray holds, or None."""
+    if hasattr(x, "dims") and getattr(x, "chunks", None):
+        x = x.data
+    return x if type(x).__module__.startswith("dask.array") else None
 
 
 def impulse_response(core: Core, frames: int) -> Samples:

@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._core import Core
 from .._errors import FilterError
 from .._samples import (
+    BRIDGE,
     Samples,
     as_readable,
-    finite_runs,
     is_addressable,
     mask_of,
     overflow_error,
@@ -20,7 +18,8 @@ from .._samples import (
     time_axis,
     time_last,
 )
-from .record import run
+from .gaps import run_across_gaps, run_between_gaps
+from .plan import Plan
 
 
 def _check_out(out: Samples, x: Samples) -> None:
@@ -36,29 +35,8 @@ def _same_memory(x: Samples, y: Samples) -> bool:
     return (x.ctypes.data, x.strides, x.dtype) == (y.ctypes.data, y.strides, y.dtype)
 
 
-def _run_between_gaps(
-    core: Core, x: Samples, y: Samples, gaps: NDArray[np.bool_], axis: int, mode: int
-) -> bool:
-    y[gaps] = x[gaps]
-    x, y, gaps = (np.moveaxis(array, axis, -1) for array in (x, y, gaps))
-    finite = True
-    for channel in np.ndindex(x.shape[:-1]):
-        for stretch in finite_runs(~gaps[channel]):
-            for plane in planes(
-                time_last(x[channel][stretch], 0), time_last(y[channel][stretch], 0)
-            ):
-                finite &= run(core, *plane, mode)
-    return finite
-
-
 def apply_in_memory(
-    core: Core,
-    given: Any,
-    axis: int,
-    mode: int,
-    nan: str,
-    out: Samples | None = None,
-    workers: int = 1,
+    plan: Plan, given: Any, axis: int, out: Samples | None = None, workers: int = 1
 ) -> Samples:
     x, copied = as_readable(given)
     axis = time_axis(axis, x.ndim)
@@ -70,22 +48,27 @@ def apply_in_memory(
     else:
         y = x if copied else np.empty(x.shape, result_dtype(x.dtype))
 
+    nan = plan.nan
     gaps = mask = mask_of(given)
     # The kernels notice a NaN for free, but by then a run in place has spread it.
     if nan == "raise" and (mask is not None or np.may_share_memory(x, y)):
-        require_finite(x if gaps is None else np.where(gaps, 0, x))
-    if nan == "split":
+        require_finite(x if gaps is None else np.where(gaps, 0, x), remedy=BRIDGE)
+    if nan in ("split", "bridge"):
         gaps = ~np.isfinite(x) if gaps is None else gaps | ~np.isfinite(x)
 
     finite = True
     if gaps is not None and gaps.any():
-        finite = _run_between_gaps(core, x, y, gaps, axis, mode)
+        kept = x[gaps]
+        route = run_across_gaps if nan == "bridge" else run_between_gaps
+        source, target, missing = (np.moveaxis(each, axis, -1) for each in (x, y, gaps))
+        finite = route(plan, source, target, missing, workers)
+        y[gaps] = kept
     elif x.size:
         for plane in planes(time_last(x, axis), time_last(y, axis)):
-            finite &= run(core, *plane, mode, workers)
+            finite &= plan.run(*plane, workers)
     if not finite and nan != "propagate":
         if gaps is None and not np.may_share_memory(x, y):
-            require_finite(x)
+            require_finite(x, remedy=BRIDGE)
         raise overflow_error()
 
     if mask is not None:

@@ -1,79 +1,92 @@
 """Filter.apply on Dask arrays.
 
-Channel blocks are independent. Along time, a chunk starts from the state that the one before
-left; where that one is longer than the filter's memory its tail alone gives the state, and the
-chunks run in parallel.
+Where an output depends only on samples near it, each chunk takes that many from its neighbours and
+is filtered as an array in memory. Otherwise state is carried from chunk to chunk.
 """
 
-import copy
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import dask.array as da
 import numpy as np
-from dask.delayed import delayed
 
 from .._arguments import numbers
-from .._core import Core
+from .._core import create
 from .._errors import FilterError
 from .._native import lib
-from .._samples import Samples, require_finite, result_dtype, time_axis
-from .._stream import Stream
+from .._samples import BRIDGE, Samples, require_finite, result_dtype, time_axis
 from .arrays import apply_in_memory
-from .passes import CAUSAL_MODES, Ends, both_ways
+from .carry import carry
+from .passes import Ends, both_ways
+from .plan import Plan
+
+LONGEST_MERGED = 1 << 21  # frames that short chunks may be joined into, to cover the reach
 
 
 def _checked(block: Samples, nan: str, block_info: Any = None) -> Samples:
     if np.ma.is_masked(block):
-        raise FilterError('a chunk has masked samples; pass nan="split" to filter between them')
+        raise FilterError('a chunk has masked samples; pass nan="bridge" or nan="split"')
     if nan == "raise":
-        require_finite(block, [start for start, _ in block_info[0]["array-location"]])
+        origin = [start for start, _ in block_info[0]["array-location"]]
+        require_finite(block, origin, remedy=BRIDGE)
     return block
 
 
-def _continue(stream: Stream, block: Samples, backward: bool) -> tuple[Stream, Samples]:
-    stream = copy.copy(stream)  # a task may be run twice
-    step = -1 if backward else 1
-    return stream, stream.process(block[..., ::step])[..., ::step]
+def _time_chunks(x: Any, depth: int, unit: int) -> tuple[int, ...]:
+    """Chunks at least `depth` long, that start on multiples of `unit`."""
+    frames, present = x.shape[-1], x.chunks[-1]
+    if min(present) >= depth and not any(size % unit for size in present[:-1]):
+        return tuple(present)
+    size = unit * math.ceil(max(2 * depth, *present) / unit)
+    whole = max(0, frames - depth) // size
+    return (*[size] * whole, frames - whole * size)
 
 
-def _run_in(stream: Stream, block: Samples, backward: bool, memory: int) -> Stream:
-    return _continue(stream, block[..., :memory] if backward else block[..., -memory:], backward)[0]
+def _overlapped(plan: Plan, x: Any) -> Any:
+    unit = lib.FILT_BRIDGE_BLOCK if plan.nan == "bridge" else 1
+    depth = unit * math.ceil(min(plan.reach(), x.shape[-1]) / unit)
+    x = x.rechunk({x.ndim - 1: _time_chunks(x, depth, unit)})
+    run, result = partial(apply_in_memory, plan, axis=-1), {"dtype": x.dtype, "meta": x._meta}
+    if x.numblocks[-1] == 1:
+        return x.map_blocks(run, **result)
+    return x.map_overlap(run, depth={x.ndim - 1: depth}, boundary="none", **result)
 
 
-def _pass(stream: Stream, pieces: list[Any], memory: float, backward: bool) -> list[Any]:
-    """Filter arrays that follow each other in time, and share their channel chunks."""
-    step = -1 if backward else 1
-    start = delayed(stream, traverse=False)
-    grids = [piece.to_delayed() for piece in pieces]
-    for channels in np.ndindex(grids[0].shape[:-1]):
-        state = start
-        for piece, grid in list(zip(pieces, grids, strict=True))[::step]:
-            for t, frames in list(enumerate(piece.chunks[-1]))[::step]:
-                if not frames:
-                    continue
-                at = (*channels, t)
-                block = grid[at]
-                state, result = delayed(_continue, nout=2)(state, block, backward)
-                if frames >= memory:
-                    state = delayed(_run_in)(start, block, backward, int(memory))
-                shape = [sizes[i] for sizes, i in zip(piece.chunks, at, strict=True)]
-                grid[at] = da.from_delayed(result, tuple(shape), piece.dtype)
-    return [
-        da.block(grid.tolist()) if piece.size else piece
-        for piece, grid in zip(pieces, grids, strict=True)
-    ]
+def _causal(plan: Plan, x: Any, steady: bool) -> Any:
+    core = plan.core
+    if core.taps.size:
+        mode = lib.FILT_CAUSAL_STEADY if steady else lib.FILT_CAUSAL
+        x = _overlapped(Plan(create(core.fs, taps=core.taps), mode, plan.nan), x)
+    return carry(create(core.fs, core.sos), x, steady, plan.nan == "propagate")
 
 
 def _pad(continued: Callable[[Samples], Samples], end: Any, length: int) -> Any:
     """Padding from the frames at one end, which become one chunk."""
-    end, dtype = end.rechunk({-1: -1}), np.promote_types(end.dtype, np.float64)
+    end, dtype = end.rechunk({end.ndim - 1: -1}), np.promote_types(end.dtype, np.float64)
     chunks = (*end.chunks[:-1], (length,))
     return end.map_blocks(continued, chunks=chunks, meta=np.empty((0,) * end.ndim, dtype))
 
 
-def apply_lazily(core: Core, x: Any, axis: int, mode: int, nan: str) -> Any:
+def _settled_pass(plan: Plan, pieces: list[Any], backward: bool) -> list[Any]:
+    step = -1 if backward else 1
+    line = da.concatenate([piece for piece in pieces if piece.size], axis=-1)
+    line = _causal(plan, line[..., ::step], steady=True)[..., ::step]
+    bounds = np.cumsum([piece.shape[-1] for piece in pieces]).tolist()
+    return [line[..., end - p.shape[-1] : end] for p, end in zip(pieces, bounds, strict=True)]
+
+
+def _carried(plan: Plan, x: Any) -> Any:
+    if plan.is_causal:
+        return _causal(plan, x, steady=plan.mode == lib.FILT_CAUSAL_STEADY)
+    ends = Ends(plan.core, x.shape[-1], plan.mode)
+    head = _pad(ends.before, x[..., : ends.reach], ends.length)
+    tail = _pad(ends.after, x[..., -ends.reach :], ends.length)
+    return both_ways(head, x, tail, partial(_settled_pass, plan)).astype(x.dtype)
+
+
+def apply_lazily(plan: Plan, x: Any, axis: int) -> Any:
     axis = time_axis(axis, x.ndim)
     dtype = result_dtype(numbers("x", np.empty(0, x.dtype)).dtype)
     if any(math.isnan(size) for size in x.shape):
@@ -81,24 +94,15 @@ def apply_lazily(core: Core, x: Any, axis: int, mode: int, nan: str) -> Any:
     x = x.astype(dtype)
     if not x.size:
         return x
-    if nan == "split":  # a stretch between gaps may be any length, so time must be one chunk
-        whole = x.rechunk({axis: -1})
-        return whole.map_blocks(
-            lambda block: apply_in_memory(core, block, axis, mode, nan), dtype=dtype, meta=x._meta
-        ).rechunk(x.chunks)
+    has_gaps = plan.nan in ("split", "bridge")
+    if not has_gaps:
+        x = x.map_blocks(_checked, plan.nan, dtype=dtype, meta=x._meta)
 
-    x = da.moveaxis(x.map_blocks(_checked, nan, dtype=dtype, meta=x._meta), axis, -1)
-    if 0 in x.chunks[-1]:
-        x = x.rechunk({-1: tuple(filter(None, x.chunks[-1]))})
-    stream = Stream(core, -1, "zero" if mode == lib.FILT_CAUSAL else "steady", nan)
-    memory = core.memory + 1 if nan == "raise" else math.inf  # a NaN never fades
-    if mode in CAUSAL_MODES.values():
-        (y,) = _pass(stream, [x], memory, backward=False)
-    else:
-        ends = Ends(core, x.shape[-1], mode)
-        head = _pad(ends.before, x[..., : ends.reach], ends.length)
-        tail = _pad(ends.after, x[..., -ends.reach :], ends.length)
-        y = both_ways(
-            head, x, tail, lambda pieces, backward: _pass(stream, pieces, memory, backward)
-        )
-    return da.moveaxis(y, -1, axis)
+    swap = list(range(x.ndim))
+    swap[axis], swap[-1] = swap[-1], axis
+    y = x.transpose(swap)
+    if 0 in y.chunks[-1]:
+        y = y.rechunk({y.ndim - 1: tuple(filter(None, y.chunks[-1]))})
+    is_near = plan.reach() <= max(LONGEST_MERGED, min(y.chunks[-1]))
+    y = _overlapped(plan, y) if is_near or has_gaps else _carried(plan, y)
+    return y.transpose(swap).rechunk(x.chunks)

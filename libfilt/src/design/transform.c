@@ -5,6 +5,7 @@
  * s = (1 - z^-1) / (1 + z^-1), so an edge at W rad/sample lies at tan(W / 2). */
 #include "../filter.h"
 #include "design.h"
+#include "rounding.h"
 
 #include <string.h>
 
@@ -46,6 +47,11 @@ static int find_edges(const filt_spec *spec, double edges[2], filt_report *repor
     int status = check_edge(spec, "lower edge", edges[0], report);
     if (status >= 0)
         status = check_edge(spec, is_notch ? "notch's upper edge" : "upper edge", edges[1], report);
+    if (status < 0 && is_notch)
+        return FILT_REPORT(report, status,
+                           "the notch's upper edge is %.12g Hz, not below fs/2 = %.12g Hz; give a "
+                           "width under %.3g, or in Python use hum, whose width is in Hz",
+                           edges[1], spec->fs / 2, spec->fs / 2 / spec->frequency - 1);
     if (status >= 0 && !(edges[0] < edges[1]))
         return FILT_REPORT(report, FILT_EINVAL,
                            "the lower edge, %.12g Hz, is not below the upper edge, %.12g Hz; give "
@@ -173,14 +179,23 @@ int filt_transform_rows(const filt_spec *spec, const double *prototype, size_t r
     int status = place_edges(spec, edges, report);
     if (status < 0)
         return status;
+    int is_band = has_two_edges(spec->band), stable = 1;
+    filt_rounding rounding = {.middle = is_band ? sqrt(edges[0] * edges[1]) : 0};
     size_t made = 0;
     for (const double *analog = prototype; analog < prototype + rows * FILT_ROW;
          analog += FILT_ROW) {
         double *row = memcpy(sos + made * FILT_ROW, analog, FILT_ROW * sizeof *sos);
         made += move_to_band(row, spec->band, edges);
         for (; row < sos + made * FILT_ROW; row += FILT_ROW) {
+            double moved[FILT_ROW];
+            memcpy(moved, row, sizeof moved);
             make_digital(row);
-            if (analog_is_stable(analog) && !filt_row_is_stable(row))
+            if (!analog_is_stable(analog)) {
+                stable = 0;
+                continue;
+            }
+            filt_watch_row(&rounding, moved, row);
+            if (!filt_row_is_stable(row))
                 return FILT_REPORT(report, FILT_EUNSTABLE,
                                    "at %.12g Hz with fs = %g Hz the design rounds to an unstable "
                                    "section; move the edges apart and away from 0 and fs/2",
@@ -188,5 +203,7 @@ int filt_transform_rows(const filt_spec *spec, const double *prototype, size_t r
         }
     }
     *sections = made;
-    return status;
+    double width = is_band ? (edges[1] - edges[0]) / rounding.middle : 1;
+    int verdict = stable ? filt_judge_rounding(&rounding, spec, width, sos, made, report) : 0;
+    return verdict ? verdict : status;
 }

@@ -120,7 +120,7 @@ int filt_interpolate(const filt_kernels *kernels, const double *in, double *out,
     size_t missing = 0;
     for (size_t t = 0; t < count; t++)
         missing += !isfinite(in[t]);
-    unknown *rows = malloc((missing + 1) * sizeof *rows);
+    unknown *rows = calloc(missing + 1, sizeof *rows);
     band *b = malloc(sizeof *b + filt_model_scratch(count) * sizeof(double));
     int status = rows && b ? 0 : FILT_ENOMEM;
     if (!status)

@@ -1,0 +1,64 @@
+"""What is to be done to a record, whatever route it takes."""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core import Core
+from .._errors import FilterError
+from .._native import lib
+from .._samples import Samples
+from .passes import CAUSAL_MODES, Ends
+from .record import run
+
+
+class Plan(NamedTuple):
+    core: Core
+    mode: int  # a filt_mode; in a centered run it names the padding only
+    nan: str
+    centered: bool = False
+
+    @property
+    def is_causal(self) -> bool:
+        return self.mode in CAUSAL_MODES.values()
+
+    def reach(self) -> float:
+        """How far away the samples may be that an output depends on."""
+        core = self.core
+        if not core.is_stable or (self.nan == "propagate" and core.sos.size):
+            return np.inf
+        reach = core.memory + 1
+        if self.mode == lib.FILT_ZERO_PHASE_PREDICT or self.nan == "bridge":
+            reach = max(reach, Ends(core, sys.maxsize, lib.FILT_ZERO_PHASE_PREDICT).reach)
+        if self.nan == "bridge":
+            reach += lib.filt_bridge_reach(core.handle)
+        return reach
+
+    def run(self, x: Samples, y: Samples, workers: int = 1) -> bool:
+        """Filter one plane of (channels, frames). Returns whether the output is finite."""
+        if not self.centered:
+            return run(self.core, x, y, self.mode, workers)
+        delay, ends = self.core.taps.size // 2, Ends(self.core, x.shape[1], self.mode)
+        used = min(delay, ends.length)
+        line = np.hstack([ends.before(x)[:, ends.length - used :], x, ends.after(x)[:, :used]])
+        if used < delay:  # as a zero-phase run settles on the padding's last sample
+            line = np.pad(line, [(0, 0), (delay - used, delay - used)], "edge")
+        finite = run(self.core, line, line, lib.FILT_CAUSAL, workers)
+        y[:] = line[:, 2 * delay :]
+        return finite
+
+
+def require_centerable(core: Core) -> None:
+    taps = core.taps
+    asymmetry = min(abs(taps - sign * taps[::-1]).max(initial=0) for sign in (1, -1))
+    if core.sos.size or asymmetry > 1e-9 * abs(taps).max():
+        raise FilterError(
+            "centered=True needs a linear-phase FIR filter, and this one's delay varies with "
+            "frequency; use zero_phase=True"
+        )
+    if taps.size % 2 == 0:
+        raise FilterError(
+            f"{taps.size} taps delay by {(taps.size - 1) / 2} samples, and centered=True can take "
+            "out whole ones only; use an odd count (design takes odd=True), or zero_phase=True"
+        )

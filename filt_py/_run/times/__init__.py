@@ -1,0 +1,1 @@
+"""Rates from times and from names, for files and labelled arrays alike."""

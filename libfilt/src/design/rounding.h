@@ -1,0 +1,26 @@
+/* What rounding does to sections whose poles all but touch z = 1 or -1, and its repair. */
+#ifndef FILT_ROUNDING_H
+#define FILT_ROUNDING_H
+
+#include "../common.h"
+
+enum { FILT_PROBES = 3 }; /* the gain is watched at 0 Hz, at fs/2 and in the middle of a band */
+
+/* Starts as zeros, but for `middle`. */
+typedef struct {
+    double middle; /* on the s axis; 0 for a filter with one edge */
+    int delicate;  /* whether any row is that near */
+    double moved;  /* the most that a row's natural frequency moved, as a fraction */
+    double meant[FILT_PROBES], made[FILT_PROBES]; /* logarithms of the gain */
+} filt_rounding;
+
+/* Takes note of a stable analog row and the digital one that was made of it, and may mend that. */
+FILT_INTERNAL void filt_watch_row(filt_rounding *rounding, const double *analog, double *digital);
+
+/* Puts the pass-band gain right, and reports what remains. `width` is that of the band, as a
+ * fraction of its middle. */
+FILT_INTERNAL int filt_judge_rounding(const filt_rounding *rounding, const filt_spec *spec,
+                                      double width, double *sos, size_t sections,
+                                      filt_report *report);
+
+#endif
