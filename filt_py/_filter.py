@@ -24,10 +24,10 @@ from ._math import analysis, convert
 from ._native import PathLike, call, encode_path, ffi, lib, text
 from ._run.apply import LAST, apply, impulse_response, step_response
 from ._run.labels import Signals, unpack
-from ._run.times.rate import Rate
 from ._run.timing import check_rate
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
+from ._times.rate import Rate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

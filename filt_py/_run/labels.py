@@ -13,8 +13,8 @@ import numpy as np
 from .._arguments import numbers
 from .._errors import FilterError
 from .._samples import time_axis
-from .times.naming import names_time
-from .times.rate import Rate
+from .._times.naming import names_time
+from .._times.rate import Rate
 from .timing import counts_rows, rate_from, warn_of_missing_rows
 
 Axis = int | str | None

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._arguments import positive
 from .._errors import FilterError, warn
-from .times.clock import Clock
-from .times.naming import SECONDS, seconds_in
-from .times.rate import Rate, agree, conflict
+from .._times.clock import Clock
+from .._times.naming import SECONDS, seconds_in
+from .._times.rate import Rate, agree, conflict
 
 
 def counts_rows(values: Any) -> bool:

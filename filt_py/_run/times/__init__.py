@@ -1,1 +1,0 @@
-"""Rates from times and from names, for files and labelled arrays alike."""
