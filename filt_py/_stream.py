@@ -3,14 +3,14 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core import Core
 from ._errors import FilterError
-from ._native import ffi, lib
+from ._native import call, ffi, lib
 from ._samples import (
     Samples,
     as_samples,
@@ -31,8 +31,14 @@ SHORT_CUTS = {
 }
 
 
+class HasCore(Protocol):
+    """A Filter, which this module stands below."""
+
+    _core: Core
+
+
 @contextmanager
-def _as_plane(y: Samples) -> Iterator[Samples]:
+def as_plane(y: Samples) -> Iterator[Samples]:
     """A time-last array as (channels, frames), through a copy if no view will do."""
     if channels_merge(y):
         yield y.reshape(-1, y.shape[-1])
@@ -70,6 +76,28 @@ class Stream:
             self._complex = False
             self._starting = np.ones(0, bool)  # channels whose next sample is their first
 
+    def retune(self, filter: HasCore) -> None:
+        """Go on with another filter from the next block, without a click.
+
+        It needs the same rate, and as many sections and taps.
+
+        >>> stream = fp.highpass(1, fs=100, order=2).stream(initial="steady")
+        >>> _ = stream.process(np.full(50, 26.0))
+        >>> stream.retune(fp.highpass(5, fs=100, order=2))
+        >>> bool(abs(stream.process(np.full(50, 26.0))).max() < 1e-9)
+        True
+        """
+        core = getattr(filter, "_core", None)
+        if not isinstance(core, Core) or isinstance(filter, Stream):
+            raise FilterError(f"retune got a {type(filter).__name__}; give a Filter")
+        with self._lock:
+            values = self._state.values if self._state else None
+            state = State(self._core, 1 if values is None else len(values), values)
+            call(lib.filt_stream_retune, state.handle, core.handle)
+            self._core = state.core = core
+            self._state = self._state and state
+            self._one_channel = self._one_channel and state
+
     def process(self, block: ArrayLike) -> Samples:
         """Filter the next block. After an error the stream is as it was before the call."""
         with self._lock:
@@ -105,7 +133,7 @@ class Stream:
         state = self._state or State(self._core, len(source))
         starting = self._starting.copy() if self._state else np.ones(len(source), bool)
         before = state.bytes[:]
-        with _as_plane(time_last(y, axis)) as target:
+        with as_plane(time_last(y, axis)) as target:
             if (usable := self._between_gaps(x, axis)) is not None:
                 finite = self._advance_between_gaps(state, starting, source, target, usable)
             else:

@@ -1,6 +1,8 @@
-"""Seeded FIR specifications, and a check of a mask that owes nothing to the library."""
+"""Seeded FIR specifications, and checks of masks by FFT, for the tests and the benchmark."""
 
 import numpy as np
+
+import filt_py as fp
 
 
 def specification(seed, most_taps=1200):
@@ -41,3 +43,13 @@ def misses(taps, passband, stopband, ripple, attenuation):
         else:
             found += ["attenuation"] * int(inside.max() > 10 ** (-attenuation / 20))
     return found
+
+
+def decimation_limits(factor):
+    """In dB: the greatest change up to 0.8 of the new Nyquist frequency, and gain from it on."""
+    impulses = np.zeros((factor, 500 * factor))  # one at each phase, out of reach of the ends
+    impulses[range(factor), range(250 * factor, 251 * factor)] = 1
+    response = fp.decimate(impulses, factor)[::-1].T.ravel()
+    size = 1 << 13
+    gain = 20 * np.log10(abs(np.fft.rfft(response, 2 * size * factor)) + 1e-30)
+    return abs(gain[: int(0.8 * size) + 2]).max(), gain[size:].max()

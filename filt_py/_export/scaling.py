@@ -10,7 +10,7 @@ from .._math.analysis import frequency_grid, response
 from .._run.apply import apply
 
 PASS_THROUGH = np.array([[1.0, 0, 0, 1, 0, 0]])
-MOST_WORK = 1 << 24  # samples times stages, which bounds the time that a slow filter takes
+MOST_WORK = 1 << 22  # samples times stages, which bounds the time that a slow filter takes
 
 
 def probe_length(core: Core, tolerance: float) -> int:

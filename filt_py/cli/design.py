@@ -15,7 +15,8 @@ from .._design.bands import design_band
 from .._errors import FilterError
 from .._export import export
 from .._files.replacing import replacing
-from .._filter import Filter, chain
+from .._filter import Filter, chain, load
+from .._math.convert import same_rate
 from .._plot import AFTER, BEFORE, draw_gain, new_figure
 from . import recipe
 from .output import save_figure, say
@@ -33,19 +34,27 @@ MOST_TONE_SAMPLES = 1 << 22
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE.flt", help="save the filter; - prints it")
     parser.add_argument("--plot", metavar="FILE.png", help="draw its response")
+    parser.add_argument("--filter", metavar="FILE.flt", help="start from a saved filter")
     recipe.add_flags(parser)
 
 
 def run(options: Namespace) -> None:
     """Design a filter. With no flags at a terminal, ask for a second-order one."""
-    if not recipe.has_flags(options) and options.fs is None and sys.stdin.isatty():
+    has_filter = options.filter is not None or recipe.has_flags(options)
+    if not has_filter and options.fs is None and sys.stdin.isatty():
         _interview(options)
         return
-    if options.fs is None or not recipe.has_flags(options):
+    saved = [] if options.filter is None else [load(options.filter)]
+    fs = saved[0].fs if saved else options.fs
+    if fs is None or not has_filter:
         raise FilterError(
             "give --fs and a band, as in: filt design --fs 1000 --notch 50 -o TMP.flt"
         )
-    filter_ = chain(*recipe.build(options, options.fs))
+    if saved and options.fs is not None and not same_rate(options.fs, fs):
+        raise FilterError(
+            f"{options.filter} is for {fs:.12g} Hz, not {options.fs:.12g}; leave out --fs"
+        )
+    filter_ = chain(*saved, *recipe.build(options, fs))
     if options.plot:
         save_figure(filter_.plot(), options.plot)
     if options.output:

@@ -188,8 +188,50 @@ int filt_stream_run_strided(filt_stream *stream, const void *in, void *out,
  * (oldest first), then two values a section. *count receives the number of doubles. */
 double *filt_stream_state(filt_stream *stream, size_t *count);
 
+/* The sections' state as the transposed direct form II has it (SciPy's zi): two values a section,
+ * one channel after another. */
+void filt_stream_get_zi(const filt_stream *stream, double *zi);
+void filt_stream_set_zi(filt_stream *stream, const double *zi);
+
+/* Goes on with another stable filter, of the same rate and numbers of sections and taps, without a
+ * click. The old filter may then be freed. */
+int filt_stream_retune(filt_stream *stream, const filt_filter *filter, filt_report *report);
+
 /* Releases a stream. NULL is allowed. */
 void filt_stream_free(filt_stream *stream);
+
+/* ---- Decimation --------------------------------------------------------------------------- */
+
+/* Output k lies at input k * factor. The gain is 1 at DC, within 0.01 dB of that up to 0.8 of the
+ * new Nyquist frequency, and 100 dB down from that frequency on. The ends are continued by linear
+ * prediction. `out` may not overlap `in`. */
+
+#define FILT_MAX_FACTOR 16777216
+
+/* Decimates a whole record of one channel to frames / factor samples, rounded up. */
+int filt_decimate(const double *in, double *out, size_t frames, size_t factor, filt_report *report);
+
+/* The same block by block, with the same result. An output comes once its inputs have. */
+typedef struct filt_decimator filt_decimator;
+
+int filt_decimator_create(filt_decimator **decimator, size_t factor, size_t channels,
+                          filt_report *report);
+
+/* The most frames that a block of this many can give; exactly those that a last block gives. */
+size_t filt_decimator_room(const filt_decimator *decimator, size_t frames);
+
+/* Takes the next block, its channels interleaved, and tells the frames written in *made. With
+ * `last` the signal ends, and the next block starts a new one. Only predicting an end allocates; if
+ * that fails, the signal is dropped. */
+int filt_decimator_run(filt_decimator *decimator, const double *in, double *out, size_t frames,
+                       int last, size_t *made);
+
+/* The same in any layout, whose `frames` are those of `in`. */
+int filt_decimator_run_strided(filt_decimator *decimator, const void *in, void *out,
+                               const filt_layout *layout, int last, size_t *made);
+
+/* Releases a decimator. NULL is allowed. */
+void filt_decimator_free(filt_decimator *decimator);
 
 /* ---- Files -------------------------------------------------------------------------------- */
 

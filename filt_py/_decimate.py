@@ -1,0 +1,146 @@
+"""Lowering the sampling rate by a whole factor."""
+
+import math
+import threading
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import choice, integer
+from ._errors import FilterError
+from ._native import call, check, ffi, lib
+from ._samples import (
+    Samples,
+    as_readable,
+    c_buffers,
+    mask_of,
+    require_finite,
+    result_dtype,
+    time_axis,
+    time_last,
+)
+from ._stream import as_plane
+
+Nan = Literal["raise", "propagate"]
+CHANNELS_AT_A_TIME = 16  # of a record, which bounds the scratch
+GAP_REMEDY = 'fill the gaps first, or pass nan="propagate" to widen them'
+
+
+class _Channels:
+    """Owns a filt_decimator."""
+
+    def __init__(self, factor: int, count: int) -> None:
+        made = ffi.new("filt_decimator **")
+        call(lib.filt_decimator_create, made, factor, count)
+        self.handle = ffi.gc(made[0], lib.filt_decimator_free)
+
+    def room(self, frames: int) -> int:
+        return max(1, int(lib.filt_decimator_room(self.handle, frames)))
+
+    def run(self, x: Samples, y: Samples, last: bool) -> tuple[int, bool]:
+        """From one plane to the start of another: the frames written, and if they are finite."""
+        made = ffi.new("size_t *")
+        assert y.shape[1] >= self.room(x.shape[1])
+        source, target, layout = c_buffers(x[:, :0], y[:, :0])
+        layout.frames = x.shape[1]
+        status = check(
+            lib.filt_decimator_run_strided(self.handle, source, target, layout, last, made)
+        )
+        return made[0], not status
+
+
+def _samples(x: object) -> Samples:
+    """A masked sample counts as NaN."""
+    samples, _ = as_readable(x)
+    mask = mask_of(x)
+    return samples if mask is None or not mask.any() else np.where(mask, np.nan, samples)
+
+
+def _empty(like: Samples, axis: int, frames: int) -> Samples:
+    return np.empty((*like.shape[:axis], frames, *like.shape[axis + 1 :]), result_dtype(like.dtype))
+
+
+def decimate(x: ArrayLike, factor: int, *, axis: int = -1, nan: Nan = "raise") -> Samples:
+    """Keep every `factor`th sample, and first remove what would alias.
+
+    Sample k of the result is at sample k * factor of `x`. The gain is 1 at DC, within 0.01 dB of
+    that up to 0.8 of the new Nyquist frequency, and 100 dB down from that frequency on.
+
+    nan: on NaN or infinity, "raise", or "propagate" it to the outputs that depend on it.
+
+    >>> fp.decimate(np.arange(45), 10).round(6) + 0
+    array([ 0., 10., 20., 30., 40.])
+    """
+    factor = integer("factor", factor, 1, lib.FILT_MAX_FACTOR)
+    choice("nan", nan, ("raise", "propagate"))
+    samples = _samples(x)
+    axis = time_axis(axis, samples.ndim)
+    y = _empty(samples, axis, -(-samples.shape[axis] // factor))
+    if not y.size:
+        return y
+    source, finite = time_last(samples, axis).reshape(-1, samples.shape[axis]), True
+    with as_plane(time_last(y, axis)) as target:
+        for start in range(0, len(source), CHANNELS_AT_A_TIME):
+            part = slice(start, start + CHANNELS_AT_A_TIME)
+            finite &= _Channels(factor, len(source[part])).run(source[part], target[part], True)[1]
+    if not finite and nan == "raise":
+        require_finite(samples, remedy=GAP_REMEDY)
+        raise FilterError("the output overflowed; scale the samples down")
+    return y
+
+
+class Decimator:
+    """`decimate` block by block, with the same result. The first block fixes the channels.
+
+    An output comes once its inputs have, so a block may give none, and `finish` gives the rest.
+
+    >>> decimator = fp.Decimator(10)
+    >>> parts = [decimator.process(block) for block in np.ones((100, 500))]
+    >>> len(np.concatenate([*parts, decimator.finish()]))
+    5000
+    """
+
+    def __init__(self, factor: int, *, axis: int = -1, nan: Nan = "raise") -> None:
+        self._factor = integer("factor", factor, 1, lib.FILT_MAX_FACTOR)
+        choice("nan", nan, ("raise", "propagate"))
+        self._axis, self._nan = axis, nan
+        self._lock = threading.Lock()
+        self._channels: _Channels | None = None
+        self._no_frames: Samples = np.empty(0)  # with the channels and the dtype of the last block
+
+    def process(self, block: ArrayLike) -> Samples:
+        """Take the next block. After an error the decimator is as it was before the call."""
+        x = _samples(block)
+        if self._nan == "raise":
+            require_finite(x, remedy=GAP_REMEDY)
+        no_frames = _empty(x, time_axis(self._axis, x.ndim), 0)
+        with self._lock:
+            if self._channels and _kind(no_frames) != _kind(self._no_frames):
+                raise FilterError(
+                    f"the block is {x.dtype} {x.shape}, whose channels are not those of the blocks "
+                    "before; call finish(), or make another Decimator"
+                )
+            self._no_frames = no_frames
+            return self._run(x, last=False) if x.size else no_frames
+
+    def finish(self) -> Samples:
+        """The last outputs. The next block starts a new signal."""
+        with self._lock:
+            y = self._run(self._no_frames, last=True) if self._channels else self._no_frames
+            self._channels = None
+            return y
+
+    def _run(self, x: Samples, last: bool) -> Samples:
+        axis = time_axis(self._axis, x.ndim)
+        source = time_last(x, axis)
+        source = source.reshape(math.prod(source.shape[:-1]), x.shape[axis])
+        self._channels = self._channels or _Channels(self._factor, len(source))
+        y = _empty(x, axis, self._channels.room(x.shape[axis]))
+        with as_plane(time_last(y, axis)) as target:
+            made, _ = self._channels.run(source, target, last)
+        return y.take(np.arange(made), axis)
+
+
+def _kind(x: Samples) -> tuple[Any, ...]:
+    return x.shape, x.dtype.kind == "c"

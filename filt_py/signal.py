@@ -1,0 +1,195 @@
+"""SciPy's `sosfilt` and `sosfiltfilt`, argument for argument, on libfilt's kernels.
+
+    from filt_py.signal import sosfilt, sosfiltfilt
+
+Errors are of SciPy's kinds. What the kernels can't take goes to SciPy, if that is installed.
+"""
+
+import functools
+import operator
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import Floats
+from ._core import Core, create, doubles
+from ._errors import FilterError
+from ._native import lib
+from ._run.record import run, run_between, run_if_small
+from ._samples import C_TYPES, Samples, is_addressable, planes, time_last
+from ._state import State
+from ._stream import as_plane
+
+__all__ = ["sosfilt", "sosfiltfilt"]
+
+KEPT_FILTERS = 32
+PADS = ("odd", "even", "constant", None)
+
+
+@functools.lru_cache(KEPT_FILTERS)
+def _prepared(coefficients: bytes, dtype: np.dtype[Any]) -> Core | None:
+    rows = np.frombuffer(coefficients, dtype).reshape(-1, 6)
+    if not (rows[:, 3] == 1).all():
+        raise FilterError("sos[:, 3] should be all ones; divide each row by its a0")
+    fits = len(rows) <= lib.FILT_MAX_SECTIONS and np.isfinite(rows).all()
+    return create(1, rows) if fits else None
+
+
+def _core_of(sos: Samples) -> Core | None:
+    """None if the kernels can't take the sections."""
+    if sos.ndim not in (1, 2) or not sos.size or sos.shape[-1] != 6:
+        raise FilterError(f"sos has shape {sos.shape}; sos array must be shape (n_sections, 6)")
+    if sos.dtype.kind not in "biuf" or sos.itemsize > 8:
+        return None
+    return _prepared(sos.tobytes(), sos.dtype)
+
+
+def _frames(x: Samples, axis: int) -> int:
+    if not x.ndim:
+        raise FilterError("x is a single number; x must be at least 1-D")
+    if not -x.ndim <= operator.index(axis) < x.ndim:
+        raise np.exceptions.AxisError(axis, x.ndim)
+    if not x.shape[axis]:
+        raise FilterError(f"x has shape {x.shape}, with no samples on axis {axis}; give some")
+    return int(x.shape[axis])
+
+
+def _from_scipy(name: str, *arguments: Any) -> Any:
+    try:
+        import scipy.signal
+    except ModuleNotFoundError:
+        raise NotImplementedError(
+            f"without SciPy, {name} takes up to {lib.FILT_MAX_SECTIONS} real, finite sections, "
+            "stable ones for sosfiltfilt, and no long double or objects; install scipy"
+        ) from None
+    return getattr(scipy.signal, name)(*arguments)
+
+
+def _buffers(x: Samples, dtype: np.dtype[Any]) -> tuple[Samples, Samples]:
+    """An input that C can read, and the array for the result. They may be one."""
+    gives = C_TYPES[x.dtype][1] if x.dtype in C_TYPES else x.dtype
+    if gives == dtype and is_addressable(x):
+        return x, np.empty_like(x, dtype)
+    y = x.astype(dtype)
+    return y, y
+
+
+def _with_state(core: Core, x: Samples, y: Samples, zi: Samples) -> Samples:
+    """Filters time-last arrays. `zi`, and the result, are (their channels..., sections, 2)."""
+    values: Floats = np.array(zi, np.float64, order="C")
+    state = State(core, x.size // x.shape[-1])
+    lib.filt_stream_set_zi(state.handle, doubles(values))
+    with as_plane(y) as target:
+        state.advance(x.reshape(target.shape), target)
+    lib.filt_stream_get_zi(state.handle, doubles(values))
+    return values
+
+
+@overload
+def sosfilt(sos: ArrayLike, x: ArrayLike, axis: int = -1, zi: None = None) -> Samples: ...
+@overload
+def sosfilt(sos: ArrayLike, x: ArrayLike, axis: int, zi: ArrayLike) -> tuple[Samples, Samples]: ...
+@overload
+def sosfilt(
+    sos: ArrayLike, x: ArrayLike, axis: int = -1, *, zi: ArrayLike
+) -> tuple[Samples, Samples]: ...
+def sosfilt(
+    sos: ArrayLike, x: ArrayLike, axis: int = -1, zi: ArrayLike | None = None
+) -> Samples | tuple[Samples, Samples]:
+    """Filter `x` along `axis` through rows of b0 b1 b2 1 a1 a2.
+
+    With `zi`, of shape (sections, ..., 2, ...), start from that state and return the last one too.
+
+    >>> from filt_py.signal import sosfilt
+    >>> sosfilt([1, 0, 0, 1, -0.5, 0], [1, 0, 0], zi=[[1, 0]])
+    (array([2. , 1. , 0.5]), array([[0.25, 0.  ]]))
+    """
+    sos, x = np.asarray(sos), np.asarray(x)
+    _frames(x, axis)
+    core = _core_of(sos)
+    zi = None if zi is None else np.asarray(zi)
+    dtype = np.result_type(sos, x) if zi is None else np.result_type(sos, x, zi)
+    if dtype.char not in "fdgFDGO":
+        raise NotImplementedError(f"input type '{dtype}' not supported; give floats")
+    if not core or dtype.char in "gGO":
+        result: Samples = _from_scipy("sosfilt", sos, x, axis, zi)
+        return result
+    if zi is None:
+        return _from_rest(core, x, axis, dtype)
+
+    axis %= x.ndim
+    shape = (len(core.sos), *x.shape[:axis], 2, *x.shape[axis + 1 :])
+    if zi.shape != shape:
+        raise FilterError(
+            f"Invalid zi shape: with axis={axis}, x of shape {x.shape} and {shape[0]} sections, "
+            f"zi must have shape {shape}, got {zi.shape}"
+        )
+    x, y = _buffers(x, dtype)
+    zf = np.array(zi, dtype)
+    if x.size:
+        by_channel = time_last(zf, axis + 1)
+        order = list(range(by_channel.ndim))
+        order.insert(-1, order.pop(int(dtype.kind == "c")))  # the sections, to just before the 2
+        by_channel = by_channel.transpose(order)
+        by_channel[...] = _with_state(core, time_last(x, axis), time_last(y, axis), by_channel)
+    return y, zf
+
+
+def _from_rest(core: Core, x: Samples, axis: int, dtype: np.dtype[Any]) -> Samples:
+    if x.dtype == dtype and (y := run_if_small(core, x, axis, lib.FILT_CAUSAL)) is not None:
+        return y
+    x, y = _buffers(x, dtype)
+    if x.size:
+        for source, target in planes(time_last(x, axis), time_last(y, axis)):
+            run(core, source, target, lib.FILT_CAUSAL)
+    return y
+
+
+def _pad(inward: Samples, padtype: str | None, length: int) -> Samples:
+    """The samples that lie outside a plane's first, from the nearest on."""
+    end: Floats = inward[:, :1].astype(float)
+    mirrored: Floats = inward[:, 1 : length + 1].astype(float)
+    if padtype == "odd":
+        return 2 * end - mirrored
+    return mirrored if padtype == "even" else end.repeat(length, axis=1)
+
+
+def sosfiltfilt(
+    sos: ArrayLike,
+    x: ArrayLike,
+    axis: int = -1,
+    padtype: Literal["odd", "even", "constant"] | None = "odd",
+    padlen: int | None = None,
+) -> Samples:
+    """Filter forward and then backward, with `padlen` samples of `padtype` added at each end.
+
+    SciPy's default padding is short for a slow filter; `Filter.clean` has better ends.
+
+    >>> from filt_py.signal import sosfiltfilt
+    >>> sosfiltfilt([0.5, 0.5, 0, 1, 0, 0], [0, 0, 4, 0, 0], padlen=2)
+    array([0., 1., 2., 1., 0.])
+    """
+    sos, x = np.asarray(sos), np.asarray(x)
+    core = _core_of(sos)
+    frames = _frames(x, axis)
+    if padtype not in PADS:
+        raise FilterError(f"padtype is {padtype!r}; choose from {', '.join(map(repr, PADS))}")
+    dtype = np.result_type(sos if sos.dtype.kind in "fc" else np.float64, x)
+    if not core or not core.is_stable or dtype.char not in "fdFD":
+        result: Samples = _from_scipy("sosfiltfilt", sos, x, axis, padtype, padlen)
+        return result
+    if padlen is None:
+        unused = min(np.count_nonzero(core.sos[:, column] == 0) for column in (2, 5))
+        padlen = 3 * (2 * len(core.sos) + 1 - int(unused))
+    length = max(0, operator.index(padlen)) if padtype else 0
+    if frames <= length:
+        raise FilterError(
+            f"The length of the input vector x must be greater than padlen, which is {length}."
+        )
+    x, y = _buffers(x, dtype)
+    if x.size:
+        for source, target in planes(time_last(x, axis), time_last(y, axis)):
+            head, tail = (_pad(source[:, ::step], padtype, length) for step in (1, -1))
+            run_between(core, head[:, ::-1], source, tail, target)
+    return y

@@ -1,0 +1,70 @@
+/* Only the last stage has to be steep, and it runs at the lowest rate. An earlier one need stop
+ * no more than what would fold to below the final Nyquist frequency. */
+#include "antialias.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define FLAT_SHARE 0.8 /* of the final Nyquist frequency */
+
+/* A Kaiser window, and how far from the cutoff its stop and pass bands begin, in units of the rate
+ * over the length. They leave every factor within its limits, with a little to spare. */
+#define BETA 10.3
+#define TO_STOP_BAND 3.39
+#define TO_PASS_BAND 2.9
+
+enum { LARGE_STAGE = 16 }; /* primes are gathered into one stage up to this factor */
+
+size_t filt_split_factor(size_t factor, size_t factors[FILT_MOST_STAGES]) {
+    size_t last_first[FILT_MOST_STAGES], count = 0;
+    for (size_t prime = 2; factor > 1; prime++) {
+        if (prime * prime > factor)
+            prime = factor;
+        for (; factor % prime == 0; factor /= prime) {
+            if (count > 1 && last_first[count - 1] * prime <= LARGE_STAGE)
+                last_first[count - 1] *= prime;
+            else
+                last_first[count++] = prime;
+        }
+    }
+    for (size_t s = 0; s < count; s++)
+        factors[s] = last_first[count - 1 - s];
+    return count;
+}
+
+static double bessel_i0(double x) {
+    double sum = 1, term = 1;
+    for (int k = 1; term > 1e-17 * sum; k++) {
+        term *= x * x / (4 * k * k);
+        sum += term;
+    }
+    return sum;
+}
+
+int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report *report) {
+    double nyquist = 0.5 / (double)(factor * rest); /* as are all these, over the stage's rate */
+    double pass = FLAT_SHARE * nyquist, stop = 1 / (double)factor - nyquist;
+    double length = (TO_STOP_BAND + (rest > 1 ? TO_STOP_BAND : TO_PASS_BAND)) / (stop - pass);
+    size_t count = 8 * (size_t)ceil((length + 2) / 8), middle = count / 2;
+    if (count > FILT_MAX_TAPS)
+        return FILT_REPORT(report, FILT_ELIMIT,
+                           "decimating by the prime %zu would take %zu taps, past the limit of %d; "
+                           "choose a factor made of smaller primes",
+                           factor, count, FILT_MAX_TAPS);
+    double *taps = calloc(count, sizeof *taps);
+    if (!taps)
+        return FILT_NO_MEMORY(report);
+    double band = 2 * FILT_PI * (stop - TO_STOP_BAND / (double)(count - 2));
+    double sum = taps[middle] = band * bessel_i0(BETA);
+    for (size_t k = 1; k < middle; k++) {
+        double out = (double)k / (double)(middle - 1);
+        double tap = sin(band * (double)k) / (double)k * bessel_i0(BETA * sqrt(1 - out * out));
+        taps[middle - k] = taps[middle + k] = tap;
+        sum += 2 * tap;
+    }
+    for (size_t k = 0; k < count; k++)
+        taps[k] /= sum;
+    int status = filt_create(filter, 1, NULL, 0, taps, count, report);
+    free(taps);
+    return status;
+}

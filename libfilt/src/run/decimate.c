@@ -1,0 +1,246 @@
+/* Decimation in stages. Each keeps a line of inputs for every channel, works out only the outputs
+ * that are kept, and appends them to the next one's lines. A whole record is one last block. */
+#include "../design/antialias.h"
+#include "../filter.h"
+#include "ends.h"
+#include "schedule.h"
+#include "stream.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    BLOCK = 2048,      /* about as many frames are taken in at a time */
+    EXTRA_WINDOW = 160 /* a stage predicts an end from so many more inputs than it has taps */
+};
+
+typedef struct {
+    filt_filter *filter; /* NULL where the last stage's outputs are gathered */
+    size_t factor, taps;
+    size_t window; /* inputs that are awaited at the start, and kept for the end */
+    double *lines;
+    size_t capacity; /* of each line */
+
+    /* A line starts with room for the predicted past, half of the taps long. */
+    size_t filled, next; /* places in a line: after its inputs, and of the next output's first */
+    int started;
+} stage;
+
+struct filt_decimator {
+    size_t factor, channels, count, block;
+    uint64_t taken, given; /* frames, since the signal began */
+    double *prediction;
+    stage stages[FILT_MOST_STAGES + 1];
+};
+
+static double *line_of(const stage *s, size_t channel) { return s->lines + channel * s->capacity; }
+
+static void restart(filt_decimator *decimator) {
+    decimator->taken = decimator->given = 0;
+    for (stage *s = decimator->stages; s <= decimator->stages + decimator->count; s++) {
+        s->filled = s->taps / 2;
+        s->next = 0;
+        s->started = 0;
+    }
+}
+
+/* `arriving` is the most frames that come to the stage at once. */
+static int allocate_lines(stage *s, size_t channels, size_t arriving) {
+    s->window = s->taps + EXTRA_WINDOW;
+    s->capacity = 2 * s->window + arriving + 2 * s->taps;
+    if (channels < SIZE_MAX / sizeof *s->lines / s->capacity)
+        s->lines = malloc(channels * s->capacity * sizeof *s->lines);
+    return s->lines != NULL;
+}
+
+static int build(filt_decimator *decimator, filt_report *report) {
+    size_t factors[FILT_MOST_STAGES] = {1}, rest = decimator->factor, longest = 1;
+    decimator->count = filt_split_factor(rest, factors);
+    size_t group = 64 * factors[0]; /* the kernels work out as many outputs together */
+    size_t arriving = decimator->block = (BLOCK + group - 1) / group * group;
+    stage *s = decimator->stages;
+    for (size_t i = 0; i < decimator->count; i++, s++) {
+        s->factor = factors[i];
+        rest /= s->factor;
+        int status = filt_antialias(&s->filter, s->factor, rest, report);
+        if (status)
+            return status;
+        s->taps = s->filter->tap_count;
+        if (!allocate_lines(s, decimator->channels, arriving))
+            return FILT_NO_MEMORY(report);
+        arriving = (s->window + arriving + s->taps) / s->factor + 1;
+        longest = s->taps > longest ? s->taps : longest;
+    }
+    decimator->prediction = malloc(longest * sizeof *decimator->prediction);
+    if (!decimator->prediction || !allocate_lines(s, decimator->channels, arriving))
+        return FILT_NO_MEMORY(report);
+    return 0;
+}
+
+int filt_decimator_create(filt_decimator **decimator, size_t factor, size_t channels,
+                          filt_report *report) {
+    if (!decimator)
+        return FILT_NULL_ARGUMENT(report);
+    if (factor < 1 || factor > FILT_MAX_FACTOR)
+        return FILT_REPORT(report, FILT_EINVAL, "the factor is %zu; give 1 to %d", factor,
+                           FILT_MAX_FACTOR);
+    if (!channels)
+        return FILT_REPORT(report, FILT_EINVAL, "there are no channels; give one or more");
+    filt_decimator *made = malloc(sizeof *made);
+    if (!made)
+        return FILT_NO_MEMORY(report);
+    *made = (filt_decimator){.factor = factor, .channels = channels};
+    int status = build(made, report);
+    if (status) {
+        filt_decimator_free(made);
+        return status;
+    }
+    restart(made);
+    *decimator = made;
+    return 0;
+}
+
+void filt_decimator_free(filt_decimator *decimator) {
+    if (!decimator)
+        return;
+    for (size_t i = 0; i <= decimator->count; i++) {
+        filt_free(decimator->stages[i].filter);
+        free(decimator->stages[i].lines);
+    }
+    free(decimator->prediction);
+    free(decimator);
+}
+
+size_t filt_decimator_room(const filt_decimator *decimator, size_t frames) {
+    uint64_t in_all = (decimator->taken + frames + decimator->factor - 1) / decimator->factor;
+    return (size_t)(in_all - decimator->given);
+}
+
+/* Drops old inputs if the lines could not take that many more and a predicted end. */
+static void make_room(stage *s, size_t channels, size_t arriving) {
+    if (s->filled + arriving + s->taps <= s->capacity)
+        return;
+    size_t dropped = s->filled - s->window;
+    for (size_t c = 0; c < channels; c++)
+        memmove(line_of(s, c), line_of(s, c) + dropped, s->window * sizeof *s->lines);
+    s->filled -= dropped;
+    s->next -= dropped;
+}
+
+/* Continues the lines by half of the taps, from the `known` inputs that end at `end`. The direction
+ * is -1 into the past, and 1 into the future. */
+static int predict(filt_decimator *decimator, const stage *s, size_t end, ptrdiff_t direction,
+                   size_t known) {
+    filt_ends ends;
+    int status = filt_ends_plan(&ends, s->filter, known, FILT_ZERO_PHASE_PREDICT);
+    for (size_t c = 0; c < decimator->channels && !status; c++) {
+        double *at = line_of(s, c) + end;
+        status = filt_ends_continue(&ends, at, -direction * (ptrdiff_t)sizeof *at, FILT_DOUBLE,
+                                    decimator->prediction);
+        for (size_t t = 0; t < s->taps / 2 && !status; t++)
+            at[direction * (ptrdiff_t)(t + 1)] = decimator->prediction[t];
+    }
+    return status;
+}
+
+/* Hands on every output that the stage's inputs allow. */
+static int advance(filt_decimator *decimator, stage *s, int last) {
+    size_t half = s->taps / 2;
+    size_t known = s->started ? s->window : filt_min(s->window, s->filled - half);
+    if (known < s->window && !last)
+        return 0;
+    int status = s->started ? 0 : predict(decimator, s, half, -1, known);
+    s->started = 1;
+    if (last && !status) {
+        status = predict(decimator, s, s->filled - 1, 1, known);
+        s->filled += half - 1; /* so that the last output lies on or before the last input */
+    }
+    if (status || s->filled < s->next + s->taps)
+        return status;
+
+    size_t frames = (s->filled - s->next - s->taps) / s->factor + 1;
+    stage *after = s + 1;
+    make_room(after, decimator->channels, frames);
+    for (size_t c = 0; c < decimator->channels; c++)
+        s->filter->cascade.kernels->run_spaced(s->filter->taps, s->taps, line_of(s, c) + s->next,
+                                               s->factor, line_of(after, c) + after->filled,
+                                               frames);
+    s->next += frames * s->factor;
+    after->filled += frames;
+    return 0;
+}
+
+/* Takes up to a block from the job, writes what that gives, and moves the job on past both. */
+static int run_block(filt_decimator *decimator, filt_job *job, int last) {
+    stage *first = decimator->stages, *gathered = first + decimator->count;
+    size_t frames = filt_min(decimator->block, job->frames);
+    make_room(first, job->channels, frames);
+    for (size_t c = 0; c < job->channels && frames; c++)
+        filt_read_channel(filt_view_from(job->in, 0, c), line_of(first, c) + first->filled, frames);
+    first->filled += frames;
+    decimator->taken += frames;
+    job->frames -= frames;
+    if (job->frames)
+        job->in = filt_view_from(job->in, frames, 0);
+
+    int status = 0;
+    for (stage *s = first; s < gathered && !status; s++)
+        status = advance(decimator, s, last && !job->frames);
+    if (status || !gathered->filled)
+        return status;
+    for (size_t c = 0; c < job->channels; c++) {
+        filt_write_channel(filt_view_from(job->out, 0, c), line_of(gathered, c), gathered->filled,
+                           1);
+        if (!filt_all_finite(line_of(gathered, c), gathered->filled, 1))
+            status = FILT_WNONFINITE;
+    }
+    job->out = filt_view_from(job->out, gathered->filled, 0);
+    decimator->given += gathered->filled;
+    gathered->filled = 0;
+    return status;
+}
+
+int filt_decimator_run_strided(filt_decimator *decimator, const void *in, void *out,
+                               const filt_layout *layout, int last, size_t *made) {
+    filt_job job;
+    if (!decimator || !made || filt_job_from_layout(&job, in, out, layout) ||
+        job.channels != decimator->channels || (!out && last && decimator->taken))
+        return FILT_EINVAL;
+    *made = 0;
+    if (!job.frames && !(last && decimator->taken))
+        return 0;
+    uint64_t given = decimator->given;
+    int status = 0;
+    unsigned long mode = filt_flush_subnormals();
+    do {
+        int outcome = run_block(decimator, &job, last);
+        status = outcome ? outcome : status;
+    } while (job.frames && status >= 0);
+    filt_restore_mode(mode);
+    *made = (size_t)(decimator->given - given);
+    if (last || status < 0)
+        restart(decimator);
+    return status;
+}
+
+int filt_decimator_run(filt_decimator *decimator, const double *in, double *out, size_t frames,
+                       int last, size_t *made) {
+    if (!decimator)
+        return FILT_EINVAL;
+    ptrdiff_t frame = (ptrdiff_t)decimator->channels;
+    filt_layout layout = {FILT_DOUBLE, frames, decimator->channels, frame, 1, frame, 1};
+    return filt_decimator_run_strided(decimator, in, out, &layout, last, made);
+}
+
+int filt_decimate(const double *in, double *out, size_t frames, size_t factor,
+                  filt_report *report) {
+    filt_decimator *decimator = NULL;
+    size_t made = 0;
+    int status = filt_decimator_create(&decimator, factor, 1, report);
+    if (status)
+        return status;
+    status = filt_decimator_run(decimator, in, out, frames, 1, &made);
+    filt_decimator_free(decimator);
+    return status ? FILT_REPORT(report, status, "%s", filt_strerror(status)) : 0;
+}

@@ -1,0 +1,254 @@
+/* Carrying a stream's state over to another filter.
+ *
+ * A digital section's state means little to a section with other coefficients. But the section is
+ * the bilinear transform of an analog one, in s = (z - 1) / (z + 1), whose state is what its
+ * integrators hold. Turning a knob on the analog filter leaves that as it is, so we do the same. */
+#include "../filter.h"
+#include "stream.h"
+
+#include <stdint.h>
+#include <string.h>
+
+/* Below this share of its fellows, a quantity is only rounding. */
+#define DUST 1e-9
+
+/* (b2 s^2 + b1 s + b0) / (s^2 + a1 s + a0). Left alone from a state n, its output is
+ * (n[1] s + n[0]) / (s^2 + a1 s + a0), which starts at n[1]. */
+typedef struct {
+    double b2, b1, b0, a1, a0;
+    double lead; /* what the denominator was divided by */
+} analog;
+
+static analog analog_of(const filt_filter *filter, size_t k) {
+    const double *row = filter->sos + k * FILT_ROW;
+    double lead = filt_sum3(1, -row[4], row[5]);
+    return (analog){.b2 = filt_sum3(row[0], -row[1], row[2]) / lead,
+                    .b1 = 2 * (row[0] - row[2]) / lead,
+                    .b0 = filt_sum3(row[0], row[1], row[2]) / lead,
+                    .a1 = 2 * (1 - row[5]) / lead,
+                    .a0 = filt_sum3(1, row[4], row[5]) / lead,
+                    .lead = lead};
+}
+
+static void make_analog(const filt_filter *filter, size_t k, double *state) {
+    const filt_section *section = filter->cascade.sections + k;
+    double scale = 2 * section->scale / analog_of(filter, k).lead, s1 = state[0], s2 = state[1];
+    state[0] = ((1 - section->shift) * s1 + s2) * scale;
+    state[1] = ((1 + section->shift) * s1 - s2) * scale;
+}
+
+static void make_digital(const filt_filter *filter, size_t k, double *state) {
+    const filt_section *section = filter->cascade.sections + k;
+    const double *row = filter->sos + k * FILT_ROW;
+    double scale = analog_of(filter, k).lead / section->scale / 4, n1 = state[1];
+    double n0 = row[2] == 0 && row[5] == 0 ? n1 : state[0]; /* first order: s + 1 has to cancel */
+    state[0] = (n0 + n1) * scale;
+    state[1] = ((1 + section->shift) * n0 - (1 - section->shift) * n1) * scale;
+}
+
+/* Solves (p[1] s + p[0]) x = r[1] s + r[0] at the poles of `section`. Where p vanishes at one, x is
+ * not determined, and is left as it is. */
+static void divide_at_poles(const double r[2], const double p[2], analog section, double x[2]) {
+    double size = p[0] * p[0] + section.a0 * p[1] * p[1];
+    double norm = size - section.a1 * p[0] * p[1];
+    if (fabs(norm) <= DUST * size)
+        return;
+    x[0] = (r[0] * (p[0] - section.a1 * p[1]) + section.a0 * r[1] * p[1]) / norm;
+    x[1] = (r[1] * p[0] - r[0] * p[1]) / norm;
+}
+
+/* Changes the states of two neighbours, n and n + 2, to those that give the same output when the
+ * second runs first. */
+static void swap_states(analog first, analog second, double *n) {
+    const double *m = n + 2;
+    /* The numerator of their joint output, lowest power first: n B(second) + m A(first). */
+    double joint[4] = {n[0] * second.b0 + m[0] * first.a0,
+                       n[0] * second.b1 + m[0] * first.a1 + n[1] * second.b0 + m[1] * first.a0,
+                       n[0] * second.b2 + m[0] + n[1] * second.b1 + m[1] * first.a1,
+                       n[1] * second.b2 + m[1]};
+    /* It has to equal x B(first) + y A(second), and at the second's poles y drops out. */
+    double square = joint[2] - second.a1 * joint[3];
+    double remainder[2] = {joint[0] - second.a0 * square,
+                           joint[1] - second.a0 * joint[3] - second.a1 * square};
+    double numerator[2] = {first.b0 - first.b2 * second.a0, first.b1 - first.b2 * second.a1};
+    double x[2] = {m[0], m[1]};
+    divide_at_poles(remainder, numerator, second, x);
+    n[0] = x[0];
+    n[1] = x[1];
+    n[3] = joint[3] - x[1] * first.b2;
+    n[2] = joint[2] - x[0] * first.b2 - x[1] * first.b1 - second.a1 * n[3];
+}
+
+/* How much higher and more damped section i is than section j, in logarithms. */
+static filt_complex difference(const filt_filter *filter, size_t i, size_t j) {
+    analog a = analog_of(filter, i), b = analog_of(filter, j);
+    double higher = log(a.a0 / b.a0) / 2;
+    return (filt_complex){higher, log(a.a1 / b.a1) - higher};
+}
+
+/* Finds which new section takes over from each old one. The designers order sections to keep
+ * rounding low, so two filters of a sweep may differ in order. Heirs are exchanged while that
+ * lessens the summed squares of the moves. */
+static void match(const filt_filter *old, const filt_filter *new, uint16_t *heirs) {
+    size_t count = old->cascade.count;
+    for (size_t k = 0; k < count; k++)
+        heirs[k] = (uint16_t)k;
+    for (int exchanged = 1; exchanged;) {
+        exchanged = 0;
+        for (size_t i = 0; i < count; i++) {
+            for (size_t j = 0; j < i; j++) {
+                filt_complex was = difference(old, i, j), is = difference(new, heirs[i], heirs[j]);
+                if (was.re * is.re + was.im * is.im < -DUST) {
+                    uint16_t kept = heirs[i];
+                    heirs[i] = heirs[j];
+                    heirs[j] = kept;
+                    exchanged = 1;
+                }
+            }
+        }
+    }
+}
+
+/* Sorts the old sections, and their states, into the order of their heirs. */
+static void reorder(const filt_filter *old, const uint16_t *heirs, uint16_t *order, double *state) {
+    for (size_t next = 0; next < old->cascade.count; next++) {
+        size_t k = next;
+        for (; k > 0 && heirs[order[k - 1]] > heirs[next]; k--) {
+            swap_states(analog_of(old, order[k - 1]), analog_of(old, next), state + 2 * (k - 1));
+            order[k] = order[k - 1];
+        }
+        order[k] = (uint16_t)next;
+    }
+}
+
+/* A section on its own scale of frequency: its damping, and the shares of a high-pass, a band-pass
+ * and a low-pass in its output. */
+typedef struct {
+    double frequency, damping, high, band, low;
+} mix;
+
+static mix mix_of(analog a) {
+    double frequency = sqrt(a.a0);
+    mix m = {frequency, a.a1 / frequency, a.b2, a.b1 / frequency, a.b0 / a.a0};
+    double least = DUST * (fabs(m.high) + fabs(m.band) + fabs(m.low));
+    m.high = fabs(m.high) > least ? m.high : 0;
+    m.low = fabs(m.low) > least ? m.low : 0;
+    return m;
+}
+
+/* How much of a change is only in the way the gain is shared out among the sections. */
+static double rescaling(mix old, mix new) {
+    int both_pass_low = old.low != 0 && new.low != 0;
+    if (both_pass_low && fabs(new.low / old.low - 1) < sqrt(DUST))
+        return 1;
+    if (old.high != 0 && new.high != 0)
+        return new.high / old.high;
+    if (both_pass_low)
+        return new.low / old.low;
+    if (old.band != 0 && new.band != 0)
+        return new.band / new.damping / (old.band / old.damping);
+    return 1;
+}
+
+/* The second value of a state, over the frequency, that a steady input of 1 leaves. */
+static double settled(mix m) { return m.damping * m.low - m.band; }
+
+/* What a section's state tells of its input; zeros if it tells nothing. */
+typedef struct {
+    double level;  /* the input, low-passed */
+    double recent; /* and with its band-passed part, which makes up for the lag */
+} input;
+
+static input input_of(mix m, const double *n) {
+    double readout[2] = {m.low - m.high, m.band - m.high * m.damping};
+    double state[2] = {n[0] / m.frequency, n[1]}, low[2] = {0, 0}; /* the state of the low-pass */
+    if (fabs(readout[0]) + fabs(readout[1]) > DUST * fabs(m.high))
+        divide_at_poles(state, readout, (analog){.a1 = m.damping, .a0 = 1}, low);
+    return (input){low[1], low[1] + m.damping * (low[0] - m.damping * low[1])};
+}
+
+/* The output is kept from jumping, and a steady input from leaving a transient. `louder` is how
+ * much the section's output is scaled up, and `gain` how much of that happens within it. */
+static void carry_over(mix old, mix new, double louder, double gain, double *n) {
+    input x = input_of(old, n);
+    double second = n[0] / old.frequency + (settled(new) / gain - settled(old)) * x.level;
+    n[0] = louder * second * new.frequency;
+    n[1] = louder * (n[1] - (new.high / gain - old.high) * x.recent);
+}
+
+static void carry_all(const filt_filter *old, const filt_filter *new, const uint16_t *heirs,
+                      double *state) {
+    uint16_t order[FILT_MAX_SECTIONS];
+    for (size_t k = 0; k < old->cascade.count; k++)
+        make_analog(old, k, state + 2 * k);
+    reorder(old, heirs, order, state);
+    double louder = 1; /* the last section's output is the filter's, so it keeps its scale */
+    for (size_t k = old->cascade.count; k-- > 0;) {
+        mix was = mix_of(analog_of(old, order[k])), is = mix_of(analog_of(new, k));
+        double gain = rescaling(was, is);
+        carry_over(was, is, louder, gain, state + 2 * k);
+        make_digital(new, k, state + 2 * k);
+        louder /= gain;
+    }
+}
+
+/* Adds what a steady input leaves in the sections. */
+static void add_settled(const filt_filter *filter, double level, double *state, double *scratch) {
+    filt_cascade_settle(&filter->cascade, level, scratch);
+    for (size_t i = 0; i < 2 * filter->cascade.count; i++)
+        state[i] += scratch[i];
+}
+
+/* An offset may be far larger than the signal. If both filters give it the same gain, it goes
+ * round the sections' changes, and so leaves no trace. */
+static void retune_channel(const filt_filter *old, const filt_filter *new, const uint16_t *heirs,
+                           double *state, double *scratch) {
+    double was = filt_cascade_settle(&old->cascade, 1, scratch);
+    double is = filt_cascade_settle(&new->cascade, 1, scratch), offset = 0;
+    if (fabs(is - was) <= sqrt(DUST) * fabs(was)) {
+        double first[2] = {state[0], state[1]};
+        make_analog(old, 0, first);
+        offset = input_of(mix_of(analog_of(old, 0)), first).level;
+    }
+    add_settled(old, -offset, state, scratch);
+    carry_all(old, new, heirs, state);
+    add_settled(new, offset, state, scratch);
+}
+
+static int check_fit(const filt_filter *old, const filt_filter *new, filt_report *report) {
+    if (old->cascade.count != new->cascade.count || old->tap_count != new->tap_count)
+        return FILT_REPORT(report, FILT_EINVAL,
+                           "the stream runs %zu sections and %zu taps, and the new filter has %zu "
+                           "and %zu; keep the order, or make another stream",
+                           old->cascade.count, old->tap_count, new->cascade.count, new->tap_count);
+    if (fabs(new->fs / old->fs - 1) > DUST)
+        return FILT_REPORT(report, FILT_EINVAL,
+                           "the stream runs at %.15g Hz and the new filter at %.15g Hz; design it "
+                           "for the stream's rate",
+                           old->fs, new->fs);
+    if (old->cascade.kernels != new->cascade.kernels)
+        return FILT_REPORT(report, FILT_EINVAL,
+                           "the filters run on different kernels; make both under one FILT_ISA");
+    if (!filt_is_stable(old) || !filt_is_stable(new))
+        return FILT_REPORT(report, FILT_EUNSTABLE,
+                           "a filter that is not stable can't be retuned; make another stream");
+    return 0;
+}
+
+int filt_stream_retune(filt_stream *stream, const filt_filter *filter, filt_report *report) {
+    if (!stream || !filter)
+        return FILT_NULL_ARGUMENT(report);
+    const filt_filter *old = stream->filter;
+    int status = check_fit(old, filter, report);
+    if (status)
+        return status;
+    stream->filter = filter;
+    if (!memcmp(old->sos, filter->sos, old->cascade.count * FILT_ROW * sizeof *old->sos))
+        return 0;
+    uint16_t heirs[FILT_MAX_SECTIONS];
+    match(old, filter, heirs);
+    double *state = stream->state + filt_history(filter);
+    for (size_t c = 0; c < stream->channels; c++)
+        retune_channel(old, filter, heirs, state + c * stream->stride, stream->scratch);
+    return 0;
+}
