@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._arguments import choice, integer
 from ._errors import FilterError
 from ._native import call, check, ffi, lib
+from ._run.apply import LAST, doubt_last_axis
 from ._samples import (
     Samples,
     as_readable,
@@ -61,7 +62,7 @@ def _empty(like: Samples, axis: int, frames: int) -> Samples:
     return np.empty((*like.shape[:axis], frames, *like.shape[axis + 1 :]), result_dtype(like.dtype))
 
 
-def decimate(x: ArrayLike, factor: int, *, axis: int = -1, nan: Nan = "raise") -> Samples:
+def decimate(x: ArrayLike, factor: int, *, axis: int = LAST, nan: Nan = "raise") -> Samples:
     """Keep every `factor`th sample, and first remove what would alias.
 
     Sample k of the result is at sample k * factor of `x`. The gain is 1 at DC, within 0.01 dB of
@@ -75,6 +76,8 @@ def decimate(x: ArrayLike, factor: int, *, axis: int = -1, nan: Nan = "raise") -
     factor = integer("factor", factor, 1, lib.FILT_MAX_FACTOR)
     choice("nan", nan, ("raise", "propagate"))
     samples = _samples(x)
+    if axis is LAST:
+        doubt_last_axis(x)
     axis = time_axis(axis, samples.ndim)
     y = _empty(samples, axis, -(-samples.shape[axis] // factor))
     if not y.size:
@@ -101,7 +104,7 @@ class Decimator:
     5000
     """
 
-    def __init__(self, factor: int, *, axis: int = -1, nan: Nan = "raise") -> None:
+    def __init__(self, factor: int, *, axis: int = LAST, nan: Nan = "raise") -> None:
         self._factor = integer("factor", factor, 1, lib.FILT_MAX_FACTOR)
         choice("nan", nan, ("raise", "propagate"))
         self._axis, self._nan = axis, nan
@@ -116,6 +119,8 @@ class Decimator:
             require_finite(x, remedy=GAP_REMEDY)
         no_frames = _empty(x, time_axis(self._axis, x.ndim), 0)
         with self._lock:
+            if self._axis is LAST and not self._channels:
+                doubt_last_axis(block)
             if self._channels and _kind(no_frames) != _kind(self._no_frames):
                 raise FilterError(
                     f"the block is {x.dtype} {x.shape}, whose channels are not those of the blocks "

@@ -52,6 +52,12 @@ def test_axes_and_complex_samples(axis):
     assert error(fp.decimate(x, 3, axis=axis), real + 1j * imaginary) < 1e-14
 
 
+def test_columns_are_not_silently_taken_for_time():
+    for run in (lambda x: fp.decimate(x, 2), fp.Decimator(2).process):
+        with pytest.warns(fp.FilterWarning, match="axis=0"):
+            run(np.ones((100, 2)))
+
+
 def test_nothing_to_do():
     assert np.array_equal(fp.decimate(noise(5000), 1), noise(5000))
     assert fp.decimate(np.empty((3, 0)), 4).shape == (3, 0)

@@ -30,7 +30,7 @@ const char *filt_version(void);
 #define FILT_EFORMAT (-4)   /* a .flt file is damaged or too new */
 #define FILT_ELIMIT (-5)    /* past a size limit */
 #define FILT_EUNSTABLE (-6) /* needs a stable filter */
-#define FILT_WMAPPING 1     /* the legacy mapping put an edge far from where it was asked for */
+#define FILT_WMAPPING 1     /* an edge landed far from where it was asked for */
 #define FILT_WNONFINITE 2   /* the output holds NaN or infinity */
 
 /* Receives the cause and the remedy when the status is not zero. Every `report` may be NULL. */
@@ -164,7 +164,8 @@ int filt_run_float(const filt_filter *filter, const float *in, float *out, size_
 int filt_run_strided(const filt_filter *filter, const void *in, void *out,
                      const filt_layout *layout, filt_mode mode);
 
-/* The samples that a padded zero-phase run adds at each end of a record. */
+/* The samples that a padded zero-phase run adds at each end of a record. On a short one,
+ * FILT_ZERO_PHASE_PREDICT may add more, up to 524,288. */
 size_t filt_padding(const filt_filter *filter, size_t frames);
 
 /* A causal run, block by block. Only filt_stream_create allocates. */
