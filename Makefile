@@ -5,6 +5,7 @@ BIN := .venv/bin
 C_FILES := $(wildcard libfilt/*/*.[ch] libfilt/src/*/*.[ch] tests/*/*.[ch])
 EXTRAS_cli := cli
 EXTRAS_test := cli,dask,designer,formats,test
+EXTRAS_portable := cli,test,portable
 EXTRAS_lint := lint
 
 .PHONY: run test benchmark lint sanitize portable fuzz clean
@@ -27,7 +28,10 @@ lint: .venv/lint.installed .venv/test.installed
 	$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 	$(BIN)/clang-tidy --quiet $(filter %.c,$(C_FILES)) -- -std=c99 -Wall -Wextra -Ilibfilt/include
 
-sanitize portable fuzz:
+portable: .venv/portable.installed
+	$(BIN)/python -m pytest -q -n auto --dist loadfile tests/platforms/check_*.py $(OPTIONS)
+
+sanitize fuzz:
 	$(MAKE) -C tests/c $@
 
 clean:

@@ -14,7 +14,7 @@ def _reference():
 
 
 def precise_sosfilt(sos, x):
-    """One channel through the sections in long double."""
+    """One channel through the sections in double-double."""
     sos, y = np.ascontiguousarray(sos), np.array(x, np.float64)
     assert not _reference().precise_sosfilt(
         pointer(sos), c_size_t(len(sos)), pointer(y), c_size_t(len(y))

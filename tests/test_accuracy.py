@@ -1,4 +1,6 @@
-"""Seeded properties of every route and instruction set, against long double and plain C."""
+"""Seeded properties of every route and instruction set, against double-double and plain C."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -8,9 +10,7 @@ from scipy import signal
 import filt_py as fp
 
 from .oracles import error, noise, precise_sosfilt
-from .toolchain import using
-
-pytestmark = pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="no wide long double")
+from .toolchain import ISAS, using
 
 SECTIONS = {
     "one pole": signal.butter(1, 0.3, output="sos"),
@@ -31,9 +31,17 @@ SECTIONS = {
 }
 
 
-def assert_accurate(found, sos, x):
+def assert_accurate(sos, x, lengths):
+    """On every instruction set, for the first so many samples of x."""
+    filters = {}
+    for isa in ISAS:
+        with using(isa):
+            filters[isa] = fp.Filter.from_sos(sos, fs=1)
+    sos = filters["plain"].sos
     exact = precise_sosfilt(sos, x)
-    assert error(found, exact) <= max(1e-12, 4 * error(signal.sosfilt(sos, x), exact))
+    for (isa, made), n in itertools.product(filters.items(), lengths):
+        found = error(made.apply(x[:n]), exact[:n])
+        assert found <= 1e-12 or found <= 4 * error(signal.sosfilt(sos, x[:n]), exact[:n]), (isa, n)
 
 
 def lengths():
@@ -44,18 +52,16 @@ def lengths():
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_one_channel_of_every_length(isa, name):
-    made, x = fp.Filter.from_sos(SECTIONS[name], fs=1), noise(100_000)
-    for frames in (n for n in lengths() if n > 60):
-        assert_accurate(made.apply(x[:frames]), made.sos, x[:frames])
+def test_one_channel_of_every_length(name):
+    assert_accurate(SECTIONS[name], noise(100_000), [n for n in lengths() if n > 60])
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_offsets_tones_and_impulses(isa, name):
-    made, t = fp.Filter.from_sos(SECTIONS[name], fs=1), np.arange(200_000)
+def test_offsets_tones_and_impulses(name):
+    t = np.arange(200_000)
     tones = np.sin(2 * np.pi * 50 / 48000 * t) + np.sin(2 * np.pi * 11000.2 / 48000 * t)
     for x in (noise(len(t)) + 1e4, tones, 1.0 * (t == 7)):
-        assert_accurate(made.apply(x), made.sos, x)
+        assert_accurate(SECTIONS[name], x, [len(t)])
 
 
 @pytest.mark.parametrize("name", SECTIONS)
@@ -78,11 +84,13 @@ def test_layouts_and_carried_state_agree_with_the_plain_kernel(isa, name):
             assert error(found[finite], expected[finite]) < 1e-11
 
 
-def test_slow_filters_beat_the_plain_recursion(isa):
+def test_slow_filters_beat_the_plain_recursion():
     x = noise(10**6)
     for name in ("slow high-pass", "slow notch"):
-        sos = SECTIONS[name]
-        assert error(fp.Filter.from_sos(sos, fs=1).apply(x), precise_sosfilt(sos, x)) < 1e-12
+        exact = precise_sosfilt(SECTIONS[name], x)
+        for isa in ISAS:
+            with using(isa):
+                assert error(fp.Filter.from_sos(SECTIONS[name], fs=1).apply(x), exact) < 1e-12, isa
 
 
 @pytest.mark.parametrize("taps", [1, 2, 7, 16, 33, 101, 319, 700, 4001])

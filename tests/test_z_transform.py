@@ -1,5 +1,7 @@
 """Filters from coefficients and from analog ones, FIR design, and analysis."""
 
+from decimal import Decimal, localcontext
+
 import mpmath
 import numpy as np
 import pytest
@@ -28,10 +30,17 @@ def sampled_exactly(zeros, poles, gain, count):
             gain * mpmath.fprod(p - z for z in zeros) / mpmath.fprod(p - q for q in poles if q != p)
             for p in poles
         ]
-        steps, h = [mpmath.exp(p) for p in poles], []
+        steps = [mpmath.exp(p) for p in poles]
+        re, im, step_re, step_im = (
+            np.array([Decimal(str(getattr(value, part))) for value in values])
+            for values in (residues, steps)
+            for part in ("real", "imag")
+        )
+    h = []
+    with localcontext(prec=150):  # the same digits, ten times as fast
         for _ in range(count):
-            h.append(float(sum(residues).real))
-            residues = [r * step for r, step in zip(residues, steps, strict=True)]
+            h.append(float(re.sum()))
+            re, im = re * step_re - im * step_im, re * step_im + im * step_re
     h[0] += gain * (len(zeros) == len(poles))
     return np.array(h)
 

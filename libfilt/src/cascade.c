@@ -32,6 +32,20 @@ static filt_section shifted(const double *row, double shift) {
     return c;
 }
 
+static void find_steady_state(filt_cascade *cascade) {
+    double x = 1, *state = cascade->steady;
+    for (size_t k = 0; k < cascade->count; k++, state += 2) {
+        const filt_section *c = cascade->sections + k;
+        double d = 1 - c->shift; /* at z = 1 */
+        double y =
+            x * filt_sum3(c->b0 * d * d, c->b1 * d, c->b2) / filt_sum3(d * d, c->a1 * d, c->a2);
+        state[0] = y - c->b0 * x;
+        state[1] = d * state[0] - c->b1 * x + c->a1 * y;
+        x = y;
+    }
+    cascade->dc_gain = cascade->gain * x;
+}
+
 void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
     double gain = 1;
     for (size_t k = 0; k < cascade->count; k++) {
@@ -56,19 +70,13 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
         cascade->sections[k] = c;
     }
     cascade->gain = gain;
+    find_steady_state(cascade);
     cascade->decay = 0;
     cascade->memory = HUGE_VAL;
 }
 
 double filt_cascade_settle(const filt_cascade *cascade, double level, double *state) {
-    for (size_t k = 0; k < cascade->count; k++) {
-        const filt_section *c = cascade->sections + k;
-        double d = 1 - c->shift; /* at z = 1 */
-        double y =
-            level * filt_sum3(c->b0 * d * d, c->b1 * d, c->b2) / filt_sum3(d * d, c->a1 * d, c->a2);
-        state[2 * k] = y - c->b0 * level;
-        state[2 * k + 1] = d * state[2 * k] - c->b1 * level + c->a1 * y;
-        level = y;
-    }
-    return cascade->gain * level;
+    for (size_t i = 0; i < 2 * cascade->count; i++)
+        state[i] = level * cascade->steady[i];
+    return level * cascade->dc_gain;
 }

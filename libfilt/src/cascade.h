@@ -12,12 +12,14 @@ typedef struct {
     double *tables; /* for the kernels' tiles; NULL if they have none or it is not stable */
     double gain;    /* taken out of the monic sections; multiplies the output */
 
+    double *steady, dc_gain; /* the state and the output on a constant 1, if it is stable */
+
     /* The impulse response is below exp(headroom - decay n) of the peak gain. No decay is 0. */
     double decay, headroom;
     double memory; /* samples after which an input has faded below rounding */
 } filt_cascade;
 
-/* Fills `sections` and `gain` from `count` rows with a0 = 1. */
+/* Fills `sections`, `gain` and the steady state from `count` rows with a0 = 1. */
 FILT_INTERNAL void filt_cascade_prepare(filt_cascade *cascade, const double *sos);
 
 /* Fills `decay`, `headroom` and `memory` of a prepared, stable cascade. */

@@ -73,8 +73,9 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     if (status)
         return status;
 
-    /* One block: the object, the rows, the taps, the kernels' tables and sections. */
-    size_t doubles = sections * (FILT_ROW + kernels->table) + tap_count;
+    /* One block: the object, the rows, the taps, the steady state, the kernels' tables and
+     * sections. */
+    size_t doubles = sections * (FILT_ROW + 2 + kernels->table) + tap_count;
     filt_filter *made =
         malloc(sizeof *made + doubles * sizeof(double) + sections * sizeof(filt_section));
     if (!made)
@@ -83,8 +84,10 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     made->sos = (double *)(made + 1);
     made->taps = made->sos + sections * FILT_ROW;
     made->tap_count = tap_count;
-    made->cascade = (filt_cascade){
-        .kernels = kernels, .sections = (filt_section *)(made->sos + doubles), .count = sections};
+    made->cascade = (filt_cascade){.kernels = kernels,
+                                   .sections = (filt_section *)(made->sos + doubles),
+                                   .count = sections,
+                                   .steady = made->taps + tap_count};
     status = copy_coefficients(made, sos, taps, report);
     if (status) {
         free(made);
@@ -93,7 +96,7 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     filt_cascade_prepare(&made->cascade, made->sos);
     if (filt_is_stable(made)) {
         filt_cascade_measure_decay(&made->cascade);
-        prepare_tiles(&made->cascade, made->taps + tap_count);
+        prepare_tiles(&made->cascade, made->cascade.steady + 2 * sections);
     }
     *filter = made;
     return 0;

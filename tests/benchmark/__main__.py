@@ -1,13 +1,21 @@
 """Times libfilt against its peers. A ratio is the rival's time over ours: above 1, we lead."""
 
 import argparse
+import statistics
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, files, kernels, peers, resources
+from . import chart, files, jobs, kernels, peers, resources
 from .contest import describe, play
 
-TIMED = [kernels.one_channel, kernels.shapes, kernels.small, kernels.fir, kernels.ourselves]
+TIMED = [
+    jobs.real_jobs,
+    kernels.one_channel,
+    kernels.shapes,
+    kernels.small,
+    kernels.fir,
+    kernels.ourselves,
+]
 ONCE = [resources.accuracy, resources.memory, files.file_speed, files.file_memory]
 
 
@@ -33,6 +41,9 @@ def main():
                 for contest in group(rivals):
                     rows.append(play(contest, options.rounds))
                     print(describe(rows[-1]), flush=True)
+                if group is jobs.real_jobs:
+                    mean = statistics.geometric_mean(row["ratios"]["SciPy"] for row in rows)
+                    print(f"geometric mean of those jobs: {mean:.2f}x")
         if options.chart and isa == options.isa[0]:
             chart.draw(rows, f"{isa}, one thread", options.chart)
     print()

@@ -18,8 +18,8 @@ class Contest:
     tolerance: float = 1e-11
     expected: Callable | None = None  # by default, the first rival's result
     view: Callable = lambda result: result  # the part of a result that is checked
-    limits: list[Callable] = field(default_factory=list)
-    unchecked: bool = False  # the rivals are ourselves on other work
+    limits: list[Callable] = field(default_factory=list)  # a copy, then the arithmetic
+    unchecked: bool = False  # the rivals' results differ by design
 
 
 def _seconds(function):
@@ -47,10 +47,13 @@ def play(contest, rounds):
         "ns": float(np.median(times[:, 0])) * 1e9 / contest.count,
         "ratios": dict(zip(contest.rivals, ratios[1:], strict=False)),
         "limit": 1 / max(ratios[len(entrants) :]) if contest.limits else None,
+        "copies": 1 / ratios[len(entrants)] if contest.limits else None,
     }
 
 
 def describe(row):
     ratios = "  ".join(f"{name} {ratio:.2f}x" for name, ratio in row["ratios"].items())
-    limit = f"  [{row['limit']:.1f}x the limit]" if row["limit"] else ""
+    limit = (
+        f"  [{row['limit']:.1f}x the limit, {row['copies']:.2f}x a copy]" if row["limit"] else ""
+    )
     return f"{row['name']:38} {row['ns']:8.2f} ns  {ratios}{limit}"

@@ -46,6 +46,13 @@ def one_channel(peers):
     slow = fp.highpass(0.5, fs=48000, order=4)
     yield _causal("high-pass 0.5 Hz at 48 kHz", slow, x, peers, tolerance=1e-7)
     yield _causal("notch 50 Hz at 48 kHz", fp.notch(50, fs=48000), x, peers, tolerance=1e-7)
+    band = fp.bandpass(0.5, 40, fs=1000, order=4)
+    chain = fp.chain(band, fp.notch(50, fs=1000))
+    yield _causal("ECG band", band, x, peers, tolerance=1e-9)
+    yield _causal("ECG band and notch", chain, x, peers, tolerance=1e-9)
+    yield _causal("ECG band and notch, floats", chain, x.astype("f"), peers, tolerance=1e-2)
+    for name, frames in (("10^5", MILLION // 10), ("10^7", 10 * MILLION)):
+        yield _causal(f"ECG band, {name} samples", band, noise(frames), peers, tolerance=1e-9)
 
 
 def shapes(_):
@@ -64,8 +71,8 @@ def shapes(_):
     )
 
 
-def small(_):
-    filter_, blocks = lowpass(8), list(noise(1000, 64))
+def _in_blocks(order):
+    filter_, blocks = lowpass(order), list(noise(1000, 64))
     sos = filter_.sos
 
     def ours():
@@ -79,7 +86,12 @@ def small(_):
             results.append(y)
         return results
 
-    yield Contest("stream, blocks of 64, order 8", 64000, ours, {"SciPy": scipy}, view=np.array)
+    name = f"stream, blocks of 64, order {order}"
+    return Contest(name, 64000, ours, {"SciPy": scipy}, view=np.array)
+
+
+def small(_):
+    yield from map(_in_blocks, (8, 40))
 
     bank, data = FilterBank(1000, highpass=1, lowpass=100, notches=[50]), noise(5000).astype("f")
     loop = partial(plain_legacy_loop(bank.coefficients.values()), data)

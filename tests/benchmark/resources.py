@@ -1,5 +1,6 @@
 """Accuracy, memory and scaling, as lines of text."""
 
+import itertools
 import sys
 import time
 
@@ -22,18 +23,18 @@ def accuracy(peers):
         results = {"libfilt": filter_.apply(x), "SciPy": signal.sosfilt(filter_.sos, x)}
         results |= {name: peer(filter_.sos, x) for name, peer in peers.items()}
         errors = ", ".join(f"{name} {error(y, exact):.0e}" for name, y in results.items())
-        yield f"error against long double, {filter_}: {errors}"
+        yield f"error against double-double, {filter_}: {errors}"
 
 
 def memory(_):
-    for zero_phase in (False, True):
+    for zero_phase, dtype in itertools.product((False, True), ("float64", "int16")):
         script = (
-            "import numpy, filt_py; x = numpy.ones(10**8)\n"
+            f"import numpy, filt_py; x = numpy.ones(10**8, '{dtype}')\n"
             f"f = filt_py.lowpass(100, fs=1000, order=16); before = {PEAK}\n"
-            f"f.apply(x, zero_phase={zero_phase}); print(({PEAK} - before) / (x.nbytes / 2**20))"
+            f"y = f.apply(x, zero_phase={zero_phase}); print(({PEAK} - before) * 2**20 / y.nbytes)"
         )
         ratio = float(run(sys.executable, "-c", script).stdout)
-        yield f"memory over the output's size, 10^8 doubles, {zero_phase=}: {ratio:.3f}"
+        yield f"memory over the output's size, 10^8 of {dtype}, {zero_phase=}: {ratio:.3f}"
 
     filter_, signals = fp.lowpass(100, fs=1000, order=16), (noise(10**7), noise(10**8))
     ratios = []

@@ -1,9 +1,10 @@
-/* Every route through the kernels, against the difference equations in long double. Buffers are
+/* Every route through the kernels, against the difference equations in double-double. Buffers are
  * exactly as large as their layout, so that a sanitizer sees any step outside. */
 #include "check.h"
 
 #include <float.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,7 +53,9 @@ static buffer random_buffer(size_t frames, size_t channels, filt_type type) {
     int interleaved = (int)pick(2);
     buffer b = {.frame = interleaved ? (ptrdiff_t)channels : 1,
                 .channel = interleaved ? 1 : (ptrdiff_t)frames,
-                .size = type == FILT_FLOAT ? sizeof(float) : sizeof(double)};
+                .size = type == FILT_DOUBLE  ? 8
+                        : type == FILT_INT16 ? 2
+                                             : 4};
     b.memory = b.first = calloc(frames * channels, (size_t)b.size);
     REQUIRE(b.memory);
     if (!pick(3)) {
@@ -104,6 +107,37 @@ static void check_one_stream(const filt_filter *filter, size_t frames, size_t ch
     free(in.memory);
 }
 
+/* From integers, whose reflections are read where they lie, against doubles in place, whose pads
+ * are written out. */
+static void check_zero_phase(const filt_filter *filter, size_t frames, size_t channels) {
+    filt_type type = pick(2) ? FILT_INT16 : FILT_INT32;
+    filt_mode mode = pick(2) ? FILT_ZERO_PHASE : FILT_ZERO_PHASE_EVEN;
+    buffer in = random_buffer(frames, channels, type);
+    buffer out = random_buffer(frames, channels, FILT_DOUBLE);
+    buffer same = random_buffer(frames, channels, FILT_DOUBLE);
+    for (size_t i = 0; i < frames * channels; i++) {
+        int16_t x = (int16_t)(noise() * INT16_MAX);
+        if (type == FILT_INT16)
+            *(int16_t *)at(in, i % frames, i / frames) = x;
+        else
+            *(int32_t *)at(in, i % frames, i / frames) = x;
+        *(double *)at(same, i % frames, i / frames) = x;
+    }
+    filt_layout apart = {type, frames, channels, in.frame, in.channel, out.frame, out.channel};
+    filt_layout in_place = {FILT_DOUBLE,  frames,     channels,    same.frame,
+                            same.channel, same.frame, same.channel};
+    REQUIRE(filt_run_strided(filter, in.first, out.first, &apart, mode) == 0);
+    REQUIRE(filt_run_strided(filter, same.first, same.first, &in_place, mode) == 0);
+    for (size_t i = 0; i < frames * channels; i++) {
+        const double *found = at(out, i % frames, i / frames),
+                     *expected = at(same, i % frames, i / frames);
+        REQUIRE(fabs(*found - *expected) < 1e-11 * INT16_MAX);
+    }
+    free(in.memory);
+    free(out.memory);
+    free(same.memory);
+}
+
 void test_kernels_agree(void) {
     static const size_t counts[] = {1, 1, 1, 2, 3, 8, 15, 16, 17, 33, 70};
     for (int round = 0; round < 150; round++) {
@@ -112,6 +146,8 @@ void test_kernels_agree(void) {
         size_t frames = 1 + pick(round % 3 ? 30000 / channels : 70);
         (void)snprintf(context, sizeof context, "round %d, %zu x %zu", round, channels, frames);
         check_one_stream(filter, frames, channels);
+        if (round % 4 == 0)
+            check_zero_phase(filter, frames, channels);
         filt_free(filter);
     }
 }

@@ -73,8 +73,8 @@ typedef struct {
     size_t tile;  /* frames in a tile */
     size_t table; /* doubles that prepare_tiles works out for each section */
 
-    /* From `width` to `lanes` channels side by side. The scratch holds a tile, and `lanes` states.
-     */
+    /* Channels side by side, in groups of `lanes`; the last has `width` or more. The scratch holds
+     * a tile, and every lane's state. */
     void (*run_lanes)(const filt_task *task, const filt_job *job);
 
     /* A few channels through stable sections, with slices of time side by side. It returns the

@@ -37,9 +37,11 @@ typedef int32_t int32_vec __attribute__((vector_size(WIDTH * sizeof(int32_t))));
 /* Element i of SHUFFLE's result is element index(i, a) of x and y laid end to end. */
 #ifdef __clang__
 #define UNROLLED _Pragma("clang loop unroll(full)")
+#define BY_FOURS _Pragma("clang loop unroll_count(4)")
 #define SHUFFLE(x, y, index, a) __builtin_shufflevector(x, y, EACH(index, a))
 #else
 #define UNROLLED _Pragma("GCC unroll 16")
+#define BY_FOURS _Pragma("GCC unroll 4")
 #define SHUFFLE(x, y, index, a) __builtin_shuffle(x, y, (bits_vec){EACH(index, a)})
 #endif
 

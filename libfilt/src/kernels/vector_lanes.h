@@ -3,9 +3,9 @@
  * abreast hide the recursion's latency. Part of vector.h. */
 #include "vector_moves.h"
 
-enum { ABREAST = 4, LANES = ABREAST * WIDTH, BLOCK = 32, BLOCKS_AHEAD = 2 };
+enum { ABREAST = 4, LANES = ABREAST * WIDTH, BLOCK = 32 };
 
-typedef vec lane_row[ABREAST];
+typedef vec block_column[BLOCK + 1]; /* one spare, so that no two are a page apart */
 
 /* The first channel of vector v. Where channels run out, vectors overlap: both then work out the
  * same samples, so no lane needs a mask. */
@@ -13,78 +13,102 @@ static size_t first_channel(size_t v, size_t channels) {
     return filt_min(v * WIDTH, channels - WIDTH);
 }
 
-INLINE void exchange_state(const filt_task *task, size_t channels, lane_row *rows, direction way) {
-    for (size_t v = 0; v < ABREAST; v++) {
+/* Each vector's state is a column, two values a section. */
+INLINE void exchange_state(const filt_task *task, size_t channels, size_t vectors, vec *columns,
+                           direction way) {
+    const wanted idle = {(char *)columns, (char *)columns, 0, 0};
+    size_t size = 2 * task->count;
+    for (size_t v = 0; v < vectors; v++) {
         double *state = task->state + (ptrdiff_t)first_channel(v, channels) * task->stride;
         filt_view view = {(char *)state, sizeof(double), task->stride * (ptrdiff_t)sizeof(double),
                           FILT_DOUBLE};
-        column c = {rows[0] + v, ABREAST, 2 * task->count};
         if (way == GATHER)
-            gather(c, &view, WIDTH);
+            gather(columns + v * size, size, &view, WIDTH, &idle);
         else
-            scatter(c, &view, WIDTH, 1);
+            scatter(columns + v * size, size, &view, WIDTH, 1, &idle);
     }
 }
 
-/* One of `shares` parts of the lines of the block that starts the view. */
-static wanted block_lines(filt_view view, size_t channels, size_t share, size_t shares) {
-    int by_frame = filt_is_interleaved(view, channels);
-    ptrdiff_t along = by_frame ? view.channel : view.frame;
-    size_t samples = by_frame ? channels : BLOCK, spacing = filt_distance(along);
-    if (spacing > FILT_CACHE_LINE)
-        return (wanted){0};
-    ptrdiff_t line = along < 0 ? -FILT_CACHE_LINE : FILT_CACHE_LINE;
-    size_t lines = (samples * spacing + FILT_CACHE_LINE - 1) / FILT_CACHE_LINE + (size_t)by_frame;
-    if (share >= lines)
-        return (wanted){0};
-    return (wanted){view.data + (ptrdiff_t)share * line, by_frame ? view.frame : view.channel,
-                    (ptrdiff_t)shares * line, by_frame ? BLOCK : channels,
-                    (lines - share + shares - 1) / shares};
-}
-
-INLINE void filter_block(filt_form form, const filt_section *section, lane_row *state,
-                         lane_row *block, size_t frames, wanted ahead) {
+/* The state's columns are `size` long. The first `asking` frames ask for lines. */
+INLINE void filter_block(filt_form form, const filt_section *section, vec *state, size_t size,
+                         block_column *block, size_t frames, wanted ahead, size_t asking) {
     const section_vec c = splat_section(section);
     vec s1[ABREAST], s2[ABREAST];
-    UNROLLED for (int v = 0; v < ABREAST; v++) { s1[v] = state[0][v], s2[v] = state[1][v]; }
-    for (size_t t = 0; t < frames; t++) {
-        ask(&ahead, t);
+    UNROLLED for (size_t v = 0; v < ABREAST; v++) {
+        s1[v] = state[v * size], s2[v] = state[v * size + 1];
+    }
+    size_t t = 0;
+    for (; t < asking; t++) {
+        ask(&ahead);
         UNROLLED for (int v = 0; v < ABREAST; v++) {
-            block[t][v] = step(&c, form, &s1[v], &s2[v], block[t][v]);
+            block[v][t] = step(&c, form, &s1[v], &s2[v], block[v][t]);
         }
     }
-    UNROLLED for (int v = 0; v < ABREAST; v++) { state[0][v] = s1[v], state[1][v] = s2[v]; }
+    for (; t < frames; t++)
+        UNROLLED for (int v = 0; v < ABREAST; v++) {
+            block[v][t] = step(&c, form, &s1[v], &s2[v], block[v][t]);
+        }
+    UNROLLED for (size_t v = 0; v < ABREAST; v++) {
+        state[v * size] = s1[v], state[v * size + 1] = s2[v];
+    }
+}
+
+enum { MOST_ASKING = 4 }; /* sections */
+
+/* Where channels lie apart, each of the first sections asks for one line of every channel. */
+INLINE wanted across_channels(const filt_job *job, size_t section, size_t askers) {
+    filt_job later = filt_job_frames(*job, 2 * (size_t)BLOCK + section * (BLOCK / askers), 0);
+    return (wanted){later.in.data, later.out.data, later.in.channel, later.out.channel};
+}
+
+/* The job's first frames, a block's at most, for the vectors from `first` on. Interleaved channels
+ * ask for the next block in the order of memory, by `next`. */
+INLINE void run_block(const filt_task *task, const filt_job *job, size_t first, vec *state,
+                      wanted *next, int interleaved) {
+    block_column *block = (block_column *)task->scratch;
+    size_t askers = filt_min(task->count, MOST_ASKING), size = 2 * task->count;
+    for (size_t v = 0; v < ABREAST; v++) {
+        filt_view from = filt_view_from(job->in, 0, first_channel(first + v, job->channels));
+        const wanted share = take(next, BLOCK / 2);
+        gather(block[v], job->frames, &from, WIDTH, &share);
+    }
+    for (size_t k = 0; k < task->count; k++) {
+        wanted ahead = *next;
+        size_t asking = 0;
+        if (k < askers) {
+            ahead = interleaved ? take(next, BLOCK) : across_channels(job, k, askers);
+            asking = interleaved ? job->frames : filt_min(job->channels, job->frames);
+        }
+        const filt_section *section = task->sections + k;
+        WITH_FORM(section->form, filter_block, section, state + first * size + 2 * k, size, block,
+                  job->frames, ahead, asking);
+    }
+    for (size_t v = 0; v < ABREAST && (first + v) * WIDTH < job->channels && !task->state_only;
+         v++) {
+        filt_view to = filt_view_from(job->out, 0, first_channel(first + v, job->channels));
+        const wanted share = take(next, BLOCK / 2);
+        scatter(block[v], job->frames, &to, WIDTH, task->gain, &share);
+    }
 }
 
 static TARGET void run_lanes(const filt_task *task, const filt_job *job) {
-    lane_row *block = (lane_row *)task->scratch, *state = block + BLOCK;
-    exchange_state(task, job->channels, state, GATHER);
+    size_t channels = job->channels, groups = (channels + LANES - 1) / LANES;
+    vec *state = ((block_column *)task->scratch)[ABREAST];
+    int interleaved = filt_is_interleaved(job->in, channels);
+    size_t turns =
+        groups * BLOCK * (filt_min(task->count, MOST_ASKING) + (task->state_only ? 2 : 4));
+    wanted next = {0};
+    if (interleaved)
+        next = (wanted){NULL, NULL, pace(job->in, channels, BLOCK * channels, turns),
+                        pace(job->out, channels, BLOCK * channels, turns)};
 
-    /* The first sections ask for a later block's input and output by turns. */
-    enum { MOST_ASKING = 4 };
-    const filt_view views[2] = {job->in, task->state_only ? job->in : job->out};
-    size_t asking = filt_min(task->count, MOST_ASKING);
-    wanted lines[MOST_ASKING];
-    for (size_t k = 0; k < asking; k++)
-        lines[k] = block_lines(views[k % 2], job->channels, k / 2, (asking + 1 - k % 2) / 2);
-
+    exchange_state(task, channels, groups * ABREAST, state, GATHER);
     for (size_t t = 0; t < job->frames; t += BLOCK) {
-        size_t frames = filt_min(BLOCK, job->frames - t);
-        for (size_t v = 0; v < ABREAST; v++) {
-            filt_view from = filt_view_from(job->in, t, first_channel(v, job->channels));
-            gather((column){block[0] + v, ABREAST, frames}, &from, WIDTH);
-        }
-        for (size_t k = 0; k < task->count; k++) {
-            wanted ahead = k < asking ? lines[k] : (wanted){0};
-            if (ahead.rows)
-                ahead.at += (ptrdiff_t)(t + (size_t)BLOCKS_AHEAD * BLOCK) * views[k % 2].frame;
-            const filt_section *section = task->sections + k;
-            WITH_FORM(section->form, filter_block, section, state + 2 * k, block, frames, ahead);
-        }
-        for (size_t v = 0; v < ABREAST && v * WIDTH < job->channels && !task->state_only; v++) {
-            filt_view to = filt_view_from(job->out, t, first_channel(v, job->channels));
-            scatter((column){block[0] + v, ABREAST, frames}, &to, WIDTH, task->gain);
-        }
+        filt_job block = filt_job_frames(*job, t, filt_min(BLOCK, job->frames - t));
+        next.in = filt_view_from(block.in, BLOCK, 0).data;
+        next.out = filt_view_from(block.out, BLOCK, 0).data;
+        for (size_t group = 0; group < groups; group++)
+            run_block(task, &block, group * ABREAST, state, &next, interleaved);
     }
-    exchange_state(task, job->channels, state, SCATTER);
+    exchange_state(task, channels, groups * ABREAST, state, SCATTER);
 }

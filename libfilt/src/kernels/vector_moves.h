@@ -1,4 +1,5 @@
-/* Between the caller's samples and rows of vectors, a channel in each element. Part of vector.h. */
+/* Between the caller's samples and a column of vectors, a channel in each element. Part of
+ * vector.h. */
 #ifndef FILT_VECTOR_MOVES_H
 #define FILT_VECTOR_MOVES_H
 
@@ -23,65 +24,96 @@ INLINE void transpose(vec rows[WIDTH]) {
 #endif
 }
 
-typedef enum { GATHER, SCATTER } direction;
-
-/* One vector of each row. */
+/* Input and output that will be wanted soon. Each loop asks for a line of both at every turn, so
+ * that memory and arithmetic overlap. */
 typedef struct {
-    vec *top;
-    size_t pitch, rows;
-} column;
+    const char *in, *out;
+    ptrdiff_t in_step, out_step;
+} wanted;
+
+INLINE void ask(wanted *w) {
+    __builtin_prefetch(w->in, 0, 2);
+    __builtin_prefetch(w->out, 0, 2);
+    w->in += w->in_step;
+    w->out += w->out_step;
+}
+
+/* The step at which so many turns get through `samples` of a view, in the order of memory. */
+static ptrdiff_t pace(filt_view view, size_t channels, size_t samples, size_t turns) {
+    ptrdiff_t sample =
+        filt_is_interleaved(view, channels) ? view.frame / (ptrdiff_t)channels : view.frame;
+    ptrdiff_t step = (ptrdiff_t)((filt_distance(sample) * samples + turns - 1) / turns);
+    return sample < 0 ? -step : step;
+}
+
+/* The next so many turns' worth. */
+INLINE wanted take(wanted *w, ptrdiff_t turns) {
+    wanted share = *w;
+    w->in += turns * w->in_step;
+    w->out += turns * w->out_step;
+    return share;
+}
+
+typedef enum { GATHER, SCATTER } direction;
 
 /* A column and its samples. Elements past the channels stand for channel 0 too, and are stored
  * first, so that it overwrites them. */
 typedef struct {
-    column c;
+    vec *column;
+    size_t frames;
     char *lane[WIDTH];
     ptrdiff_t frame;
     vec gain;
+    wanted ahead;
 } transfer;
 
 /* Each channel is contiguous, forward or backward: move squares, transposed. */
 INLINE size_t move_squares(const transfer *m, direction way, filt_type type, int backward) {
-    ptrdiff_t size = filt_sample_size(type), pitch = (ptrdiff_t)m->c.pitch;
-    size_t t = 0;
-    for (; t + WIDTH <= m->c.rows; t += WIDTH) {
-        ptrdiff_t lowest = (ptrdiff_t)t + (backward ? WIDTH - 1 : 0);
-        ptrdiff_t offset = lowest * (backward ? -size : size), down = backward ? -pitch : pitch;
-        vec square[WIDTH], *row = m->c.top + lowest * pitch;
+    const ptrdiff_t size = filt_sample_size(type), step = backward ? -WIDTH * size : WIDTH * size;
+    const size_t whole = m->frames / WIDTH * WIDTH;
+    wanted ahead = m->ahead;
+    ptrdiff_t offset = backward ? step + size : 0;
+    for (vec *rows = m->column; rows < m->column + whole; rows += WIDTH, offset += step) {
+        vec square[WIDTH];
+        UNROLLED for (int i = 0; i < WIDTH / 4; i++) { ask(&ahead); }
         UNROLLED for (int i = 0; i < WIDTH; i++) {
-            square[i] = way == GATHER ? load(m->lane[i] + offset, type) : row[i * down] * m->gain;
+            square[i] = way == GATHER ? load(m->lane[i] + offset, type)
+                                      : rows[backward ? WIDTH - 1 - i : i] * m->gain;
         }
         transpose(square);
         UNROLLED for (int i = WIDTH - 1; i >= 0; i--) {
             if (way == GATHER)
-                row[i * down] = square[i];
+                rows[backward ? WIDTH - 1 - i : i] = square[i];
             else
                 store(m->lane[i] + offset, type, square[i]);
         }
     }
-    return t;
+    return whole;
 }
 
 /* The channels are neighbours in memory: move whole vectors. */
 INLINE size_t move_vectors(const transfer *m, direction way, filt_type type) {
-    for (size_t t = 0; t < m->c.rows; t++) {
+    wanted ahead = m->ahead;
+    BY_FOURS for (size_t t = 0; t < m->frames; t++) {
         char *at = m->lane[0] + (ptrdiff_t)t * m->frame;
+        if (t % 2 == 0)
+            ask(&ahead);
         if (way == GATHER)
-            m->c.top[t * m->c.pitch] = load(at, type);
+            m->column[t] = load(at, type);
         else
-            store(at, type, m->c.top[t * m->c.pitch] * m->gain);
+            store(at, type, m->column[t] * m->gain);
     }
-    return m->c.rows;
+    return m->frames;
 }
 
 INLINE void move_samples(const transfer *m, size_t first, direction way, filt_type type) {
-    for (size_t t = first; t < m->c.rows; t++) {
+    for (size_t t = first; t < m->frames; t++) {
         ptrdiff_t offset = (ptrdiff_t)t * m->frame;
         if (way == GATHER) {
 #define SAMPLE(i, unused) filt_sample(m->lane[i] + offset, type)
-            m->c.top[t * m->c.pitch] = (vec){EACH(SAMPLE, 0)};
+            m->column[t] = (vec){EACH(SAMPLE, 0)};
         } else {
-            vec row = m->c.top[t * m->c.pitch] * m->gain;
+            vec row = m->column[t] * m->gain;
             UNROLLED for (int i = WIDTH - 1; i >= 0; i--) {
                 filt_set_sample(m->lane[i] + offset, type, row[i]);
             }
@@ -89,11 +121,13 @@ INLINE void move_samples(const transfer *m, size_t first, direction way, filt_ty
     }
 }
 
-INLINE void move(column c, const filt_view *view, size_t channels, double gain, direction way,
-                 filt_type type) {
+INLINE void move(vec *column, size_t frames, const filt_view *view, size_t channels, double gain,
+                 const wanted *ahead, direction way, filt_type type) {
     ptrdiff_t size = filt_sample_size(type);
-#define LANE(i, unused) view->data + ((i) < channels ? (i) : 0) * view->channel
-    const transfer m = {c, {EACH(LANE, 0)}, view->frame, splat(gain)};
+#define LANE(i, used) (view->data + ((i) < (used) ? (i) : 0) * view->channel)
+    transfer m = {column, frames, {EACH(LANE, WIDTH)}, view->frame, splat(gain), *ahead};
+    if (__builtin_expect(channels < WIDTH, 0))
+        m = (transfer){column, frames, {EACH(LANE, channels)}, view->frame, splat(gain), *ahead};
     size_t moved = 0;
     if (m.frame == size)
         moved = move_squares(&m, way, type, 0);
@@ -104,42 +138,25 @@ INLINE void move(column c, const filt_view *view, size_t channels, double gain, 
     move_samples(&m, moved, way, type);
 }
 
-/* Both take 1 to WIDTH channels. */
-static TARGET void gather(column to, const filt_view *from, size_t channels) {
+/* Both take up to WIDTH channels. */
+static TARGET void gather(vec *to, size_t frames, const filt_view *from, size_t channels,
+                          const wanted *ahead) {
     if (from->type == FILT_DOUBLE)
-        move(to, from, channels, 1, GATHER, FILT_DOUBLE);
+        move(to, frames, from, channels, 1, ahead, GATHER, FILT_DOUBLE);
     else if (from->type == FILT_FLOAT)
-        move(to, from, channels, 1, GATHER, FILT_FLOAT);
+        move(to, frames, from, channels, 1, ahead, GATHER, FILT_FLOAT);
     else if (from->type == FILT_INT16)
-        move(to, from, channels, 1, GATHER, FILT_INT16);
+        move(to, frames, from, channels, 1, ahead, GATHER, FILT_INT16);
     else
-        move(to, from, channels, 1, GATHER, FILT_INT32);
+        move(to, frames, from, channels, 1, ahead, GATHER, FILT_INT32);
 }
 
-static TARGET void scatter(column from, const filt_view *to, size_t channels, double gain) {
+static TARGET void scatter(vec *from, size_t frames, const filt_view *to, size_t channels,
+                           double gain, const wanted *ahead) {
     if (to->type == FILT_DOUBLE)
-        move(from, to, channels, gain, SCATTER, FILT_DOUBLE);
+        move(from, frames, to, channels, gain, ahead, SCATTER, FILT_DOUBLE);
     else
-        move(from, to, channels, gain, SCATTER, FILT_FLOAT);
-}
-
-/* Cache lines to ask for ahead of their use, a few with each row that a section filters, so that
- * memory and arithmetic overlap. Row t asks for at + t * step + i * apart. */
-typedef struct {
-    const char *at;
-    ptrdiff_t step, apart;
-    size_t rows, lines;
-} wanted;
-
-INLINE void ask(const wanted *w, size_t t) {
-    if (t < w->rows) {
-        const char *at = w->at + (ptrdiff_t)t * w->step;
-        size_t lines = w->lines;
-        do {
-            __builtin_prefetch(at, 0, 2);
-            at += w->apart;
-        } while (--lines);
-    }
+        move(from, frames, to, channels, gain, ahead, SCATTER, FILT_FLOAT);
 }
 
 #endif

@@ -1,12 +1,10 @@
 /* What vector_tiles.h needs to know of each section, worked out with sections in lanes.
  * Part of vector.h. */
 
-#ifndef SLICE
 enum {
     COLUMNS = WIDTH == 8 ? 4 : 3, /* vectors abreast: as many as the registers hold */
-    SLICE = WIDTH == 8 ? 56 : 104 /* frames; no power of two, for the sake of the cache's sets */
+    SLICE = WIDTH == 8 ? 56 : 88  /* frames; no power of two, for the sake of the cache's sets */
 };
-#endif
 enum { DOUBLINGS = WIDTH == 8 ? 3 : WIDTH / 2, TILE = WIDTH * COLUMNS * SLICE };
 
 typedef struct {

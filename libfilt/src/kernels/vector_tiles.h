@@ -7,7 +7,7 @@
 #include "vector_moves.h"
 #include "vector_tables.h"
 
-typedef vec tile_row[COLUMNS];
+typedef vec tile_column[SLICE];
 
 /* A section's state in every lane. */
 typedef struct {
@@ -49,120 +49,132 @@ INLINE void scan(const section_table *table, const state_vec ends[COLUMNS],
     state[1] = after[last % COLUMNS].s2[last / COLUMNS];
 }
 
-INLINE void weigh(state_vec *end, const double weight[2], vec x) {
-    end->s1 = FMA(splat(weight[0]), x, end->s1);
-    end->s2 = FMA(splat(weight[1]), x, end->s2);
+INLINE state_vec weight_at(const section_table *table, size_t t) {
+    return (state_vec){splat(table->weight[t][0]), splat(table->weight[t][1])};
 }
 
-/* The first section's ends. The rows are `pitch` apart, and become the tile. */
-INLINE void weigh_input(const section_table *table, tile_row *rows, size_t pitch, tile_row *tile,
-                        state_vec ends[COLUMNS], wanted ahead) {
+INLINE void weigh(state_vec *end, state_vec weight, vec x) {
+    end->s1 = FMA(weight.s1, x, end->s1);
+    end->s2 = FMA(weight.s2, x, end->s2);
+}
+
+/* The first section's ends. With `spacing`, the tile is first picked from every so many of `dense`.
+ */
+INLINE void weigh_input(const section_table *table, tile_column *tile, const vec *dense,
+                        size_t spacing, state_vec ends[COLUMNS], wanted ahead) {
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
     for (size_t t = 0; t < SLICE; t++) {
-        ask(&ahead, t);
-        UNROLLED for (int v = 0; v < COLUMNS; v++) {
-            vec x = rows[t * pitch][v];
-            weigh(ends + v, table->weight[t], x);
-            if (pitch > 1)
-                tile[t][v] = x;
+        ask(&ahead);
+        const state_vec weight = weight_at(table, t);
+        UNROLLED for (size_t v = 0; v < COLUMNS; v++) {
+            if (spacing)
+                tile[v][t] = dense[(v * SLICE + t) * spacing];
+            weigh(ends + v, weight, tile[v][t]);
         }
     }
 }
 
-/* One section from its starts, and the ends of the `next` if there is one. */
-INLINE void filter_tile(filt_form form, const filt_section *section, state_vec starts[COLUMNS],
-                        tile_row *tile, const section_table *next, state_vec ends[COLUMNS],
-                        wanted ahead) {
+/* One section from its starts, and the ends of the `next` unless it is the last. */
+INLINE void filter_tile(filt_form form, int last, const filt_section *section,
+                        state_vec starts[COLUMNS], tile_column *tile, const section_table *next,
+                        state_vec ends[COLUMNS], wanted ahead) {
     const section_vec c = splat_section(section);
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
     for (size_t t = 0; t < SLICE; t++) {
-        ask(&ahead, t);
-        const double weight[2] = {next ? next->weight[t][0] : 0, next ? next->weight[t][1] : 0};
+        ask(&ahead);
+        const state_vec weight = last ? ends[0] : weight_at(next, t);
         UNROLLED for (int v = 0; v < COLUMNS; v++) {
-            vec y = tile[t][v] = step(&c, form, &starts[v].s1, &starts[v].s2, tile[t][v]);
-            if (next)
+            vec y = tile[v][t] = step(&c, form, &starts[v].s1, &starts[v].s2, tile[v][t]);
+            if (!last)
                 weigh(ends + v, weight, y);
         }
     }
 }
 
-/* The next tile's input and output, which the passes over this one ask for by turns. */
-INLINE wanted take_turn(wanted next[2], size_t pass) {
-    wanted share = next[pass % 2];
-    next[pass % 2].at += SLICE * share.step;
-    return share;
-}
-
-static TARGET void run_tile(const filt_task *task, double *state, tile_row *rows, size_t pitch,
-                            size_t slices, wanted next[2]) {
+static TARGET void run_tile(const filt_task *task, double *state, const vec *dense, size_t spacing,
+                            size_t slices, wanted *next) {
     const section_table *table = (const section_table *)task->tables;
     const filt_section *section = task->sections;
-    tile_row *tile = (tile_row *)task->scratch;
+    tile_column *tile = (tile_column *)task->scratch;
     state_vec starts[COLUMNS], ends[COLUMNS];
-    if (pitch > 1)
-        weigh_input(table, rows, pitch, tile, ends, take_turn(next, 0));
+    if (spacing)
+        weigh_input(table, tile, dense, spacing, ends, take(next, SLICE));
     else
-        weigh_input(table, rows, 1, tile, ends, take_turn(next, 0));
+        weigh_input(table, tile, NULL, 0, ends, take(next, SLICE));
     for (size_t pass = 1; pass < task->count; pass++, section++, table++, state += 2) {
         scan(table, ends, starts, state, slices);
-        WITH_FORM(section->form, filter_tile, section, starts, tile, table + 1, ends,
-                  take_turn(next, pass));
+        WITH_FORM(section->form, filter_tile, 0, section, starts, tile, table + 1, ends,
+                  take(next, SLICE));
     }
     scan(table, ends, starts, state, slices);
-    if (task->state_only)
-        return;
-    WITH_FORM(section->form, filter_tile, section, starts, tile, NULL, ends,
-              take_turn(next, task->count));
-    for (size_t t = 0; t < SLICE && pitch > 1; t++)
-        UNROLLED for (int v = 0; v < COLUMNS; v++) { rows[t * pitch][v] = tile[t][v]; }
+    if (!task->state_only)
+        WITH_FORM(section->form, filter_tile, 1, section, starts, tile, NULL, ends,
+                  take(next, SLICE));
 }
 
-/* Whether the samples are one unbroken run, frame after frame. */
+/* Whether several channels are one unbroken run, frame after frame. They then move as one channel
+ * with longer slices, and each is picked from the columns that this gives. */
 static int is_dense(filt_view view, size_t channels) {
     return channels > 1 && view.frame == (ptrdiff_t)channels * view.channel &&
            filt_distance(view.channel) == (size_t)filt_sample_size(view.type);
 }
 
-/* Row t * channels + c is frame t of every slice of channel c. That is the order of dense samples,
- * so they move as if they were one channel. */
-INLINE void move_tiles(tile_row *rows, filt_view view, size_t channels, size_t slices, double gain,
-                       direction way) {
-    size_t merged = is_dense(view, channels) ? channels : 1, apart = channels / merged;
-    for (size_t c = 0; c < apart; c++) {
-        for (size_t v = 0; v < COLUMNS && v < slices; v++) {
-            filt_view lanes = {filt_view_from(view, v * SLICE, c).data,
-                               merged > 1 ? view.channel : view.frame,
-                               (ptrdiff_t)COLUMNS * SLICE * view.frame, view.type};
-            column each = {rows[c] + v, apart * COLUMNS, merged * SLICE};
-            size_t used = (slices - v + COLUMNS - 1) / COLUMNS;
-            if (way == GATHER)
-                gather(each, &lanes, used);
-            else
-                scatter(each, &lanes, used, gain);
-        }
+/* The view's first channel, or `channels` dense ones. */
+INLINE void move_tile(vec *columns, filt_view view, size_t channels, size_t slices, double gain,
+                      wanted *next, direction way) {
+    size_t length = channels * SLICE;
+    for (size_t v = 0; v < COLUMNS; v++) {
+        filt_view lanes = {filt_view_from(view, v < slices ? v * SLICE : 0, 0).data,
+                           channels > 1 ? view.channel : view.frame,
+                           (ptrdiff_t)COLUMNS * SLICE * view.frame, view.type};
+        size_t used = (slices + COLUMNS - 1 - v) / COLUMNS;
+        const wanted share = take(next, (ptrdiff_t)(length / WIDTH * (WIDTH / 4)));
+        if (way == GATHER)
+            gather(columns + v * length, length, &lanes, used, &share);
+        else if (used)
+            scatter(columns + v * length, length, &lanes, used, gain, &share);
     }
-}
-
-/* The pace at which `passes` passes ask for one channel's share of a tile. */
-static wanted tile_lines(filt_view view, size_t channels, size_t passes) {
-    ptrdiff_t sample =
-        filt_is_interleaved(view, channels) ? view.frame / (ptrdiff_t)channels : view.frame;
-    if (!passes || !sample || filt_distance(sample) > FILT_CACHE_LINE / 2)
-        return (wanted){view.data, 0, 0, 0, 0};
-    size_t bytes = (filt_distance(sample) * WIDTH * COLUMNS + passes - 1) / passes;
-    ptrdiff_t sign = sample < 0 ? -1 : 1;
-    return (wanted){view.data, sign * (ptrdiff_t)bytes, sign * FILT_CACHE_LINE, SLICE,
-                    (bytes + FILT_CACHE_LINE - 1) / FILT_CACHE_LINE};
 }
 
 /* Interleaved samples that run backward are dense once their channels do too. */
 static void reverse_channels(filt_task *task, filt_job *job) {
-    job->in = filt_view_from(job->in, 0, job->channels - 1);
-    job->out = filt_view_from(job->out, 0, job->channels - 1);
-    task->state += (ptrdiff_t)(job->channels - 1) * task->stride;
+    *job = filt_job_channels(*job, job->channels - 1, job->channels);
     job->in.channel = -job->in.channel;
     job->out.channel = -job->out.channel;
+    task->state += (ptrdiff_t)(job->channels - 1) * task->stride;
     task->stride = -task->stride;
+}
+
+/* The job's first `slices`, a tile's at most, while the tile at frame `ahead` is asked for. */
+INLINE void run_slices(const filt_task *task, const filt_job *job, size_t slices, size_t ahead,
+                       wanted *next) {
+    size_t channels = job->channels;
+    int dense_in = is_dense(job->in, channels), dense_out = is_dense(job->out, channels);
+    vec *tile = (vec *)task->scratch, *dense = tile + TILE / WIDTH;
+    next->in = filt_view_from(job->in, ahead, 0).data;
+    next->out = filt_view_from(job->out, ahead, 0).data;
+    if (dense_in)
+        move_tile(dense, job->in, channels, slices, 1, next, GATHER);
+    for (size_t c = 0; c < channels; c++) {
+        if (!filt_is_interleaved(job->in, channels))
+            next->in = filt_view_from(job->in, ahead, c).data;
+        if (!filt_is_interleaved(job->out, channels))
+            next->out = filt_view_from(job->out, ahead, c).data;
+        if (!dense_in)
+            move_tile(tile, filt_view_from(job->in, 0, c), 1, slices, 1, next, GATHER);
+        run_tile(task, task->state + (ptrdiff_t)c * task->stride, dense + c,
+                 dense_in ? channels : 0, slices, next);
+        if (task->state_only)
+            continue;
+        if (dense_out)
+            BY_FOURS for (size_t i = 0; i < TILE / WIDTH; i++) {
+                dense[i * channels + c] = tile[i];
+            }
+        else
+            move_tile(tile, filt_view_from(job->out, 0, c), 1, slices, task->gain, next, SCATTER);
+    }
+    if (dense_out && !task->state_only)
+        move_tile(dense, job->out, channels, slices, task->gain, next, SCATTER);
 }
 
 static TARGET size_t run_tiles(const filt_task *given_task, const filt_job *given_job) {
@@ -170,27 +182,16 @@ static TARGET size_t run_tiles(const filt_task *given_task, const filt_job *give
     filt_job job = *given_job;
     if (job.channels > 1 && job.in.frame == -(ptrdiff_t)job.channels * job.in.channel)
         reverse_channels(&task, &job);
-    const filt_view views[2] = {job.in, job.out};
-    size_t passes = task.count + !task.state_only, frames = job.frames / SLICE * SLICE;
-    wanted next[2] = {tile_lines(job.in, job.channels, (passes + 1) / 2),
-                      tile_lines(job.out, job.channels, task.state_only ? 0 : passes / 2)};
-    tile_row *rows = (tile_row *)task.scratch + (job.channels > 1 ? SLICE : 0);
-    if (frames < (size_t)COLUMNS * SLICE) /* some columns will stay empty */
-        memset(rows, 0, job.channels * SLICE * sizeof *rows);
-
+    /* Each move asks for about as much as a pass does, where the vectors are wide. */
+    size_t moves = WIDTH >= 4 ? 2 - task.state_only : 0,
+           passes = task.count + !task.state_only + moves;
+    size_t frames = job.frames / SLICE * SLICE;
+    wanted next = {NULL, NULL, pace(job.in, job.channels, TILE, passes * SLICE),
+                   task.state_only ? 0 : pace(job.out, job.channels, TILE, passes * SLICE)};
     for (size_t t = 0; t < frames; t += TILE) {
-        size_t slices = filt_min(TILE, frames - t) / SLICE;
-        move_tiles(rows, filt_view_from(job.in, t, 0), job.channels, slices, 1, GATHER);
-        for (size_t c = 0; c < job.channels; c++) {
-            for (int i = 0; i < 2; i++)
-                if (!c || !filt_is_interleaved(views[i], job.channels))
-                    next[i].at = filt_view_from(views[i], filt_min(t + TILE, frames - 1), c).data;
-            run_tile(&task, task.state + (ptrdiff_t)c * task.stride, rows + c, job.channels, slices,
-                     next);
-        }
-        if (!task.state_only)
-            move_tiles(rows, filt_view_from(job.out, t, 0), job.channels, slices, task.gain,
-                       SCATTER);
+        filt_job rest = filt_job_frames(job, t, frames - t);
+        run_slices(&task, &rest, filt_min(TILE, rest.frames) / SLICE, rest.frames > TILE ? TILE : 0,
+                   &next);
     }
     return frames;
 }

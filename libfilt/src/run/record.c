@@ -63,15 +63,12 @@ static int can_mirror(const filt_job *record, const filt_ends *ends) {
 static void turn_over(filt_stream *stream, const filt_ends *ends, const filt_job *job,
                       int way_back) {
     const filt_cascade *cascade = &stream->filter->cascade;
-    double *settled = stream->scratch;
     for (size_t c = 0; c < job->channels && ends->mode == FILT_ZERO_PHASE; c++) {
         double level = filt_sample(filt_view_from(job->in, 0, c).data, job->in.type);
-        double passed = filt_cascade_settle(cascade, level, settled);
-        if (way_back)
-            filt_cascade_settle(cascade, passed, settled);
+        double twice = 2 * level * (way_back ? cascade->dc_gain : 1);
         double *state = stream->state + c * stream->stride;
         for (size_t i = 0; i < stream->stride; i++)
-            state[i] = 2 * settled[i] - state[i];
+            state[i] = twice * cascade->steady[i] - state[i];
     }
 }
 

@@ -4,11 +4,16 @@
 #include <string.h>
 
 enum {
-    MOST_TILED = 12,   /* interleaved channels whose tiles are taken together */
-    STRETCH_UNIT = 16, /* stretches are an odd multiple of this, to fall in different cache sets */
-    SWEEP = 128,       /* frames of very many interleaved channels that are taken at a time */
-    WIDEST_APART = 4   /* with wider vectors, long far-apart streams are too many for the memory */
+    MOST_TILED = 12,    /* interleaved channels whose tiles are taken together */
+    STRETCH_UNIT = 16,  /* stretches are an odd multiple of this, to fall in different cache sets */
+    WIDEST_FRAME = 512, /* interleaved channels that are taken together in lanes */
 };
+
+#ifdef FILT_HAS_VECTORS
+enum { MAY_HAVE_LANES = 1 };
+#else
+enum { MAY_HAVE_LANES = 0 }; /* so that a microcontroller's build holds one route only */
+#endif
 
 typedef enum {
     IN_ORDER, /* sections in lanes */
@@ -53,6 +58,12 @@ static int has_interleaving(const filt_job *job) {
            filt_is_interleaved(job->out, job->channels);
 }
 
+/* Long streams that lie far apart strain the memory. That pays only with narrow vectors, which make
+ * them fewer, and with enough sections to work on meanwhile. */
+static int suits_far_streams(const filt_cascade *cascade) {
+    return cascade->kernels->width <= 4 && cascade->count >= 4;
+}
+
 static plan plan_tiles(const filt_cascade *cascade, const filt_job *job) {
     plan p = {TILES, has_interleaving(job) ? filt_min(job->channels, MOST_TILED) : 1, HUGE_VAL};
     size_t tiled = tiled_frames(cascade, job->frames), tile = cascade->kernels->tile;
@@ -66,22 +77,26 @@ static plan plan_tiles(const filt_cascade *cascade, const filt_job *job) {
 
 static plan plan_channels(const filt_cascade *cascade, const filt_job *job) {
     const filt_kernels *kernels = cascade->kernels;
-    plan p = {CHANNELS, filt_min(job->channels, kernels->lanes), HUGE_VAL};
-    if (job->channels > p.channels) /* leave enough to fill a vector */
+    size_t lanes = kernels->lanes, most = has_interleaving(job) ? WIDEST_FRAME : lanes;
+    plan p = {CHANNELS, filt_min(job->channels, most), HUGE_VAL};
+    /* What is left for later, and the last group, must each fill a vector. */
+    if (job->channels > p.channels)
         p.channels = filt_min(p.channels, job->channels - kernels->width);
+    if (p.channels > lanes && p.channels % lanes && p.channels % lanes < kernels->width)
+        p.channels -= kernels->width;
+    size_t groups = (p.channels + lanes - 1) / lanes;
     int far_apart = !has_interleaving(job) && job->frames > 2 * kernels->tile;
-    if (far_apart && kernels->width > WIDEST_APART && cascade->tables)
+    if (far_apart && cascade->tables && !suits_far_streams(cascade))
         return p;
     if (p.channels >= kernels->width)
-        p.cost = lanes_cost(cascade, (double)job->frames) / (double)p.channels;
+        p.cost = (double)groups * lanes_cost(cascade, (double)job->frames) / (double)p.channels;
     return p;
 }
 
 static plan plan_stretches(const filt_cascade *cascade, const filt_job *job) {
     plan p = {STRETCHES, 1, HUGE_VAL};
     size_t length = stretch_length(cascade, job->frames);
-    if (cascade->kernels->width <= WIDEST_APART && !has_interleaving(job) &&
-        cascade->memory <= (double)length)
+    if (suits_far_streams(cascade) && !has_interleaving(job) && cascade->memory <= (double)length)
         p.cost = lanes_cost(cascade, (double)length + cascade->memory) +
                  in_order_cost(cascade, job->frames - cascade->kernels->lanes * length);
     return p;
@@ -92,7 +107,7 @@ static plan cheaper(plan a, plan b) { return b.cost < a.cost ? b : a; }
 /* The cheapest way to take some of the job's channels. */
 static plan choose_plan(const filt_cascade *cascade, const filt_job *job) {
     plan best = {IN_ORDER, 1, in_order_cost(cascade, job->frames)};
-    if (!cascade->kernels->lanes)
+    if (!MAY_HAVE_LANES || !cascade->kernels->lanes)
         return best;
     best = cheaper(best, plan_tiles(cascade, job));
     best = cheaper(best, plan_channels(cascade, job));
@@ -103,15 +118,17 @@ size_t filt_cascade_group(const filt_cascade *cascade, const filt_job *job) {
     return choose_plan(cascade, job).channels;
 }
 
-/* A tile for each channel and one more, which also hold a block and its states; then the starts of
- * the stretches; and room to reach a cache line. */
+/* What run_tiles and run_lanes need. */
 static size_t kernel_scratch(const filt_cascade *cascade, size_t channels) {
     size_t tiles = channels > 1 ? filt_min(channels, MOST_TILED) + 1 : 1;
-    return tiles * cascade->kernels->tile + 2 * cascade->count * cascade->kernels->lanes;
+    size_t states = filt_min(channels, WIDEST_FRAME) + cascade->kernels->lanes;
+    return tiles * cascade->kernels->tile +
+           (cascade->kernels->lanes ? 2 * cascade->count * states : 0);
 }
 
+/* That, the starts of the stretches, and room to reach a cache line. */
 size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels) {
-    size_t starts = 2 * cascade->count * (cascade->kernels->lanes + 1);
+    size_t starts = 2 * cascade->count * cascade->kernels->lanes;
     return kernel_scratch(cascade, channels) + starts + FILT_CACHE_LINE / sizeof(double);
 }
 
@@ -193,34 +210,20 @@ static size_t run_plan(const filt_cascade *cascade, const filt_task *task, filt_
     }
 }
 
-static void run_channels(const filt_cascade *cascade, filt_task task, filt_job job) {
-    for (;;) {
-        plan p = choose_plan(cascade, &job);
-        size_t done = run_plan(cascade, &task, job, p);
-        for (size_t c = 0; c < p.channels; c++)
-            run_in_order(cascade->kernels, &task, &job, c, done);
-        if (p.channels == job.channels)
-            return;
-        job = filt_job_channels(job, p.channels, job.channels - p.channels);
-        task.state += (ptrdiff_t)p.channels * task.stride;
-    }
-}
-
 void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
                       size_t stride, int state_only, double *scratch) {
-    size_t past_line = (uintptr_t)scratch % FILT_CACHE_LINE;
-    filt_task task = {cascade->sections,
-                      cascade->count,
-                      cascade->tables,
-                      cascade->gain,
-                      state,
-                      (ptrdiff_t)stride,
-                      state_only,
-                      scratch + (FILT_CACHE_LINE - past_line) / sizeof *scratch};
-    /* Frames too wide for one group are taken a few at a time, so that memory is crossed once. */
-    int wide = has_interleaving(job) && job->channels > MOST_TILED &&
-               job->channels > cascade->kernels->lanes;
-    size_t step = wide ? SWEEP : job->frames;
-    for (size_t t = 0; t < job->frames; t += step)
-        run_channels(cascade, task, filt_job_frames(*job, t, filt_min(step, job->frames - t)));
+    size_t to_line = (FILT_CACHE_LINE - (uintptr_t)scratch % FILT_CACHE_LINE) / sizeof *scratch;
+    filt_task task = {cascade->sections, cascade->count, cascade->tables,  cascade->gain, state,
+                      (ptrdiff_t)stride, state_only,     scratch + to_line};
+    filt_job rest = *job;
+    for (;;) {
+        plan p = choose_plan(cascade, &rest);
+        size_t done = run_plan(cascade, &task, rest, p);
+        for (size_t c = 0; c < p.channels; c++)
+            run_in_order(cascade->kernels, &task, &rest, c, done);
+        if (p.channels == rest.channels)
+            return;
+        rest = filt_job_channels(rest, p.channels, rest.channels - p.channels);
+        task.state += (ptrdiff_t)p.channels * task.stride;
+    }
 }
