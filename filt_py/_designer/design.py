@@ -1,0 +1,123 @@
+"""From stages to a filter, or to what is wrong with them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import filt_py as fp
+
+from .._info import Mask
+from .._math.analysis import HALF_POWER_DB
+from .._math.convert import same_rate
+from .calls import KEYWORDS, Call, call_of
+from .notices import heard
+from .stages import Stage
+
+
+class Facts(NamedTuple):
+    order: int
+    sections: int
+    taps: int
+    is_stable: bool
+    points: list[float]  # at -3 dB
+    zero_phase_points: list[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A chain that works, with the calls that made it."""
+
+    calls: tuple[Call, ...]
+    filter: fp.Filter
+    masks: tuple[Mask, ...]
+
+    @cached_property
+    def facts(self) -> Facts:
+        made = self.filter
+        taps, sos = made.parts
+        once, twice = (made.crossings(HALF_POWER_DB / passes).tolist() for passes in (1, 2))
+        return Facts(made.order, len(sos), len(taps), made.is_stable, once, twice)
+
+
+class Remark(NamedTuple):
+    text: str
+    field: str = ""  # that it stands beside; a warning is about the whole stage
+    is_error: bool = False
+
+
+class Made(NamedTuple):
+    filter: fp.Filter
+    warnings: list[str]
+
+
+def _culprit(stage: Stage, message: str, earlier: Remark | None) -> str:
+    """The field that the message names, or that it was beside already, or that was changed last."""
+    fields = stage.fields()
+    for name in fields:
+        if message.startswith(f"{KEYWORDS.get(name, name)} is "):
+            return name
+    for name in (earlier.field if earlier and earlier.text == message else "", stage.edited):
+        if name in fields:
+            return name
+    return next(iter(stage.edges() or fields), "")
+
+
+class Designer:
+    """Keeps the last good design, and makes again only the stages that have changed."""
+
+    def __init__(self) -> None:
+        self.design: Design | None = None
+        self.remarks: dict[int, Remark] = {}
+        self._made: dict[tuple[Call, float], Made] = {}
+
+    def update(
+        self, stages: Mapping[int, Stage], fs: float, progress: Callable[[float], None]
+    ) -> None:
+        if self.design and not same_rate(self.design.filter.fs, fs):
+            self.design = None
+        remarks, parts = {}, {}
+        for key, stage in stages.items():
+            if not stage.on:
+                continue
+            try:
+                call = call_of(stage)
+                made = self._make(stage, call, fs, progress)
+            except fp.FilterError as error:
+                field = _culprit(stage, str(error), self.remarks.get(key))
+                remarks[key] = Remark(str(error), field, is_error=True)
+            else:
+                parts[key] = call, made
+                if made.warnings:
+                    remarks[key] = Remark(". ".join(made.warnings))
+        self.remarks, self._made = remarks, {(call, fs): made for call, made in parts.values()}
+        if not any(remark.is_error for remark in remarks.values()):
+            self._join(parts)
+
+    def _make(self, stage: Stage, call: Call, fs: float, progress: Callable[[float], None]) -> Made:
+        if stage.saved:
+            if not same_rate(stage.saved.filter.fs, fs):
+                raise fp.FilterError(
+                    f"this filter is for {stage.saved.filter.fs:.9g} Hz, and the rate is "
+                    f"{fs:.9g} Hz; remove it, or open a recording at its rate"
+                )
+            return Made(stage.saved.filter, [])
+        if (call, fs) not in self._made:
+            with heard() as warnings:
+                self._made[call, fs] = Made(call.make(fs, progress), warnings)
+        return self._made[call, fs]
+
+    def _join(self, parts: dict[int, tuple[Call, Made]]) -> None:
+        if not parts:
+            self.design = None
+            return
+        calls = tuple(call for call, _ in parts.values())
+        filters = [made.filter for _, made in parts.values()]
+        try:
+            joined = fp.chain(*filters)
+        except fp.FilterError as error:
+            self.remarks[max(parts)] = Remark(str(error), is_error=True)
+            return
+        if not self.design or (self.design.calls, self.design.filter) != (calls, joined):
+            masks = tuple(each._info.mask for each in filters if each._info.mask)
+            self.design = Design(calls, joined, masks)

@@ -1,0 +1,121 @@
+"""All that the user of one tab has chosen. Each action gives a new State."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .._arguments import positive
+from .._errors import FilterError
+from .._math.convert import same_rate
+from .design import Design
+from .fields import EDGES
+from .stages import Saved, Stage, new_stage
+from .subject import Subject
+
+VIEWS = {
+    "gain": "Gain",
+    "phase": "Phase",
+    "delay": "Group delay",
+    "roots": "Poles and zeros",
+    "impulse": "Impulse",
+    "step": "Step",
+    "takeaway": "Take away",
+}
+BY_FREQUENCY = ("gain", "phase", "delay")
+
+Window = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    fs: float
+    subject: Subject | None
+    stages: Mapping[int, Stage] = field(default_factory=dict)
+    next_key: int = 0
+    untouched: bool = True  # whether the stages are still those that it opened with
+    channel: int = 0
+    zero_phase: bool = True
+    view: str = "gain"
+    log: bool = True
+    pinned: Design | None = None
+
+    def adding(self, stage: Stage) -> "State":
+        added = self.with_stage(self.next_key, stage)
+        return replace(added, next_key=self.next_key + 1)
+
+    def adding_new(self, kind: str, **given: str) -> "State":
+        mains = self.subject.mains if self.subject else None
+        return self.adding(new_stage(kind, self.fs, mains, **given))
+
+    def with_stage(self, key: int, stage: Stage) -> "State":
+        return replace(self, stages={**self.stages, key: stage}, untouched=False)
+
+    def with_text(self, key: int, name: str, text: str) -> "State":
+        return self.with_stage(key, self.stages[key].with_text(name, text, self.fs))
+
+    def without(self, key: int) -> "State":
+        others = {other: stage for other, stage in self.stages.items() if other != key}
+        return replace(self, stages=others, untouched=False)
+
+    def at_rate(self, fs: float, subject: Subject | None) -> "State":
+        pinned = self.pinned if same_rate(fs, self.fs) else None
+        moved = replace(self, fs=fs, subject=subject, channel=0, pinned=pinned)
+        return moved.afresh() if self.untouched else moved
+
+    def afresh(self) -> "State":
+        """With one stage to start from: against the hum, if there is any."""
+        has_hum = self.subject and self.subject.mains
+        started = replace(self, stages={}).adding_new("hum" if has_hum else "lowpass")
+        return replace(started, untouched=True)
+
+    def starting_from(self, saved: Saved) -> "State":
+        return replace(self, stages={}).adding(Stage("load", {}, saved=saved))
+
+    def edges(self) -> dict[tuple[int, str], float]:
+        """Those that are on the frequency axis, by stage and field."""
+        return {
+            (key, name): hertz
+            for key, stage in self.stages.items()
+            for name, hertz in stage.edges().items()
+            if stage.on and hertz <= self.fs / 2
+        }
+
+    def edge_names(self) -> list[tuple[int, str]]:
+        """With those whose value is impossible for now."""
+        return [
+            (key, name)
+            for key, stage in self.stages.items()
+            for name in stage.fields()
+            if stage.on and name in EDGES
+        ]
+
+    def frequency_axis(self) -> Window:
+        """A logarithmic one spans three decades or more, and reaches below every edge."""
+        if not self.log:
+            return 0, self.fs / 2
+        saved = [stage.saved.filter for stage in self.stages.values() if stage.saved]
+        edges = [*self.edges().values(), *(f for each in saved for f in each.crossings() if f > 0)]
+        lowest = max(min([self.fs / 1000, *edges]) / 2, self.fs * 1e-12)
+        return 10.0 ** math.floor(math.log10(lowest)), self.fs / 2
+
+
+def at_own_rate(subject: Subject, fs: float) -> Subject | None:
+    return subject if same_rate(fs, subject.recording.fs) else None
+
+
+def opening(opened: Subject | Saved | None, demo: Subject, reading: dict[str, Any]) -> State:
+    """The state that each tab starts in. With no file, a rate may be among the reading options."""
+    if isinstance(opened, Subject):
+        return State(opened.recording.fs, opened).afresh()
+    if unused := reading.keys() - (() if opened else {"fs"}):
+        flag = "--" + min(unused).replace("_", "-")
+        raise FilterError(f"{flag} applies to a recording; name one, or leave it out")
+    fs = opened.filter.fs if opened else positive("--fs", reading.get("fs", demo.recording.fs))
+    state = State(fs, at_own_rate(demo, fs))
+    if opened:
+        return state.starting_from(opened)
+    if not state.subject:
+        return state.afresh()
+    state = state.adding_new("highpass", cutoff="0.5", order="2").adding_new("hum")
+    return replace(state.adding_new("lowpass", cutoff="80"), untouched=True)

@@ -1,0 +1,69 @@
+"""The recording that a design is tried on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import filt_py as fp
+
+from .._clean import find_hum
+from .._clean.demo import demo_csv
+from .notices import heard
+from .stages import Saved
+
+MOST_BYTES = 256_000_000
+TOO_LARGE = (
+    f"is over the designer's limit of {MOST_BYTES // 10**6} MB; design on a part of it, "
+    "and run the whole through filt apply"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    path: Path
+    name: str  # what its owner calls it
+    reading: dict[str, Any]  # the options that it was read with
+    recording: fp.Recording
+    mains: float | None  # the frequency of its hum
+    has_gaps: bool
+    warnings: list[str]
+
+    def treatment(self, zero_phase: bool) -> dict[str, Any]:
+        """The keywords of a run, which `Filter.apply`, `filter_file` and the command share."""
+        how = {"zero_phase": True, "pad": "predict"} if zero_phase else {"initial": "steady"}
+        return {**how, "nan": "bridge"} if self.has_gaps else dict(how)
+
+
+def _read(path: Path, name: str, reading: dict[str, Any]) -> Subject:
+    with heard() as warnings:
+        recording = fp.read(path, **reading)
+    if len(recording.data) < 2:
+        raise fp.FilterError(f"{name} has too few samples to draw; open a longer recording")
+    recording.data.flags.writeable = False  # tabs share it
+    hum = find_hum(recording.data.real, fs=recording.fs, axis=0)
+    has_gaps = not np.isfinite(recording.data).all()
+    return Subject(path, name, reading, recording, hum and hum.frequency, has_gaps, warnings)
+
+
+def open_file(path: Path, name: str, reading: dict[str, Any]) -> Subject | Saved:
+    """A recording or a .flt file. Messages call it `name`."""
+    try:
+        if path.exists() and not path.is_file():
+            raise fp.FilterError(f"{name} is not an ordinary file; name a recording or a .flt file")
+        samples = path.with_suffix(".dat") if path.suffix == ".hea" else path
+        if samples.exists() and samples.stat().st_size > MOST_BYTES:
+            raise fp.FilterError(f"{name} {TOO_LARGE}")
+        if path.suffix.lower() == ".flt":
+            return Saved(name, fp.load(path))
+        return _read(path, name, reading)
+    except fp.FilterError as error:
+        raise type(error)(str(error).replace(str(path), name)) from None
+
+
+def open_demo(folder: Path) -> Subject:
+    """Under the name that `filt demo` gives it, so that the lines shown run after that."""
+    path = folder / "ecg.csv"
+    path.write_bytes(demo_csv())
+    return _read(path, "demo/ecg.csv", {})

@@ -1,0 +1,118 @@
+"""What a user leaves with: files, Python and commands."""
+
+import shlex
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import filt_py as fp
+
+from .._files.formats import WFDB, named_format
+from .calls import as_path, flags, literal
+from .design import Design
+from .fields import plain
+from .notices import heard
+from .subject import Subject
+
+HEADERS = {  # by format of `export`
+    "c": ("C header", "filter.h"),
+    "cmsis": ("CMSIS-DSP, float", "filter_f32.h"),
+    "q31": ("CMSIS-DSP, Q31", "filter_q31.h"),
+    "q15": ("CMSIS-DSP, Q15", "filter_q15.h"),
+}
+
+
+class Offer(NamedTuple):
+    key: str
+    title: str
+    name: str
+    about: str
+    state: str = "good"  # or "doubtful", or "refused"
+
+
+def _flt_name(design: Design) -> str:
+    """The shown command must not write over the file that it starts from."""
+    first = design.calls[0]
+    taken = first.function == "load" and Path(first.arguments[0]).name.lower() == "tmp.flt"
+    return "NEW.flt" if taken else "TMP.flt"
+
+
+def _filtered_name(subject: Subject) -> str:
+    path = Path(subject.name)
+    is_two_files = named_format(path.name) == WFDB or path.suffix in ("", ".dat")
+    return f"{path.stem}-filtered{'.csv' if is_two_files else path.suffix}"
+
+
+def _file_keywords(subject: Subject, zero_phase: bool) -> dict[str, Any]:
+    return subject.treatment(zero_phase) | subject.reading
+
+
+def python_lines(design: Design, subject: Subject | None, zero_phase: bool) -> str:
+    calls = [call.python() for call in design.calls]
+    lines = ["import filt_py as fp", "", f"fs = {plain(design.filter.fs)}"]
+    if len(calls) == 1:
+        lines.append(f"f = {calls[0]}")
+    else:
+        lines += ["f = fp.chain(", *(f"    {call}," for call in calls), ")"]
+    if subject:
+        names = ", ".join(map(literal, (subject.name, _filtered_name(subject))))
+        keywords = _file_keywords(subject, zero_phase).items()
+        how = ", ".join(f"{name}={literal(value)}" for name, value in keywords)
+        lines += ["fp.filter_file(", f"    {names}, f,", f"    {how},", ")"]
+    return "\n".join(lines)
+
+
+def command_lines(design: Design, subject: Subject | None, zero_phase: bool) -> str:
+    """A line for each stage, since within a line the flags shape every band alike."""
+    name, lines = _flt_name(design), []
+    start = f"--fs {plain(design.filter.fs)}"
+    for call in design.calls:
+        lines.append(f"filt design {start} {' '.join(call.flags())} -o {name}")
+        start = f"--filter {name}"
+    if subject:
+        source, target = (shlex.quote(as_path(n)) for n in (subject.name, _filtered_name(subject)))
+        how = " ".join(flags(_file_keywords(subject, zero_phase)))
+        lines.append(f"filt apply {source} {start} {how} -o {target}")
+    return "\n".join(lines)
+
+
+def _header_offer(filter_: fp.Filter, form: Any) -> Offer:
+    title, name = HEADERS[form]
+    try:
+        with heard() as warnings:
+            fp.export(filter_, form)
+    except fp.FilterError as error:
+        return Offer(form, title, name, str(error), "refused")
+    if warnings:
+        return Offer(form, title, name, warnings[0], "doubtful")
+    if form == "c":
+        return Offer(form, title, name, "stands alone, in double precision")
+    return Offer(form, title, name, str(fp.quantize(filter_, form)))
+
+
+def filter_offers(design: Design) -> list[Offer]:
+    about = "for fp.load, filt apply and filt_load"
+    if not design.facts.taps:
+        about = "for fp.load, filt apply, filt_load and read_filter"
+    headers = [_header_offer(design.filter, form) for form in HEADERS]
+    return [Offer("flt", "Filter file", "TMP.flt", about), *headers]
+
+
+def recording_offer(subject: Subject, zero_phase: bool) -> Offer:
+    about = f"every channel, {'zero-phase' if zero_phase else 'causal'}"
+    return Offer("recording", "Filtered recording", _filtered_name(subject), about)
+
+
+def write(
+    key: str, folder: Path, design: Design, subject: Subject | None, zero_phase: bool
+) -> Path:
+    """Write the file of the offer that has this key."""
+    if key in HEADERS:
+        path = folder / HEADERS[key][1]
+        path.write_text(fp.export(design.filter, key), encoding="utf-8")
+    elif key == "recording" and subject:
+        path = folder / _filtered_name(subject)
+        fp.filter_file(subject.path, path, design.filter, **_file_keywords(subject, zero_phase))
+    else:
+        path = folder / "TMP.flt"
+        design.filter.save(path)
+    return path

@@ -1,0 +1,232 @@
+"""The two plots. Each is built anew when its axes change, and otherwise only gets new points."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from bokeh import models
+from bokeh.models.annotations.geometry import Span
+from bokeh.models.annotations.labels import Label
+from bokeh.plotting import figure
+
+from ..._plot import with_unit
+from ..curves import FAR_DB, Picture
+from ..state import BY_FREQUENCY, State, Window
+from ..subject import Subject
+
+# As in page.css, for the legends.
+DESIGN, TWICE, PINNED, MASK = "#1d4ed8", "#0d9488", "#d97706", "#dc2626"
+BEFORE, SPECTRUM, FILTERED_SPECTRUM = "#a3adbb", "#dde1e7", "#b9d0f7"
+INK, FAINT, RULE = "#334155", "#64748b", "#edf0f4"
+FONT = "system-ui, sans-serif"
+Y_LABELS = {
+    "gain": "dB",
+    "phase": "degrees",
+    "delay": "samples",
+    "roots": "imaginary",
+    "impulse": "output",
+    "step": "output",
+}
+SMALL_BUTTONS = "* { --button-width: 24px; --button-height: 22px; } .bk-divider { display: none; }"
+GRIP_PIXELS = 12
+DRAG_STEPS = 400  # across the plot, at least
+HERTZ_TICKS = (
+    "return tick >= 1000 ? `${+(tick / 1000).toPrecision(9)}k` : `${+tick.toPrecision(9)}`"
+)
+
+Edge = tuple[int, str]
+
+
+def _tools(across: Literal["width", "both"]) -> list[models.Tool]:
+    """The buttons let the keyboard do what the wheel and a drag do."""
+    return [
+        models.PanTool(dimensions=across),
+        models.WheelZoomTool(dimensions=across, maintain_focus=False, visible=False),
+        models.BoxZoomTool(),
+        models.ZoomInTool(dimensions=across, factor=0.5),
+        models.ZoomOutTool(dimensions=across, factor=1, maintain_focus=False),
+        models.ClickPanTool(direction="left", factor=0.5),
+        models.ClickPanTool(direction="right", factor=0.5),
+        models.ResetTool(),
+    ]
+
+
+def _figure(x_label: str, y_label: str, **options: Any) -> Any:
+    tools = _tools("both" if options.get("match_aspect") else "width")
+    plot: Any = figure(tools=tools, sizing_mode="stretch_both", **options)
+    plot.update(min_border_left=64, min_border_top=6, outline_line_color=RULE, lod_threshold=None)
+    plot.toolbar.update(logo=None, active_drag=tools[0], active_scroll=tools[1])
+    plot.toolbar.stylesheets = [SMALL_BUTTONS]
+    plot.grid.grid_line_color = RULE
+    # As a plain string, a column's name with dollar signs would be read as TeX.
+    plot.xaxis.axis_label, plot.yaxis.axis_label = x_label, models.PlainText(text=y_label)
+    for axis in plot.axis:
+        axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)
+        axis.update(major_label_standoff=0, axis_label_text_font_style="normal")
+        for text in ("axis_label_text", "major_label_text"):
+            axis.update(**{f"{text}_font": FONT, f"{text}_font_size": "11px"})
+            axis.update(**{f"{text}_color": FAINT})
+    return plot
+
+
+class Plot:
+    """A figure with named layers, which calls `moved` when it is zoomed along a bounded axis."""
+
+    def __init__(
+        self,
+        labels: tuple[str, str],
+        whole: Window | None,
+        moved: Callable[[], None],
+        **options: Any,
+    ) -> None:
+        if whole:
+            options["x_range"] = models.Range1d(start=whole[0], end=whole[1], bounds=whole)
+            options["x_range"].min_interval = whole[1] * 1e-9
+            for end in ("start", "end"):
+                options["x_range"].on_change(end, lambda attr, old, new: moved())
+        self.figure, self._whole = _figure(*labels, **options), whole or (0, 1)
+        self._is_bounded = bool(whole)
+        self._sources: dict[str, Any] = {}
+
+    def layer(self, name: str, glyph: str, **look: Any) -> Any:
+        columns = ("left", "right", "bottom", "top") if glyph == "quad" else ("x", "y")
+        source = models.ColumnDataSource(dict.fromkeys(columns, np.empty(0)))
+        self._sources[name] = source
+        if glyph == "varea":
+            return self.figure.varea("x", -FAR_DB, "y", source=source, name=name, **look)
+        return getattr(self.figure, glyph)(
+            **dict(zip(columns, columns, strict=True)), source=source, name=name, **look
+        )
+
+    def follow_frame(self) -> None:
+        """Until the user zooms it, the vertical axis spans the points of the layer "frame"."""
+        frame = self.layer("frame", "scatter", alpha=0)
+        self.figure.y_range.update(renderers=[frame], range_padding=0)
+
+    @property
+    def window(self) -> Window:
+        """What is in view. Its ends arrive one by one, so for a moment they may be crossed."""
+        if not self._is_bounded:
+            return self._whole
+        ends = self.figure.x_range.start, self.figure.x_range.end
+        start, end = np.clip(ends, *self._whole).tolist()
+        return (start, end) if start < end else self._whole
+
+    def show(self, picture: Picture) -> None:
+        for name, source in self._sources.items():
+            data = picture.layers.get(name) or dict.fromkeys(source.data, np.empty(0))
+            if not all(np.array_equal(data[k], source.data[k], equal_nan=True) for k in data):
+                source.data = data
+
+
+class Grip:
+    """An edge: a line with its frequency, in a band that is wide enough to grab."""
+
+    def __init__(self, plot: Any, edge: Edge, row: int, dragged: Callable[[float], None]) -> None:
+        self._placed = math.nan
+        self._band = Span(dimension="height", editable=True, name=f"edge {edge[0]} {edge[1]}")
+        self._band.update(line_width=GRIP_PIXELS, line_color=DESIGN, line_alpha=0.05)
+        self._band.update(hover_line_width=GRIP_PIXELS, hover_line_color=DESIGN)
+        self._band.update(hover_line_alpha=0.2)
+        line = Span(dimension="height", line_color=INK, line_alpha=0.7, line_dash=[3, 3])
+        self._label = Label(x=0, y=8 + 22 * row, y_units="screen", text_align="center")
+        self._label.update(text_font=FONT, text_font_size="11px", text_color="white")
+        self._label.update(background_fill_color=INK, padding=(3, 5), border_radius=4)
+        self._followers = line, self._label
+        self._band.js_link("location", line, "location")
+        self._band.js_link("location", self._label, "x")
+
+        def on_move(attr: str, old: float, new: float) -> None:
+            if new != self._placed:
+                dragged(new)
+
+        self._band.on_change("location", on_move)
+        for part in (self._band, line, self._label):
+            plot.add_layout(part)
+
+    def show(self, hertz: float | None, is_held: bool) -> None:
+        """One that is held keeps to the pointer. One with no frequency stays where it was."""
+        if hertz is None:
+            return
+        self._label.text = f"{hertz:g} Hz"
+        if not is_held and hertz != self._band.location:
+            line, label = self._followers
+            self._placed = self._band.location = line.location = label.x = hertz
+
+
+class ResponsePlot(Plot):
+    def __init__(
+        self, state: State, moved: Callable[[], None], dragged: Callable[[Edge, float], None]
+    ) -> None:
+        view, self._log = state.view, state.log
+        self._grips: dict[Edge, Grip] = {}
+        if view == "roots":
+            super().__init__(("real", Y_LABELS[view]), None, moved, match_aspect=True)
+            self._add_roots()
+            return
+        if view in BY_FREQUENCY:
+            labels, scale = ("frequency (Hz)", Y_LABELS[view]), "log" if state.log else "linear"
+            super().__init__(labels, state.frequency_axis(), moved, x_axis_type=scale)
+            self._add_frequency_axis(state, dragged)
+        else:
+            super().__init__(("sample", Y_LABELS[view]), None, moved)
+            self.layer("dots", "scatter", color=DESIGN, size=5)
+            self.figure.x_range.range_padding = 0.02
+        if view == "gain":
+            self.layer("before", "varea", color=SPECTRUM)
+            self.layer("after", "varea", color=FILTERED_SPECTRUM, alpha=0.85)
+            self.layer("mask", "quad", color=MASK, fill_alpha=0.07, line_alpha=0.6)
+            self.layer("twice", "line", color=TWICE)
+        self.layer("pinned", "line", color=PINNED, line_width=1.5)
+        self.layer("design", "line", color=DESIGN, line_width=1.75, line_join="round")
+        self.follow_frame()
+
+    def _add_roots(self) -> None:
+        circle = self.figure.circle(0, 0, 1, fill_color=None, line_color=BEFORE)
+        for axis in (self.figure.x_range, self.figure.y_range):
+            axis.update(renderers=[circle], range_padding=0.25)
+        for name, colour in (("pinned", PINNED), ("design", DESIGN)):
+            self.layer(f"{name} zeros", "scatter", size=8, line_color=colour, fill_color=None)
+            self.layer(f"{name} poles", "scatter", size=9, color=colour, marker="x", line_width=1.5)
+
+    def _add_frequency_axis(self, state: State, dragged: Callable[[Edge, float], None]) -> None:
+        self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=HERTZ_TICKS)
+        if state.log:
+            self.figure.xgrid.minor_grid_line_color = RULE
+        edges = state.edges()
+        for rank, edge in enumerate(sorted(state.edge_names(), key=lambda e: edges.get(e, 0))):
+
+            def report(hertz: float, edge: Edge = edge) -> None:
+                dragged(edge, self._round_for_screen(hertz))
+
+            self._grips[edge] = Grip(self.figure, edge, rank % 2, report)
+
+    def _round_for_screen(self, hertz: float) -> float:
+        """To no more digits than a pointer can mean."""
+        start, end = self.window
+        hertz = min(max(hertz, start), end)
+        span = hertz * math.log(end / start) if self._log else end - start
+        return round(hertz, -math.floor(math.log10(span / DRAG_STEPS)))
+
+    def show_edges(self, edges: dict[Edge, float], held: Edge | None) -> None:
+        for edge, grip in self._grips.items():
+            grip.show(edges.get(edge), edge == held)
+
+
+class RecordingPlot(Plot):
+    def __init__(self, subject: Subject | None, moved: Callable[[], None]) -> None:
+        self._subject = subject
+        seconds = (len(subject.recording.data) - 1) / subject.recording.fs if subject else 1
+        super().__init__(("time (s)", ""), (0, seconds), moved)
+        for name, colour in (("before", BEFORE), ("pinned", PINNED), ("design", DESIGN)):
+            self.layer(name, "line", color=colour)
+        self.follow_frame()
+
+    def name_channel(self, channel: int) -> None:
+        if self._subject:
+            recording = self._subject.recording
+            name = with_unit(recording.names[channel], recording.units[channel])
+            label = f"{name}, real part" if np.iscomplexobj(recording.data) else name
+            if self.figure.yaxis[0].axis_label.text != label:
+                self.figure.yaxis.axis_label = models.PlainText(text=label)

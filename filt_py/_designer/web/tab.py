@@ -1,0 +1,295 @@
+"""One tab of the browser: its actions, its work, and its redrawing.
+
+Actions and drawing happen on the server's loop, and take no time. The work between them has a
+thread, so that a long search holds up neither this tab nor another.
+"""
+
+import secrets
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import quote
+
+from bokeh.core import properties
+from bokeh.document import Document
+from bokeh.model import DataModel
+from bokeh.models import Column
+
+import filt_py as fp
+
+from ..._arguments import positive
+from .. import takeaway
+from ..bench import Bench, Outcome
+from ..fields import FIELDS, plain
+from ..notices import heard
+from ..stages import Saved
+from ..state import BY_FREQUENCY, State, at_own_rate
+from ..subject import Subject, open_file
+from . import panels
+from .plots import Edge, RecordingPlot, ResponsePlot
+
+T = TypeVar("T")
+
+
+class Link(DataModel):
+    """What page.js and the tab say to each other."""
+
+    action = properties.Dict(properties.String, properties.Any)
+    page = properties.Dict(properties.String, properties.Any)
+
+
+class Superseded(Exception):
+    """Ends a search whose stage has changed since."""
+
+
+class Source(NamedTuple):
+    path: Path
+    name: str
+    reading: dict[str, Any]
+
+
+class Tab:
+    def __init__(self, document: Document, state: State, demo: Subject, folder: Path) -> None:
+        self.key = secrets.token_hex(16)
+        self.folder = folder / self.key
+        self._document, self._state, self._demo = document, state, demo
+        self._bench, self._outcome = Bench(), Outcome()
+        self._jobs = self._actions_seen = 0
+        self._is_working = self._is_stale = self._is_closed = False
+        self._notice = ". ".join(state.subject.warnings) if state.subject else ""
+        self._rate_error = self._download = ""
+        self._rate_text: str | None = None  # while what was typed is not the rate
+        self._unread: Source | None = None  # an upload that may only lack its rate
+        self._axes: tuple[object, ...] = ()
+
+        self._link: Any = Link()
+        self._link.on_change("action", lambda attr, old, new: self._act(**new))
+        self._top = Column(name="response", sizing_mode="stretch_both", tags=[self._link])
+        self._bottom = Column(name="recording", sizing_mode="stretch_both")
+        self._show_recording()
+        self._changed()
+        document.add_root(self._top)
+        document.add_root(self._bottom)
+
+    def close(self) -> None:
+        self._is_closed = True
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def new_folder(self, purpose: str) -> Path:
+        (self.folder / purpose).mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(dir=self.folder / purpose))
+
+    def receive(self, path: Path) -> None:
+        """An upload. Unlike the other methods, this one is called without the document's lock."""
+        self._document.add_next_tick_callback(partial(self._open, Source(path, path.name, {})))
+
+    # Actions
+
+    def _act(self, do: str, count: int, value: Any = "", stage: str = "", name: str = "") -> None:
+        self._actions_seen = count
+        if not stage:
+            self._act_on_page(do, value)
+        elif (key := int(stage)) in self._state.stages:
+            self._act_on_stage(do, key, name, value)
+        self._changed()
+
+    def _act_on_stage(self, do: str, key: int, name: str, value: Any) -> None:
+        state = self._state
+        if do == "set":
+            self._state = state.with_text(key, name, value)
+        elif do == "switch":
+            self._state = state.with_stage(key, replace(state.stages[key], on=value))
+        elif do == "unfold":
+            stage = state.stages[key]
+            self._state = state.with_stage(key, replace(stage, unfolded=not stage.unfolded))
+        elif do == "remove":
+            self._state = state.without(key)
+
+    def _act_on_page(self, do: str, value: Any) -> None:
+        state = self._state
+        if do == "add":
+            self._state = state.adding_new(value)
+        elif do == "view":
+            self._state = replace(state, view=value)
+        elif do == "scale":
+            self._state = replace(state, log=value == "log")
+        elif do == "run":
+            self._state = replace(state, zero_phase=value == "zero-phase")
+        elif do == "channel":
+            self._state = replace(state, channel=int(value))
+        elif do == "pin":
+            self._state = replace(state, pinned=self._outcome.design if value else None)
+        elif do == "notice":
+            self._notice = value
+        elif do == "rate":
+            self._set_rate(value)
+        elif do == "download":
+            self._prepare(value)
+
+    def _drag(self, edge: Edge, hertz: float) -> None:
+        key, name = edge
+        if key in self._state.stages and self._state.stages[key][name] != hertz:
+            self._state = self._state.with_text(key, name, plain(hertz))
+            self._response.show_edges(self._state.edges(), held=edge)
+            self._refresh()
+
+    # Files and the rate
+
+    def _set_rate(self, text: str) -> None:
+        self._rate_text, self._rate_error = text, ""
+        try:
+            fs = positive("the rate", FIELDS["cutoff"].parse(text))
+        except fp.FilterError as error:
+            self._rate_error = str(error)
+            return
+        subject = self._own_subject()
+        if source := self._unread or (
+            subject and Source(subject.path, subject.name, subject.reading)
+        ):
+            self._open(source._replace(reading=source.reading | {"fs": fs}))
+        else:
+            self._move_to(fs, at_own_rate(self._demo, fs))
+
+    def _own_subject(self) -> Subject | None:
+        return None if self._state.subject is self._demo else self._state.subject
+
+    def _move_to(self, fs: float, subject: Subject | None) -> None:
+        self._state = self._state.at_rate(fs, subject)
+        self._rate_text, self._rate_error, self._unread = None, "", None
+        self._notice = ". ".join(subject.warnings) if subject else ""
+        self._show_recording()
+
+    def _open(self, source: Source) -> None:
+        def opened(result: Subject | Saved) -> None:
+            if isinstance(result, Subject):
+                self._move_to(result.recording.fs, result)
+            else:
+                self._notice = ""
+                if not self._own_subject():
+                    self._move_to(result.filter.fs, at_own_rate(self._demo, result.filter.fs))
+                self._state = self._state.starting_from(result)
+            self._changed()
+
+        def failed(message: str) -> None:
+            if "fs" in source.reading:
+                self._rate_error = message
+            elif "--fs" in message:
+                self._unread, self._rate_text, self._rate_error = source, "", ""
+                self._notice = f"{source.name}: {message}. Here, --fs is the Rate box above."
+            else:
+                self._notice = f"{source.name} was not opened: {message}"
+
+        self._in_background(partial(open_file, *source), opened, failed)
+        self._publish()
+
+    def _prepare(self, offer: str) -> None:
+        state, design = self._state, self._outcome.design
+        if not design:
+            return
+        folder = self.new_folder("out")
+
+        def write() -> tuple[Path, list[str]]:
+            with heard() as warnings:
+                path = takeaway.write(offer, folder, design, state.subject, state.zero_phase)
+            return path, warnings
+
+        def written(result: tuple[Path, list[str]]) -> None:
+            path, self._notice = result[0], ". ".join(result[1])
+            self._download = f"download/{quote(path.relative_to(self.folder.parent).as_posix())}"
+
+        self._in_background(write, written, self._tell)
+
+    # Work and drawing
+
+    def _tell(self, message: str) -> None:
+        self._notice = message
+
+    def _in_background(
+        self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[str], None]
+    ) -> None:
+        def run() -> None:
+            try:
+                ending = partial(done, work())
+            except (fp.FilterError, OSError, ImportError, Superseded) as error:
+                ending = partial(failed, str(error))
+            except Exception as error:
+                ending = partial(failed, f"unexpected {type(error).__name__}: {error}")
+            if not self._is_closed:
+                self._document.add_next_tick_callback(partial(finish, ending))
+
+        def finish(ending: Callable[[], None]) -> None:
+            self._jobs -= 1
+            self._document.hold("combine")
+            try:
+                ending()
+                self._publish()
+            finally:
+                self._document.unhold()
+
+        self._jobs += 1
+        threading.Thread(target=run, daemon=True).start()
+
+    def _show_recording(self) -> None:
+        self._recording = RecordingPlot(self._state.subject, self._refresh)
+        self._bottom.children = [self._recording.figure]
+
+    def _changed(self) -> None:
+        state = self._state
+        axes: tuple[object, ...] = (state.view,)
+        if state.view in BY_FREQUENCY:
+            axes += (state.frequency_axis(), *state.edge_names())
+        if axes != self._axes and state.view != "takeaway":
+            self._axes, self._response = axes, ResponsePlot(state, self._refresh, self._drag)
+            self._response.show_edges(state.edges(), held=None)
+            self._top.children = [self._response.figure]
+        self._response.show_edges(state.edges(), held=None)
+        self._recording.name_channel(state.channel)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        """Changes that come while the work is going on are taken together, when it ends."""
+        self._is_stale = self._is_working
+        if not self._is_working:
+            self._is_working = True
+            state, plots = self._state, (self._response, self._recording)
+
+            def give_up_if_superseded(fraction: float) -> None:
+                now = self._state
+                if self._is_closed or (now.fs, now.stages) != (state.fs, state.stages):
+                    raise Superseded
+
+            windows = self._response.window, self._recording.window
+            work = partial(self._bench.work, state, *windows, give_up_if_superseded)
+            self._in_background(work, partial(self._draw, state, *plots), self._end_work)
+        self._publish()
+
+    def _draw(
+        self, state: State, response: ResponsePlot, recording: RecordingPlot, outcome: Outcome
+    ) -> None:
+        self._outcome = outcome
+        if state.view != "takeaway":
+            response.show(outcome.response)
+            recording.show(outcome.recording)
+        self._end_work()
+
+    def _end_work(self, message: str = "") -> None:
+        self._is_working, self._notice = False, message or self._notice
+        if self._is_stale:
+            self._refresh()
+
+    def _publish(self) -> None:
+        rate = plain(self._state.fs) if self._rate_text is None else self._rate_text
+        more = {"notice": self._notice, "rate": rate, "rate_error": self._rate_error}
+        self._link.page = {
+            "regions": panels.render(self._state, self._outcome, **more),
+            "view": self._state.view,
+            "has_recording": bool(self._state.subject),
+            "seen": self._actions_seen,
+            "busy": self._jobs > 0,
+            "download": self._download,
+        }

@@ -1,0 +1,44 @@
+"""filt designer."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from dataclasses import asdict
+
+from .._arguments import integer
+from .._errors import needs_extra
+from .._files.options import Options
+from .output import say
+from .reading import add_reading_flags, reading_options
+
+HIGHEST_PORT = 65535
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--port", type=int, default=0, help="to listen on, on this computer only (any that is free)"
+    )
+    add("--no-browser", action="store_true", help="only print the address")
+    add("--fs", type=float, metavar="HZ", help="the sampling rate, if the recording states none")
+    add_reading_flags(parser, optional=True)
+
+
+def run(options: Namespace) -> None:
+    """Design a filter by hand in the browser, from a recording, a .flt file or the demo's ECG."""
+    import threading
+    import webbrowser
+
+    with needs_extra("designer"):
+        from .._designer.web.server import run_designer
+
+    def ready(address: str) -> None:
+        print(address, flush=True)
+        say("the designer is at that address; Ctrl-C stops it")
+        if not options.no_browser:  # in a thread, since some browsers return only when closed
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    port, defaults = integer("--port", options.port, 0, HIGHEST_PORT), asdict(Options())
+    given = {k: value for k, value in reading_options(options).items() if value != defaults[k]}
+    with suppress(KeyboardInterrupt):
+        run_designer(options.input, given, port, ready)
+    say("the designer has stopped")
