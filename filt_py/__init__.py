@@ -6,7 +6,9 @@ band = fp.bandpass(0.5, 40, fs=1000, order=4)
 clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
 """
 
-from . import _native, legacy
+from . import _native, legacy, signal
+from ._clean import Hum, clean, cleaning_filter, find_hum
+from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
 from ._design.savitzky_golay import savitzky_golay
@@ -25,10 +27,12 @@ from ._stream import Stream
 __version__ = _native.VERSION
 
 __all__ = [
+    "Decimator",
     "FileFormatError",
     "Filter",
     "FilterError",
     "FilterWarning",
+    "Hum",
     "Quantized",
     "Recording",
     "Stream",
@@ -36,9 +40,13 @@ __all__ = [
     "bandpass",
     "bandstop",
     "chain",
+    "clean",
+    "cleaning_filter",
+    "decimate",
     "design",
     "export",
     "filter_file",
+    "find_hum",
     "fir",
     "high_shelf",
     "highpass",
@@ -54,4 +62,5 @@ __all__ = [
     "quantize",
     "read",
     "savitzky_golay",
+    "signal",
 ]

@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, files, jobs, kernels, peers, resources
+from . import chart, files, jobs, kernels, peers, resources, tasks
 from .contest import describe, play
 
 TIMED = [
@@ -15,8 +15,17 @@ TIMED = [
     kernels.small,
     kernels.fir,
     kernels.ourselves,
+    tasks.one_import,
+    tasks.decimation,
 ]
-ONCE = [resources.accuracy, resources.memory, files.file_speed, files.file_memory]
+ONCE = [
+    resources.accuracy,
+    resources.memory,
+    files.file_speed,
+    files.file_memory,
+    tasks.decimation_masks,
+    tasks.specifications,
+]
 
 
 def main():
