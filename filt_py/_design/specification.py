@@ -110,7 +110,7 @@ def design(
     >>> fp.design(50, 80, fs=1000, ripple=1, attenuation=40, family="elliptic").order
     4
     >>> fp.design(50, 80, fs=1000, ripple=1, attenuation=40, family="equiripple")
-    <Filter at 1000 Hz: lowpass 50 Hz, equiripple FIR of 48 taps>
+    <Filter at 1000 Hz: lowpass 50 Hz, equiripple FIR of 54 taps>
     """
     choice("family", family, FAMILIES)
     choice("match", match, ("stopband", "passband"))
