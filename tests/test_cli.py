@@ -194,3 +194,84 @@ def test_a_full_disk_loses_nothing():
     assert done.stderr.startswith("filt: error: in.csv: File too large")
     assert os.listdir() == ["in.csv"]
     assert Path("in.csv").stat().st_size == 200_000
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "-"])
+def test_a_log_is_appended_to(name):
+    Path("in.csv").write_text("1\n0\n0\n")
+    Path("log").write_text("old\n")
+    command = [*FILT, "apply", "in.csv", "--fs", 10, "--lowpass", 1, "-o", name]
+    run("sh", "-c", '"$@" >> log', "sh", *command)
+    assert len(lines := Path("log").read_text().split()) == 4
+    assert lines[0] == "old"
+
+
+def test_links_and_owners_are_kept_or_reported(filt):
+    Path("in.csv").write_text("1\n0\n0\n")
+    command = ["apply", "in.csv", "--fs", 10, "--lowpass", 1, "-o"]
+    Path("dangling.csv").symlink_to("new.csv")
+    filt(*command, "dangling.csv")
+    assert Path("dangling.csv").is_symlink()
+    assert Path("new.csv").exists()
+    owner = (1234, 1234) if os.geteuid() == 0 else (os.geteuid(), os.getegid())
+    os.chown("in.csv", *owner)
+    os.link("in.csv", "twin.csv")
+    assert "hard links to in.csv keep the old data" in filt(*command, "in.csv")[1]
+    assert (os.stat("in.csv").st_uid, os.stat("in.csv").st_gid) == owner
+
+
+def humming(name="x_mV"):
+    t = np.arange(4000) / 1000
+    wanted = np.sin(2 * np.pi * 3 * t) + noise(4000) / 1000
+    cells = (wanted + 0.3 * np.sin(2 * np.pi * 50.1 * t + 1)).round(6).astype(str)
+    cells[700:703] = ""
+    rows = (f"{i},{i / 1000},{cell}\n" for i, cell in enumerate(cells))
+    Path("in.csv").write_text("".join([f"n,time_s,{name}\n", *rows]))
+    return wanted
+
+
+def test_clean_says_what_it_found_and_did(filt):
+    wanted = humming()
+    _, err = filt("clean", "in.csv", "--lowpass", 100, "-o", "out.csv")
+    for words in ("rate 1000 Hz", "hum at 50.1", "1 gap of 3 missing", "lowpass 100", "n (counts)"):
+        assert words in err
+    found = np.genfromtxt("out.csv", delimiter=",", skip_header=1)[:, 2]
+    assert np.flatnonzero(np.isnan(found)).tolist() == [700, 701, 702]
+    assert np.nanmax(abs(found - wanted)) < 0.01
+    in_memory = fp.clean(fp.read("in.csv"), lowpass=100, hum="auto")
+    assert_allclose(found, in_memory.data[:, 0], atol=1e-12)
+    assert "no mains hum" in filt("clean", "out.csv")[1]
+
+
+@pytest.mark.parametrize("zero_phase", [True, False])
+def test_apply_predicts_and_bridges(filt, zero_phase):
+    humming()
+    flags = ["--zero-phase", "--pad", "predict"] * zero_phase
+    filt("apply", "in.csv", "--notch", 50, "--nan", "bridge", *flags, "-o", "out.npy")
+    how = {"zero_phase": True, "pad": "predict"} if zero_phase else {}
+    x = np.genfromtxt("in.csv", delimiter=",", skip_header=1)[:, 2]
+    expected = fp.notch(50, fs=1000).apply(x, nan="bridge", **how)
+    assert_allclose(np.load("out.npy")[:, 0], expected, atol=1e-12)
+
+
+def test_inspect_writes_nothing(filt):
+    humming()
+    out, _ = filt("inspect", "in.csv")
+    for line in (
+        "rate +1000 Hz, from column time_s",
+        "gaps +1 gap of 3 missing in all, the first at sample 700",
+        "hum .*50.1",
+        "1 +n +counter +counts",
+        "3 +x_mV +mV +signal",
+    ):
+        assert re.search(f"^{line}", out, re.M)
+    assert os.listdir() == ["in.csv"]
+    assert re.search("rate +unknown.*--fs", filt("inspect", "in.csv", "--time-column", "none")[0])
+
+
+@pytest.mark.parametrize("name", ["cost $a_b_c$", "加速度"])
+def test_any_name_can_be_drawn(filt, name):
+    humming(name)
+    _, err = filt("apply", "in.csv", "--notch", 50, "--nan", "split", "-o", "o.csv", "--plot", "p.png")
+    assert err.count("warning") <= (not name.isascii())
+    assert Path("p.png").exists()

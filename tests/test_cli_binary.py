@@ -111,9 +111,61 @@ def test_bad_binary_files(filt):
         assert words in filt("apply", name, "--fs", 8000, "--notch", 50, "-o", name, status=1)[1]
 
 
-def test_a_cut_off_wav_is_reported(filt):
-    soundfile.write("in.wav", noise(500) / 8, 8000)
-    command = ["apply", "in.wav", "--notch", 50, "-o", "out.wav"]
+NOTCH = ["--notch", 50, "--initial", "zero"]
+
+
+@pytest.mark.parametrize("suffix", ["wav", "rf64", "w64", "aiff"])
+def test_a_cut_off_file_is_reported(filt, suffix):
+    soundfile.write(source := Path(f"in.{suffix}"), noise(500) / 8, 8000)
+    command = ["apply", source, *NOTCH, "-o", f"out.{suffix}"]
     assert "shorter" not in filt(*command)[1]
-    Path("in.wav").write_bytes(Path("in.wav").read_bytes()[:501])
+    source.write_bytes(source.read_bytes()[:501])
     assert "shorter than its header" in filt(*command)[1]
+
+
+@pytest.mark.parametrize("size", [0, 400, 0x7FFFF000, 0xFFFFFFFF])
+def test_a_wav_from_a_pipe_is_filtered_to_its_end(filt, size):
+    soundfile.write("whole.wav", noise(500, 2) / 8, 8000)
+    data = bytearray(Path("whole.wav").read_bytes())
+    data[4:8], data[40:44] = struct.pack("<I", min(size + 36, 0xFFFFFFFF)), struct.pack("<I", size)
+    Path("in.wav").write_bytes(data)
+    filt("apply", "whole.wav", *NOTCH, "-o", "whole.wav")
+    assert "warning" not in filt("apply", "in.wav", *NOTCH, "-o", "out.wav")[1]
+    assert Path("out.wav").read_bytes() == Path("whole.wav").read_bytes()
+
+
+def test_padding_bits_stay_clear(filt):
+    x = (noise(500) * 2**16).astype(np.int32)
+    soundfile.write("in.wav", x << 12, 8000, "PCM_24", format="WAVEX")
+    data = bytearray(Path("in.wav").read_bytes())
+    data[38] = 20  # the valid bits
+    Path("in.wav").write_bytes(data)
+    filt("apply", "in.wav", *NOTCH, "-o", "out.wav")
+    expected = np.rint(fp.notch(50, fs=8000).apply(x))
+    assert_array_equal(soundfile.read("out.wav", dtype="int32")[0], expected * 2**12)
+
+
+def test_an_odd_8_bit_aiff_gains_no_sample(filt):
+    x = (noise(501) * 20).astype(np.int8)
+    common = struct.pack(">4sIhIh", b"COMM", 18, 1, 501, 8) + bytes.fromhex("400bfa00000000000000")
+    head = struct.pack(">4sI4s", b"FORM", 548, b"AIFF") + common + struct.pack(">4sI8x", b"SSND", 509)
+    Path("in.aiff").write_bytes(head + x.tobytes() + b"\0")
+    assert "501 samples" in filt("apply", "in.aiff", *NOTCH, "-o", "out.aiff")[1]
+    y = np.rint(fp.notch(50, fs=8000).apply(x)).astype(np.int8)
+    assert Path("out.aiff").read_bytes() == head + y.tobytes() + b"\0"
+
+
+@pytest.mark.parametrize("length_known", [True, False])
+def test_flac_keeps_its_tags(filt, length_known):
+    soundfile.write("plain.flac", noise(9000, 2) / 8, 8000)
+    data = bytearray(Path("plain.flac").read_bytes())
+    tag = b"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0600"
+    comments = struct.pack("<III", 0, 1, len(tag)) + tag
+    data[42:46 + int.from_bytes(data[43:46])] = bytes([data[42]]) + len(comments).to_bytes(3) + comments
+    if not length_known:
+        data[22:26] = bytes(4)
+    Path("in.flac").write_bytes(data)
+    for name in ("plain", "in"):
+        filt("apply", f"{name}.flac", *NOTCH, "-o", f"{name}.flac")
+    assert comments in Path("in.flac").read_bytes()
+    assert_array_equal(soundfile.read("in.flac")[0], soundfile.read("plain.flac")[0])

@@ -27,11 +27,11 @@ FLAGS = ["--lowpass", 10, "--order", 2]
         (
             "jma_yonago_2000_sjis",
             100,
-            ["--fs", 100],
+            [],
             {"skiprows": 6, "encoding": "cp932"},
             [0, 1, 2],
         ),
-        ("scope_rigol_DS1054Z-A", 2e9, ["--fs", 2e9], {"skiprows": [1]}, [1, 2, 3, 4]),
+        ("scope_rigol_DS1054Z-A", 2e9, [], {"skiprows": [1]}, [1, 2, 3, 4]),
         (
             "logger_ori_mlog_semicolon",
             1 / 300,

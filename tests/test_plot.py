@@ -46,3 +46,15 @@ def test_a_comparison_shows_a_tones_amplitude():
     before, after = fp.plot_comparison(x, x / 10, fs=1000).axes[1].lines
     assert before.get_xdata()[before.get_ydata().argmax()] == 50
     assert_allclose([before.get_ydata().max(), after.get_ydata().max()], [20, 0], atol=0.01)
+
+
+def test_a_files_picture_names_its_signals_and_marks_the_edges():
+    x = np.column_stack([np.arange(3000) / 100, np.random.default_rng(0).normal(size=(3000, 5))])
+    np.savetxt("in.csv", x, "%.3f", ",", header="time,a,b,c,d,e\ns,mV,N,g,V,V", comments="")
+    band = fp.bandpass(1, 10, fs=100, order=2)
+    panels = fp.filter_file("in.csv", "out.csv", band, keep=True).runs[0].plot().axes
+    assert [panel.get_ylabel() for panel in panels[::2]] == ["a [mV]", "b [N]", "c [g]", "d [V]"]
+    assert_allclose(panels[2].lines[1].get_ydata(), band.apply(x[:, 2].round(3)), atol=1e-12)
+    marked = [segment[0, 0] for segment in panels[1].collections[0].get_segments()]
+    assert_allclose(marked, [1, 10], rtol=1e-3)
+    assert len(panels[0].patches) == 1  # a causal run settles only at its start

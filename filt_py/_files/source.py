@@ -25,7 +25,7 @@ class Column(NamedTuple):
     name: str
     unit: str = ""
     role: Role = "signal"
-    reason: str = ""  # for the role
+    reason: str = "stored as one"  # for the role
 
 
 @dataclass(frozen=True, eq=False)

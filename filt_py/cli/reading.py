@@ -28,6 +28,10 @@ def add_reading_flags(parser: ArgumentParser, optional: bool = False) -> None:
     add("--allow-uneven", action="store_true", help="take uneven rows as evenly spaced")
 
 
+def add_rate_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate")
+
+
 def add_writing_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", default="-", help="in the input's format, or .csv or .npy (stdout)")

@@ -1,11 +1,12 @@
 """miniSEED and SAC, through ObsPy. Each trace is a part, so none is filtered across a gap."""
 
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, ClassVar
 
 import numpy as np
 
 from ..._errors import FilterError, needs_extra
 from ..._samples import Samples
+from ..._times.clock import simplest_rate
 from ..._times.rate import Rate
 from ..options import Options
 from ..replacing import Target
@@ -22,11 +23,13 @@ def _is_signal(trace: Any) -> bool:
 
 class _Traces(Loaded):
     code: str  # the format's name in ObsPy
+    reading_options: ClassVar[dict[str, bool]] = {}
+    precision = 1e-15  # of the stored step
 
     def __init__(self, file: BinaryIO, path: str, options: Options) -> None:
         super().__init__(file, path, options)
         with self.reading():
-            self._stream = obspy.read(file, format=self.code)
+            self._stream = obspy.read(file, format=self.code, **self.reading_options)
         traces = list(filter(_is_signal, self._stream))
         names = list(dict.fromkeys(trace.id for trace in self._stream))
         sampled = {trace.id for trace in traces}
@@ -39,7 +42,8 @@ class _Traces(Loaded):
         self._traces: dict[Part, Any] = {}
         for trace in traces:
             if (column := names.index(trace.id)) in signals:
-                rate = Rate(float(trace.stats.sampling_rate), f"the {self.kind} header")
+                hertz = simplest_rate(trace.stats.delta, self.precision)
+                rate = Rate(hertz, f"the {self.kind} header")
                 start = trace.stats.starttime - traces[0].stats.starttime
                 self._traces[Part([column], rate, start)] = trace
         self.parts = list(self._traces)
@@ -72,6 +76,8 @@ class MiniSeed(_Traces):
 
 class Sac(_Traces):
     kind = code = "SAC"
+    reading_options: ClassVar = {"round_sampling_interval": False}  # to 1 µs, which spoils 128 Hz
+    precision = 2e-7
 
     def store(self, part: Part, column: int, values: Samples) -> None:
         self._traces[part].data = values.astype(np.float32)

@@ -20,6 +20,7 @@ from .rows import read_numbers
 from .timing import rate_from_header
 
 Line = tuple[list[str], str]  # its numbers as written, and all that follows them
+MOST_PLACES = 12
 MOST_COUNTED = 1 << 26  # bytes: the files that state their count are small
 
 
@@ -96,19 +97,26 @@ def is_wrapped(grid: Grid, columns: list[Column]) -> bool:
     return False
 
 
-def _in_its_field(cell: str, value: float, dialect: Dialect) -> str:
-    """Fixed-width readers need the width kept. A whole number has no room for a fraction."""
-    old = core(cell)
-    if dialect.joiner or dialect.decimal not in old or not math.isfinite(value):
+def _has_fixed_width(grid: Grid) -> bool:
+    """Whether spaces fill the fields up to one width. The first on a line may be narrower."""
+    lines = [record.rstrip() for record in grid.first_records[:20]]
+    widths = {len(cell) for line in lines for cell in grid.dialect.split(line)[1:]}
+    is_padded = any(line.startswith(" ") or "  " in line for line in lines)
+    return not grid.dialect.joiner and len(widths) == 1 and is_padded
+
+
+def _in_its_field(cell: str, value: float, dialect: Dialect, fixed: bool) -> str:
+    """Readers of fixed-width fields need the width kept, so a number has the digits that fit."""
+    if not (fixed and math.isfinite(value)):
         return dialect.write(cell, value)
-    mantissa, mark, _ = re.split("([eEdD]|$)", old, maxsplit=1)
-    places = len(mantissa.partition(dialect.decimal)[2])
-    sign = "+" if old.startswith("+") else ""
-    text = f"{value:{sign}.{places}{'E' if mark else 'f'}}".replace("E", mark)
-    text = text.replace(".", dialect.decimal)
-    if len(text) >= len(cell) and mark and len(old) - places < 7 - (old[0] not in "+-"):
-        text = f"{value:.{places - 1}E}".replace(".", dialect.decimal)  # as .1234E-02 has
-    return cell.replace(old, text) if "\t" in cell else text.rjust(len(cell))
+    mark = next((letter for letter in "eED" if letter in cell), "")
+    for places in range(MOST_PLACES, 0, -1):
+        text = f"{value:.{places}{'E' if mark else 'f'}}".replace("E", mark)
+        if len(text) + (value >= 0 and bool(mark)) < len(cell):
+            break
+    else:
+        return dialect.write(cell, value)
+    return text.replace(".", dialect.decimal).rjust(len(cell))
 
 
 class Series(Source):
@@ -141,11 +149,12 @@ class Series(Source):
         self, target: Target, processes: Mapping[Part, Process], progress: Progress
     ) -> None:
         sink, text, dialect = target.open(), self._grid.text, self._grid.dialect
+        fixed = _has_fixed_width(self._grid)
         sink.write(text.encode(text.bom))
         for lines, values in self._blocks(progress):
             results = iter(processes[self.parts[0]](values)[:, 0].tolist() if len(values) else [])
             for cells, rest in lines:
-                new = [_in_its_field(cell, next(results), dialect) for cell in cells]
+                new = [_in_its_field(cell, next(results), dialect, fixed) for cell in cells]
                 if not cells:  # a reader that is told so would cut the fractions off
                     rest = re.sub(r"\bINTEGER\b", "FLOAT", rest)
                 sink.write(
