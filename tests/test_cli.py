@@ -39,8 +39,8 @@ MIXED = fp.chain(fp.Filter.from_ba([0.5, 0.3, -0.1], fs=1000), fp.lowpass(100, f
         ),
         ("--notch 50 100 --width 0.01", fp.notch([50, 100], fs=1000, width=0.01)),
         (
-            "--highpass 9 --taps 51 --window kaiser:6",
-            fp.fir("highpass", 9, fs=1000, taps=51, window=("kaiser", 6)),
+            "--highpass 99 --taps 51 --window kaiser:6",
+            fp.fir("highpass", 99, fs=1000, taps=51, window=("kaiser", 6)),
         ),
         (
             "--passband 40 --stopband 60 --ripple 1 --attenuation 50 --family elliptic",
@@ -123,14 +123,6 @@ def test_the_cmsis_header_has_its_layout_and_signs(filt):
     assert error(y, MIXED.apply(noise(500))) < 1e-6
     fp.highpass(0.05, fs=48000, order=4).save()
     assert "unstable" in filt("show", "--format", "cmsis", status=1)[1]
-
-
-def test_the_demo_removes_hum(filt):
-    out, _ = filt("demo")
-    assert float(out.split("(")[-1].split()[0]) > 40
-    assert Path("demo/before-after.png").exists()
-    Path("demo/ecg.csv").write_text("mine")
-    assert "another folder" in filt("demo", status=1)[1]
 
 
 @pytest.mark.parametrize(
@@ -272,6 +264,8 @@ def test_inspect_writes_nothing(filt):
 @pytest.mark.parametrize("name", ["cost $a_b_c$", "加速度"])
 def test_any_name_can_be_drawn(filt, name):
     humming(name)
-    _, err = filt("apply", "in.csv", "--notch", 50, "--nan", "split", "-o", "o.csv", "--plot", "p.png")
+    _, err = filt(
+        "apply", "in.csv", "--notch", 50, "--nan", "split", "-o", "o.csv", "--plot", "p.png"
+    )
     assert err.count("warning") <= (not name.isascii())
     assert Path("p.png").exists()

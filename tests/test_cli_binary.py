@@ -148,7 +148,9 @@ def test_padding_bits_stay_clear(filt):
 def test_an_odd_8_bit_aiff_gains_no_sample(filt):
     x = (noise(501) * 20).astype(np.int8)
     common = struct.pack(">4sIhIh", b"COMM", 18, 1, 501, 8) + bytes.fromhex("400bfa00000000000000")
-    head = struct.pack(">4sI4s", b"FORM", 548, b"AIFF") + common + struct.pack(">4sI8x", b"SSND", 509)
+    head = (
+        struct.pack(">4sI4s", b"FORM", 548, b"AIFF") + common + struct.pack(">4sI8x", b"SSND", 509)
+    )
     Path("in.aiff").write_bytes(head + x.tobytes() + b"\0")
     assert "501 samples" in filt("apply", "in.aiff", *NOTCH, "-o", "out.aiff")[1]
     y = np.rint(fp.notch(50, fs=8000).apply(x)).astype(np.int8)
@@ -161,7 +163,9 @@ def test_flac_keeps_its_tags(filt, length_known):
     data = bytearray(Path("plain.flac").read_bytes())
     tag = b"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0600"
     comments = struct.pack("<III", 0, 1, len(tag)) + tag
-    data[42:46 + int.from_bytes(data[43:46])] = bytes([data[42]]) + len(comments).to_bytes(3) + comments
+    data[42 : 46 + int.from_bytes(data[43:46])] = (
+        bytes([data[42]]) + len(comments).to_bytes(3) + comments
+    )
     if not length_known:
         data[22:26] = bytes(4)
     Path("in.flac").write_bytes(data)

@@ -32,7 +32,9 @@ def step_of(each):
 
 def night():
     signals = [
-        edfio.EdfSignal(noise(2000), 200, label="EEG", physical_dimension="uV", physical_range=(-9, 9)),
+        edfio.EdfSignal(
+            noise(2000), 200, label="EEG", physical_dimension="uV", physical_range=(-9, 9)
+        ),
         edfio.EdfSignal(50 + noise(1000), 100, label="Offset", physical_range=(40, 60)),
         edfio.EdfSignal(36 + noise(10), 1, label="Temp"),
         edfio.EdfSignal(np.arange(2000) % 2.0, 200, label="Status"),
@@ -122,7 +124,11 @@ def test_sac(filt, order):
     obspy.Trace(x := noise(500).astype("f"), header).write("in.sac", "SAC", byteorder=order)
     assert "warning" not in filt("apply", "in.sac", *HIGH, "-o", "out.sac")[1]
     (after,) = obspy.read("out.sac", round_sampling_interval=False)
-    assert (after.stats.sac.evla, after.stats.sac.kevnm, after.stats.delta) == (35.5, "quake", 1 / 128)
+    assert (after.stats.sac.evla, after.stats.sac.kevnm, after.stats.delta) == (
+        35.5,
+        "quake",
+        1 / 128,
+    )
     assert Path("out.sac").read_bytes()[304:308] == Path("in.sac").read_bytes()[304:308]
     assert_allclose(after.data, high_passed(x, 128), atol=1e-6)
 
@@ -170,7 +176,10 @@ def test_a_formula_is_not_replaced(filt):
     workbook()
     with zipfile.ZipFile("in.xlsx") as old, zipfile.ZipFile("summed.xlsx", "w") as new:
         for name in old.namelist():  # as Excel saves it, with each formula's value
-            new.writestr(name, re.sub(rb"B(\d+)</f><v ?/?>(</v>)?", rb"B\1</f><v>\1.5e-\1</v>", old.read(name)))
+            new.writestr(
+                name,
+                re.sub(rb"B(\d+)</f><v ?/?>(</v>)?", rb"B\1</f><v>\1.5e-\1</v>", old.read(name)),
+            )
     command = ["apply", "summed.xlsx", *HIGH, "-o", "out.xlsx"]
     assert "twice (formulas)" in filt(*command)[1]
     assert "E4 is a formula" in filt(*command, "--columns", "twice", status=1)[1]
@@ -180,14 +189,20 @@ def test_conversion(filt):
     eeg = night().signals[0].data
     soundfile.write("in.wav", noise(70000, 2) / 8, 200)
     np.savetxt("in.txt", eeg)
-    sources = {"in.edf": eeg[:, None], "in.wav": soundfile.read("in.wav")[0], "in.txt": eeg[:, None]}
+    sources = {
+        "in.edf": eeg[:, None],
+        "in.wav": soundfile.read("in.wav")[0],
+        "in.txt": eeg[:, None],
+    }
     for source, x in sources.items():
         filt("apply", source, *HIGH, "--fs", 200, "-o", "out.npy")
         assert_allclose(np.load("out.npy"), high_passed(x, 200), atol=1e-12)
     filt("apply", "in.edf", *HIGH, "--fs", 200, "-o", "out.csv")
     table = pd.read_csv("out.csv")
     assert list(table) == ["time_s", "EEG [uV]"]
-    assert_allclose(table, np.column_stack([np.arange(2000) / 200, high_passed(eeg, 200)]), atol=1e-12)
+    assert_allclose(
+        table, np.column_stack([np.arange(2000) / 200, high_passed(eeg, 200)]), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize(

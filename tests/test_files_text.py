@@ -33,7 +33,10 @@ def numbers_in(path):
     """Each line's cells, cut without the product's help."""
     text = Path(path).read_text()
     separator = "\t" if "\t" in text else "," if text.count(",") > 20 else None
-    return [line.replace(",", "." if separator == "\t" else ",").split(separator) for line in text.splitlines()]
+    return [
+        line.replace(",", "." if separator == "\t" else ",").split(separator)
+        for line in text.splitlines()
+    ]
 
 
 def low_passed(x):
@@ -46,7 +49,9 @@ def test_instruments(filt, case):
     fs = 1000 if rate in ("ask", "refuse") else float(rate)
     command = ["apply", source, "--lowpass", fs / 10, "--order", 2, "-o", "out"]
     if rate in ("ask", "refuse"):
-        assert re.search("give --fs|3 or more separate runs|missing header", filt(*command, status=1)[1])
+        assert re.search(
+            "give --fs|3 or more separate runs|missing header", filt(*command, status=1)[1]
+        )
         if rate == "refuse":
             return
         command += ["--fs", fs]
@@ -173,7 +178,10 @@ def test_times(heading, times, step):
 
 @pytest.mark.parametrize(
     ("times", "fs"),
-    [(stamped(90, SECOND, "%M:%S"), 1 / 60), ([f"{m:02d}/01/2020" for m in range(1, 9)], 1 / 86400)],
+    [
+        (stamped(90, SECOND, "%M:%S"), 1 / 60),
+        ([f"{m:02d}/01/2020" for m in range(1, 9)], 1 / 86400),
+    ],
 )
 def test_where_two_readings_fit_one_is_assumed(filt, times, fs):
     write("when,x", times)
@@ -190,7 +198,9 @@ def test_an_unknown_unit_warns():
 def arrival_times(count, fs, packet):
     """In ms: each packet's samples are stamped together, a little late."""
     sent = (np.arange(count) // packet + 1) * packet * 1000 / fs
-    return (sent + np.repeat(np.random.default_rng(1).integers(0, 3, count), packet)[:count]).astype(int)
+    return (
+        sent + np.repeat(np.random.default_rng(1).integers(0, 3, count), packet)[:count]
+    ).astype(int)
 
 
 @pytest.mark.parametrize(
@@ -259,7 +269,10 @@ def test_roles(name, values, role):
 
 
 def test_a_rising_first_column_and_an_only_column_are_signals():
-    assert fp.read(write("depth,x", 100 + N + noise(300).round(2) / 9), fs=1).names == ("depth", "x")
+    assert fp.read(write("depth,x", 100 + N + noise(300).round(2) / 9), fs=1).names == (
+        "depth",
+        "x",
+    )
     for values in (N, 0 * N, N % 2):
         np.savetxt("in.csv", values, "%d")
         assert_array_equal(fp.read("in.csv", fs=1).data[:, 0], values)
@@ -281,7 +294,9 @@ def advised(filt, *command):
 def test_advice_works_at_the_first_try(filt):
     rows = [f"{i / 100},{x:.3f}\n" for i, x in enumerate(noise(40))]
     Path("in.csv").write_text("".join(["t,x\n", *rows, "again\nt,x\n", *rows[:30], "end\n", *rows]))
-    counts = [err.split("filtered ")[1][:2] for _, err in advised(filt, "apply", "in.csv", "--notch", 9)]
+    counts = [
+        err.split("filtered ")[1][:2] for _, err in advised(filt, "apply", "in.csv", "--notch", 9)
+    ]
     assert counts == ["40", "30"]
     write("time_s,x", N / 100)
     assert len(advised(filt, "apply", "in.csv", "--notch", 9, "--fs", 50)) == 1

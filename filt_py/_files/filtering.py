@@ -198,12 +198,11 @@ def filter_file(
         made = filter if isinstance(filter, Filter) else filter(job.rate.hertz)
         run = job.run(made, manner)
         process: Process
-        if manner == "causal" and str(nan) != "bridge":
+        if manner == "causal" and nan != "bridge":
             process = made.stream(**start).process
         else:
             whole = job.whole()
-            how: dict[str, Any] = {"centered": True} if centered else {}
-            made.apply(whole, zero_phase=zero_phase, pad=pad, out=whole, **how, **start)
+            made.apply(whole, zero_phase=zero_phase, centered=centered, pad=pad, out=whole, **start)
             process = handing_out(whole)
         if manner == "causal" and not initial:
             process = _minding_the_start(run, process)

@@ -1,6 +1,6 @@
 """filt apply."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from typing import Any
 
 from .._errors import FilterError
@@ -13,6 +13,13 @@ from .output import picture_format, progress_bar, tell
 from .reading import add_reading_flags, add_writing_flags, reading_options
 
 
+class _Start(Action):
+    """Tells a start from zero that was asked for, which earns no warning, from the default."""
+
+    def __call__(self, parser: Any, flags: Namespace, value: Any, flag: Any = None) -> None:
+        flags.initial, flags.chose_start = value, True
+
+
 def add_flags(parser: ArgumentParser) -> None:
     add_writing_flags(parser)
     add = parser.add_argument
@@ -20,7 +27,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--zero-phase", action="store_true", help="run both ways: no delay, twice the dB")
     add("--centered", action="store_true", help="run an FIR filter once, without its delay")
     add("--pad", choices=[str(pad).lower() for pad in ZERO_PHASE_MODES], help="for those two (odd)")
-    add("--initial", choices=INITIALS, help="how a causal run starts (zero)")
+    add("--initial", choices=INITIALS, default="zero", action=_Start, help="of a causal run")
     add("--nan", choices=NAN_POLICIES, default="raise", help="on gaps, such as empty cells")
     add_reading_flags(parser)
     recipe.add_flags(parser)
@@ -47,7 +54,7 @@ def run(options: Namespace) -> None:
             design(saved.fs, saved) if saved else design,
             zero_phase=options.zero_phase,
             centered=options.centered,
-            initial=options.initial,
+            initial=options.initial if "chose_start" in options else None,
             pad=pad,
             keep=bool(options.plot),
             progress=progress,

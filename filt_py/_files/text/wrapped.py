@@ -105,24 +105,22 @@ def _has_fixed_width(grid: Grid) -> bool:
     return not grid.dialect.joiner and len(widths) == 1 and is_padded
 
 
-def _in_its_field(cell: str, value: float, dialect: Dialect, fixed: bool) -> str:
+def _in_its_field(cell: str, value: float, dialect: Dialect, leads: bool) -> str:
     """Readers of fixed-width fields need the width kept, so a number has the digits that fit."""
-    if not (fixed and math.isfinite(value)):
-        return dialect.write(cell, value)
     mark = next((letter for letter in "eED" if letter in cell), "")
-    for places in range(MOST_PLACES, 0, -1):
+    # A space sets the fields apart, and exponents line up if there is one for a sign too.
+    room = len(cell) - (bool(mark) or not leads) - (bool(mark) and value >= 0)
+    for places in range(MOST_PLACES, 0, -1) if math.isfinite(value) else ():
         text = f"{value:.{places}{'E' if mark else 'f'}}".replace("E", mark)
-        if len(text) + (value >= 0 and bool(mark)) < len(cell):
-            break
-    else:
-        return dialect.write(cell, value)
-    return text.replace(".", dialect.decimal).rjust(len(cell))
+        if len(text) <= room:
+            return text.replace(".", dialect.decimal).rjust(len(cell))
+    return dialect.write(cell, value)
 
 
 class Series(Source):
     def __init__(self, file: BinaryIO, path: str, options: Options, grid: Grid) -> None:
         super().__init__(file, path, options)
-        self._grid = grid
+        self._grid, self._has_fixed_width = grid, _has_fixed_width(grid)
         (unit,) = stated_units(grid.header, 1)
         signals = self.choose([Column("the series", unit, reason="runs on from line to line")])
         rate, self.no_rate = rate_from_header(grid.stated_rates)
@@ -145,18 +143,23 @@ class Series(Source):
     def read(self, part: Part, progress: Progress) -> Iterator[Samples]:
         return (values for _, values in self._blocks(progress) if len(values))
 
+    def _written(self, line: Line, results: Iterator[float]) -> str:
+        (cells, rest), dialect = line, self._grid.dialect
+        if not cells:  # a reader that is told to expect integers would cut the fractions off
+            return re.sub(r"\bINTEGER\b", "FLOAT", rest)
+        if self._has_fixed_width:
+            new = [
+                _in_its_field(cell, next(results), dialect, not i) for i, cell in enumerate(cells)
+            ]
+        else:
+            new = [dialect.write(cell, next(results)) for cell in cells]
+        return dialect.joiner.join(new[:1] + dialect.set_apart(new[1:])) + rest
+
     def rewrite(
         self, target: Target, processes: Mapping[Part, Process], progress: Progress
     ) -> None:
-        sink, text, dialect = target.open(), self._grid.text, self._grid.dialect
-        fixed = _has_fixed_width(self._grid)
+        sink, text = target.open(), self._grid.text
         sink.write(text.encode(text.bom))
         for lines, values in self._blocks(progress):
             results = iter(processes[self.parts[0]](values)[:, 0].tolist() if len(values) else [])
-            for cells, rest in lines:
-                new = [_in_its_field(cell, next(results), dialect, fixed) for cell in cells]
-                if not cells:  # a reader that is told so would cut the fractions off
-                    rest = re.sub(r"\bINTEGER\b", "FLOAT", rest)
-                sink.write(
-                    text.encode(dialect.joiner.join(new[:1] + dialect.set_apart(new[1:])) + rest)
-                )
+            sink.write(text.encode("".join(self._written(line, results) for line in lines)))
