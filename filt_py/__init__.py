@@ -8,6 +8,8 @@ clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
 
 from . import _native, legacy, signal
 from ._clean import Hum, clean, cleaning_filter, find_hum
+from ._clean.files import clean_file
+from ._clean.inspection import inspect_file
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
@@ -41,6 +43,7 @@ __all__ = [
     "bandstop",
     "chain",
     "clean",
+    "clean_file",
     "cleaning_filter",
     "decimate",
     "design",
@@ -51,6 +54,7 @@ __all__ = [
     "high_shelf",
     "highpass",
     "hum",
+    "inspect_file",
     "legacy",
     "load",
     "low_shelf",

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native import VERSION
-from . import apply, demo, design, designer, show
+from . import apply, clean, demo, design, designer, inspect, show
 from .output import say
 
 # Each has add_flags(parser), and run(options), whose docstring is its help.
-COMMANDS = [apply, design, designer, show, demo]
+COMMANDS = [clean, apply, inspect, design, designer, show, demo]
 
 
 class _Parser(argparse.ArgumentParser):
