@@ -13,13 +13,15 @@ static const filt_kernels *const best_first[] = {
 #endif
     &filt_kernels_plain, NULL};
 
+enum { LONGEST_NAME = 16 }; /* for strncmp, which is far smaller than strcmp in newlib */
+
 int filt_choose_kernels(const filt_kernels **kernels, filt_report *report) {
     const char *forced = getenv("FILT_ISA");
     const char *best = NULL;
     for (const filt_kernels *const *set = best_first; *set; set++) {
         if (!(*set)->usable())
             continue;
-        if (!forced || !*forced || strcmp(forced, (*set)->name) == 0) {
+        if (!forced || !*forced || strncmp(forced, (*set)->name, LONGEST_NAME) == 0) {
             *kernels = *set;
             return 0;
         }
