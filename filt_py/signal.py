@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from ._arguments import Floats
 from ._core import Core, create, doubles
 from ._errors import FilterError
-from ._native import lib
-from ._run.record import run, run_between, run_if_small
-from ._samples import C_TYPES, Samples, is_addressable, planes, time_last
+from ._native import ffi, lib
+from ._run.record import LAYOUT, SMALL, run, run_between, run_if_small
+from ._samples import C_TYPES, Samples, c_type, is_addressable, planes, time_last
 from ._state import State
 from ._stream import as_plane
 
@@ -30,7 +30,7 @@ PADS = ("odd", "even", "constant", None)
 @functools.lru_cache(KEPT_FILTERS)
 def _prepared(coefficients: bytes, dtype: np.dtype[Any]) -> Core | None:
     rows = np.frombuffer(coefficients, dtype).reshape(-1, 6)
-    if not (rows[:, 3] == 1).all():
+    if set(rows[:, 3].tolist()) != {1}:
         raise FilterError("sos[:, 3] should be all ones; divide each row by its a0")
     fits = len(rows) <= lib.FILT_MAX_SECTIONS and np.isfinite(rows).all()
     return create(1, rows) if fits else None
@@ -78,10 +78,15 @@ def _buffers(x: Samples, dtype: np.dtype[Any]) -> tuple[Samples, Samples]:
 def _with_state(core: Core, x: Samples, y: Samples, zi: Samples) -> Samples:
     """Filters time-last arrays. `zi`, and the result, are (their channels..., sections, 2)."""
     values: Floats = np.array(zi, np.float64, order="C")
-    state = State(core, x.size // x.shape[-1])
+    frames = x.shape[-1]
+    state = State(core, x.size // frames)
     lib.filt_stream_set_zi(state.handle, doubles(values))
-    with as_plane(y) as target:
-        state.advance(x.reshape(target.shape), target)
+    if x.size <= SMALL and x.flags.c_contiguous and y.flags.c_contiguous:  # mostly overhead
+        layout = ffi.new(LAYOUT, (c_type(x), frames, x.size // frames, 1, frames, 1, frames))
+        lib.filt_stream_run_strided(state.handle, ffi.from_buffer(x), ffi.from_buffer(y), layout)
+    else:
+        with as_plane(y) as target:
+            state.advance(x.reshape(target.shape), target)
     lib.filt_stream_get_zi(state.handle, doubles(values))
     return values
 

@@ -28,6 +28,17 @@ class Trial(NamedTuple):
     worst: float  # error, in tolerances
 
 
+class Gauge:
+    """Reports progress when only the usual number of steps is known."""
+
+    def __init__(self, progress: Callable[[float], None], usual_steps: int) -> None:
+        self._progress, self._usual_steps, self._steps = progress, usual_steps, 0
+
+    def step(self) -> None:
+        self._steps += 1
+        self._progress(math.tanh(self._steps / self._usual_steps))
+
+
 def _bands(mask: Mask, fs: float, passing: float) -> list[Band]:
     """The pass band may fall `ripple` dB below 1, and aims at `passing`."""
     tolerance = passing - 10 ** (-mask.ripple / 20)
@@ -58,13 +69,15 @@ def _narrowed(bands: list[Band]) -> list[Band]:
 class Equiripple:
     """Each trial starts from the one before."""
 
-    def __init__(self, mask: Mask, fs: float) -> None:
+    def __init__(self, mask: Mask, fs: float, progress: Callable[[float], None]) -> None:
+        self._gauge = Gauge(progress, 25)
         self.bands = _narrowed(_bands(mask, fs, (1 + 10 ** (-mask.ripple / 20)) / 2))
         self.depth = -10 * math.log10(self.bands[0].tolerance * self.bands[1].tolerance) - 5
         self._reference = np.empty(0)
 
     def trial(self, length: int) -> Trial:
         def will_do(step: Step) -> bool:
+            self._gauge.step()
             return step.is_within(0.2 if step.level > MET else 1e-4)
 
         step = exchange(self.bands, length, self._reference, will_do)
@@ -76,11 +89,13 @@ class Kaiser:
     """Kaiser's formulas give a window for an attenuation, but only roughly. So each trial looks
     for the attenuation to ask them for that serves the mask best."""
 
-    def __init__(self, mask: Mask, fs: float) -> None:
+    def __init__(self, mask: Mask, fs: float, progress: Callable[[float], None]) -> None:
+        self._gauge = Gauge(progress, 100)
         self.bands = _bands(mask, fs, 1)
         self.depth = max(21, -20 * math.log10(min(band.tolerance for band in self.bands)))
 
     def _windowed(self, length: int, depth: float) -> Trial:
+        self._gauge.step()
         beta = 0.1102 * (depth - 8.7)
         if depth < 50:
             beta = 0.5842 * (depth - 21) ** 0.4 + 0.07886 * (depth - 21)
@@ -146,21 +161,12 @@ def shortest(
             f"an FIR design takes an attenuation up to {MOST_ATTENUATION} dB and a ripple from "
             f"{LEAST_RIPPLE:g} dB; relax them"
         )
-    method = Equiripple(mask, fs) if family == "equiripple" else Kaiser(mask, fs)
+    method = (Equiripple if family == "equiripple" else Kaiser)(mask, fs, progress)
     slope, most = DB_A_TAP * _narrowest(method.bands), MOST_TAPS[family]
     guess = int(max(1, (method.depth - 7.95) / slope)) | 1
-    remaining = 1.0
-
-    def trial(length: int) -> Trial:
-        nonlocal remaining
-        result = method.trial(length)
-        remaining *= 0.7  # how many trials are to come is not known
-        progress(1 - remaining)
-        return result
-
     best = None
     if guess < 1.2 * most:
-        best = _least(trial, min(guess, most - 1), min(most, 2 * guess + 100), slope)
+        best = _least(method.trial, min(guess, most - 1), min(most, 2 * guess + 100), slope)
     if best is None:
         other = 'family="kaiser"' if family == "equiripple" else 'family="elliptic"'
         raise FilterError(
@@ -168,7 +174,7 @@ def shortest(
             f"{guess:,}; widen the transition, decimate first, or choose {other}"
         )
     if not odd and not method.bands[-1].target:  # an even length has a zero at fs/2
-        even = _least(trial, len(best) - 1, len(best) - 1, slope)
+        even = _least(method.trial, len(best) - 1, len(best) - 1, slope)
         best = best if even is None else even
     progress(1)
     return best

@@ -21,6 +21,7 @@ Target = Literal["cmsis", "q15", "q31"]
 DTYPES = {"cmsis": "float32", "q15": "int16", "q31": "int32"}
 TITLES = {"cmsis": "float32", "q15": "Q15", "q31": "Q31"}
 LARGEST_FLOAT = float(np.finfo(np.float32).max)
+AMPLE_DB = 100  # of headroom
 PROBE_LEVEL = 0.9  # of the largest input that can't overflow
 
 
@@ -157,6 +158,8 @@ class Quantized:
     def __str__(self) -> str:
         if not math.isfinite(self.headroom_db):
             return self._verdict
+        if self.headroom_db > AMPLE_DB:
+            return f"{self._verdict}, and the headroom over {AMPLE_DB} dB"
         headroom = math.floor(10 * self.headroom_db) / 10
         text = f"{self._verdict}, and the headroom {headroom:.1f} dB"
         if headroom < 0:

@@ -22,6 +22,7 @@ def _repeated(times, function, *arguments, **keywords):
 
 
 def one_import(_):
+    ours._prepared.cache_clear()  # its filters are on the last instruction set
     for frames, times in ((MILLION, 1), (100, 100)):
         x = noise(frames)
         for order in (2, 4, 8):
