@@ -131,9 +131,11 @@ def envelope(x: Floats, starts: NDArray[np.intp] | None = None) -> tuple[Floats,
 
 
 def spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
-    """Amplitude in dB, averaged over Hann-windowed segments. Gaps count as the mean."""
-    finite = np.isfinite(x)
-    x = np.where(finite, x - (x[finite].mean() if finite.any() else 0), 0)
+    """Amplitude in dB, averaged over Hann-windowed segments. Gaps are straight lines."""
+    if not (finite := np.isfinite(x)).all():
+        known = np.flatnonzero(finite)
+        x = np.interp(np.arange(len(x)), known, x[known]) if known.size else np.zeros(len(x))
+    x = x - x.mean()
     size = min(LONGEST_SEGMENT, len(x) if len(x) < 2048 else len(x) // 4)
     window = np.hanning(size + 2)[1:-1]
     segments = x[: len(x) // size * size].reshape(-1, size) * window

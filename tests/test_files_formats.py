@@ -169,7 +169,7 @@ def test_xlsx(filt):
     table = pd.read_csv("out.csv", skiprows=2)
     assert table.code[0] == "00x"
     assert_allclose(table.iloc[:, 1:3], high_passed(x, 100), atol=1e-12)
-    assert "About, Data" in filt("apply", "in.xlsx", *HIGH, "--sheet", "x", status=1)[1]
+    assert "Sheet, Data" in filt("apply", "in.xlsx", *HIGH, "--sheet", "x", status=1)[1]
 
 
 def test_a_formula_is_not_replaced(filt):

@@ -74,7 +74,8 @@ def test_instruments(filt, case):
         assert sorted({i for _, i in changed}) == columns
         x, y = x.reshape(-1, len(columns)), y.reshape(-1, len(columns))
         assert len(x) == (10 if "comma" in source.name else 48)
-    assert_allclose(y, low_passed(x), atol=1e-6 * abs(x).max())
+    digits = 5 if case["signals"] == "series" else 9  # that fit its fields
+    assert_allclose(y, low_passed(x), atol=abs(x).max() / 10**digits)
 
 
 @pytest.mark.parametrize(
@@ -319,6 +320,11 @@ def test_a_last_row_that_is_no_sample_is_kept(filt, last):
     assert out.endswith(f"\n{last}")
     assert "filtered 300 samples" in err
     assert "ends before line 302" in err
+
+
+def test_a_total_is_no_evidence():
+    write("time_s,gain,x", N / 100, 0 * N + 2.5, last="Total,750,1\n")
+    assert fp.read("in.csv").names == ("x",)
 
 
 def test_a_gap_with_a_remark_is_no_event():

@@ -15,6 +15,7 @@ from ..._errors import FilterError
 from ..._times.naming import names_time
 from .dates import is_date_or_time
 from .dialect import Dialect, core, is_comment, is_missing
+from .patterns import UNIX_SECONDS
 
 Content = Literal["number", "date", "text", "empty"]
 Fit = Literal["sound", "partly", "foreign"]
@@ -22,7 +23,10 @@ Fit = Literal["sound", "partly", "foreign"]
 SAMPLED_ROWS = 400
 LONG_RUN = 200  # rows: no header has so many that fit the columns
 MOST_SETTINGS = 20  # rows of numbers that a header may have in a run
-EARLIEST_EPOCH = 1e9
+SUMMARY = re.compile(
+    r"(?i)\W*(?:(?:grand )?totals?|sum(?:me)?|mean|average|avg|median|m(?:in|ax)(?:imum)?"
+    r"|std?\.? ?(?:dev)?|合計|平均値?|最[大小]値?)(?![\w-])"
+)
 
 
 class Row(NamedTuple):
@@ -57,6 +61,11 @@ def content_of(cell: str, dialect: Dialect) -> Content:
     if dialect.number(cell) is not None:
         return "number"
     return "date" if is_date_or_time(cell) else "text"
+
+
+def is_summary(line: str, contents: Sequence[Content]) -> bool:
+    """Whether it starts as a row of totals does."""
+    return contents[0] != "text" and bool(SUMMARY.match(line))
 
 
 def column_values(rows: Sequence[Row], column: int, dialect: Dialect) -> Floats:
@@ -175,7 +184,7 @@ class _Body:
         first, second, third = (row.cells for row in self._rows[run.start : run.start + 3])
         start, sample = (self._dialect.number(cells[0]) or 0 for cells in (first, third))
         return (
-            len(set(first)) == len(set(second)) == 1 and 1e3 * abs(sample) < EARLIEST_EPOCH < start
+            len(set(first)) == len(set(second)) == 1 and 1e3 * abs(sample) < UNIX_SECONDS[0] < start
         )
 
     def _first_of(self, run: range) -> int:
@@ -219,4 +228,6 @@ def find_layout(head: Sequence[str], dialect: Dialect, skip: int | None) -> Layo
     contents = _contents(rows, dialect)
     if skip is None:
         rows = rows[_Body(rows, contents, dialect).find_start() :]
+    while len(rows) > 1 and is_summary(head[rows[-1].line], contents):
+        rows.pop()
     return Layout(contents, [row for row in every if row.line < rows[0].line], rows)

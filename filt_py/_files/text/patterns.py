@@ -32,12 +32,13 @@ def rises_steadily(values: Floats, within: float) -> bool:
 
 
 def keeps_to_a_line(values: Floats) -> bool:
-    """Whether it stays within one of its own steps of a straight line, as rounded times do."""
+    """Whether it is a straight line cut to a grid, as rounded times are."""
     if len(values) < 4 * FEWEST or not never_falls(values):
         return False
     steps = np.diff(values)
     distance = np.ptp(values - np.linspace(values[0], values[-1], len(values)))
-    return bool(distance <= min(1.1 * np.median(steps[steps > 0]), 0.1 * np.ptp(values)))
+    sizes = len(np.unique((steps / steps.max()).round(3)))
+    return sizes <= 3 and bool(distance <= min(1.1 * steps.max(), 0.1 * np.ptp(values)))
 
 
 def epoch_unit(values: Floats) -> str | None:

@@ -11,13 +11,9 @@ import numpy as np
 from ..._arguments import Floats
 from ..._errors import FilterError
 from .dialect import Dialect, core, is_comment, is_missing
-from .layout import Layout, content_of
+from .layout import Layout, content_of, is_summary
 
 LONGEST_CELL = 100  # lines
-SUMMARY = re.compile(
-    r"(?i)\W*(?:(?:grand )?totals?|sum(?:me)?|mean|average|avg|median|m(?:in|ax)(?:imum)?"
-    r"|std?\.? ?(?:dev)?|合計|平均値?|最[大小]値?)(?![\w-])"
-)
 
 
 @dataclass
@@ -138,15 +134,12 @@ class Splitter:
         columns = [cells[i:-1:fields] for i in range(fields)]
         # Blank rows, comments, events and footers all show in the cells that should hold numbers.
         witness = columns[self._plan.signals[0]]
-        if re.search("[#%]|//", "".join(columns[0])) or self._is_summary(lines[-1]):
+        if re.search("[#%]|//", "".join(columns[0])) or is_summary(lines[-1], self._contents):
             return None
         if not all(map(str.strip, witness)) or re.search("[^0-9eE+\\-., ]", "".join(witness)):
             return None
         numbers = list(range(self._line + 1, self._line + 1 + len(lines)))
         return Block(columns, numbers, [ending] * len(lines))
-
-    def _is_summary(self, line: str) -> bool:
-        return self._contents[0] != "text" and bool(SUMMARY.match(line))
 
     def _fits(self, cells: list[str], column: int) -> bool:
         found = content_of(core(cells[column]), self._dialect) if column < len(cells) else "empty"
@@ -178,9 +171,10 @@ class Splitter:
         gap = len(cells) >= self._span and (self._plan.blank_is_gap or line.strip() == '""')
         return not any(map(core, cells)) and (not gap or bool(self.footer))
 
-    def _is_cut_off(self, line: str, cells: list[str]) -> bool:
-        """The last line of a log that was stopped in mid-row."""
-        return len(cells) < self._span and not line.endswith(("\n", "\r"))
+    def _is_footer(self, line: str, cells: list[str], is_last: bool) -> bool:
+        """A short last row is where a log stopped."""
+        cut_off = is_last and len(cells) < self._span and not self._plan.pads
+        return cut_off or is_summary(line, self._contents) or not self._is_data(cells)
 
     def _split_each(self, lines: list[str]) -> Block:
         block, joiner = Block([[] for _ in range(self._span)]), self._dialect.joiner
@@ -189,9 +183,7 @@ class Splitter:
             if self._is_skipped(line, cells):
                 self._pending_blanks += bool(line)
                 block.keep(line)
-            elif (
-                self._is_summary(line) or self._is_cut_off(line, cells) or not self._is_data(cells)
-            ):
+            elif self._is_footer(line, cells, number == self._line + len(lines)):
                 self.footer = self.footer or number
                 self.footer_lines += 1
                 block.keep(line)

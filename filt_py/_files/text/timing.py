@@ -159,7 +159,11 @@ class Timing:
         elif not clock.is_straight:
             self.no_rate = f"the times in {name} come in bursts too ragged for a rate; give --fs"
         else:
-            advice = "--fs" if stamps.column.role == "counter" else "--fs or --time-unit"
+            advice = (
+                "--fs"
+                if stamps.column.role == "counter"
+                else "--fs, or --time-unit such as ms or d"
+            )
             advice += ", and --allow-uneven for its uneven steps" if clock.faults else ""
             self.no_rate = f"{name} counts up, but in no stated unit; give {advice}"
 

@@ -13,7 +13,7 @@ from ..._samples import Samples
 from ..options import Options
 from ..replacing import Target
 from ..source import Column, Part, Process, Progress, Source
-from .dialect import Dialect, core, is_comment
+from .dialect import core, is_comment
 from .grid import Grid
 from .heading import stated_units
 from .rows import read_numbers
@@ -97,30 +97,39 @@ def is_wrapped(grid: Grid, columns: list[Column]) -> bool:
     return False
 
 
-def _has_fixed_width(grid: Grid) -> bool:
-    """Whether spaces fill the fields up to one width. The first on a line may be narrower."""
-    lines = [record.rstrip() for record in grid.first_records[:20]]
-    widths = {len(cell) for line in lines for cell in grid.dialect.split(line)[1:]}
-    is_padded = any(line.startswith(" ") or "  " in line for line in lines)
-    return not grid.dialect.joiner and len(widths) == 1 and is_padded
+class _Fields:
+    """Writes numbers as the file does. Where the fields have one width, which their readers may
+    rely on, a number has the digits that fit."""
 
+    def __init__(self, grid: Grid) -> None:
+        self._dialect = dialect = grid.dialect
+        lines = [record.rstrip() for record in grid.first_records[:100]]
+        cells = [cell for line in lines for cell in dialect.split(line)[1:]]  # a first may differ
+        is_padded = any(line.startswith(" ") or "  " in line for line in lines)
+        self._are_fixed = not dialect.joiner and is_padded and len(set(map(len, cells))) == 1
+        self._signs_touch = any(cell.startswith("-") for cell in cells)
 
-def _in_its_field(cell: str, value: float, dialect: Dialect, leads: bool) -> str:
-    """Readers of fixed-width fields need the width kept, so a number has the digits that fit."""
-    mark = next((letter for letter in "eED" if letter in cell), "")
-    # A space sets the fields apart, and exponents line up if there is one for a sign too.
-    room = len(cell) - (bool(mark) or not leads) - (bool(mark) and value >= 0)
-    for places in range(MOST_PLACES, 0, -1) if math.isfinite(value) else ():
-        text = f"{value:.{places}{'E' if mark else 'f'}}".replace("E", mark)
-        if len(text) <= room:
-            return text.replace(".", dialect.decimal).rjust(len(cell))
-    return dialect.write(cell, value)
+    def _fitted(self, cell: str, value: float, leads: bool) -> str | None:
+        mark = next((letter for letter in "eED" if letter in cell), "")
+        room = len(cell) - (value >= 0 if self._signs_touch else bool(mark) or not leads)
+        room -= bool(mark) and value >= 0 and not self._signs_touch  # so that exponents line up
+        for places in range(MOST_PLACES, 0, -1):
+            text = f"{value:.{places}{'E' if mark else 'f'}}".replace("E", mark)
+            if len(text) <= room:
+                return text.replace(".", self._dialect.decimal).rjust(len(cell))
+        return None
+
+    def write(self, cell: str, value: float, leads: bool) -> str:
+        if self._are_fixed and math.isfinite(value) and (text := self._fitted(cell, value, leads)):
+            return text
+        text = self._dialect.write(cell, value)
+        return text if leads else self._dialect.set_apart([text])[0]
 
 
 class Series(Source):
     def __init__(self, file: BinaryIO, path: str, options: Options, grid: Grid) -> None:
         super().__init__(file, path, options)
-        self._grid, self._has_fixed_width = grid, _has_fixed_width(grid)
+        self._grid, self._fields = grid, _Fields(grid)
         (unit,) = stated_units(grid.header, 1)
         signals = self.choose([Column("the series", unit, reason="runs on from line to line")])
         rate, self.no_rate = rate_from_header(grid.stated_rates)
@@ -147,13 +156,8 @@ class Series(Source):
         (cells, rest), dialect = line, self._grid.dialect
         if not cells:  # a reader that is told to expect integers would cut the fractions off
             return re.sub(r"\bINTEGER\b", "FLOAT", rest)
-        if self._has_fixed_width:
-            new = [
-                _in_its_field(cell, next(results), dialect, not i) for i, cell in enumerate(cells)
-            ]
-        else:
-            new = [dialect.write(cell, next(results)) for cell in cells]
-        return dialect.joiner.join(new[:1] + dialect.set_apart(new[1:])) + rest
+        new = (self._fields.write(cell, next(results), not i) for i, cell in enumerate(cells))
+        return dialect.joiner.join(new) + rest
 
     def rewrite(
         self, target: Target, processes: Mapping[Part, Process], progress: Progress
