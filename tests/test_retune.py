@@ -57,6 +57,14 @@ def test_a_turn_of_the_gain_leaves_no_click(designer):
     assert click_db([designer(2000, gain, fs=FS) for gain in np.linspace(1, 7, STEPS)]) < -60
 
 
+def test_a_leap_to_another_shape_makes_no_burst():
+    wide, narrow = fp.bandpass(5500, 19000, fs=FS, order=10), fp.bandpass(510, 590, fs=FS, order=10)
+    x, stream = np.sin(np.arange(FS)), wide.stream()
+    stream.process(x[:1000])
+    stream.retune(narrow)
+    assert abs(stream.process(x[1000:])).max() < 3
+
+
 def test_a_section_follows_a_state_variable_filter():
     """That structure is the usual choice for sweeps; here it is run sample by sample."""
     x, cutoffs = noise(20, 50), np.geomspace(30, 20000, 20)[::-1]

@@ -11,6 +11,8 @@
 
 /* Below this share of its fellows, a quantity is only rounding. */
 #define DUST 1e-9
+/* How many times louder a filter may ring for being retuned. */
+#define MOST_GROWTH 2
 
 /* (b2 s^2 + b1 s + b0) / (s^2 + a1 s + a0). Left alone from a state n, its output is
  * (n[1] s + n[0]) / (s^2 + a1 s + a0), which starts at n[1]. */
@@ -39,9 +41,7 @@ static void make_analog(const filt_filter *filter, size_t k, double *state) {
 
 static void make_digital(const filt_filter *filter, size_t k, double *state) {
     const filt_section *section = filter->cascade.sections + k;
-    const double *row = filter->sos + k * FILT_ROW;
-    double scale = analog_of(filter, k).lead / section->scale / 4, n1 = state[1];
-    double n0 = row[2] == 0 && row[5] == 0 ? n1 : state[0]; /* first order: s + 1 has to cancel */
+    double scale = analog_of(filter, k).lead / section->scale / 4, n0 = state[0], n1 = state[1];
     state[0] = (n0 + n1) * scale;
     state[1] = ((1 + section->shift) * n0 - (1 - section->shift) * n1) * scale;
 }
@@ -176,20 +176,62 @@ static void carry_over(mix old, mix new, double louder, double gain, double *n) 
     n[1] = louder * (n[1] - (new.high / gain - old.high) * x.recent);
 }
 
+static filt_complex quadratic_at(double c2, double c1, double c0, filt_complex s) {
+    filt_complex value = filt_multiply((filt_complex){c2 * s.re + c1, c2 * s.im}, s);
+    value.re += c0;
+    return value;
+}
+
+/* Roughly the amplitude at which the sections would ring if the input stopped. The transform of
+ * their output is probed at the frequency of each one's slower pole, just off the axis and its
+ * zeros. */
+static double ringing(const filt_filter *filter, const double *state) {
+    double most = 0;
+    for (size_t probe = 0; probe < filter->cascade.count; probe++) {
+        analog a = analog_of(filter, probe);
+        filt_complex poles[2], y = {0, 0};
+        filt_quadratic_roots(a.a1, a.a0, poles);
+        filt_complex s = {-poles[1].re / 16, poles[1].im};
+        for (size_t k = 0; k < filter->cascade.count; k++) {
+            a = analog_of(filter, k);
+            filt_complex own = quadratic_at(0, state[2 * k + 1], state[2 * k], s);
+            y = filt_multiply(y, quadratic_at(a.b2, a.b1, a.b0, s));
+            y = filt_divide((filt_complex){y.re + own.re, y.im + own.im},
+                            quadratic_at(1, a.a1, a.a0, s));
+        }
+        most = fmax(most, -poles[1].re * hypot(y.re, y.im));
+    }
+    return most;
+}
+
+/* `input_size` is roughly that of the latest input. */
 static void carry_all(const filt_filter *old, const filt_filter *new, const uint16_t *heirs,
-                      double *state) {
-    uint16_t order[FILT_MAX_SECTIONS];
-    for (size_t k = 0; k < old->cascade.count; k++)
+                      double input_size, double *state) {
+    size_t count = old->cascade.count;
+    for (size_t k = 0; k < count; k++)
         make_analog(old, k, state + 2 * k);
+    double allowed = MOST_GROWTH * fmax(ringing(old, state), input_size);
+    uint16_t order[FILT_MAX_SECTIONS];
     reorder(old, heirs, order, state);
+
     double louder = 1; /* the last section's output is the filter's, so it keeps its scale */
-    for (size_t k = old->cascade.count; k-- > 0;) {
+    for (size_t k = count; k-- > 0;) {
         mix was = mix_of(analog_of(old, order[k])), is = mix_of(analog_of(new, k));
         double gain = rescaling(was, is);
         carry_over(was, is, louder, gain, state + 2 * k);
-        make_digital(new, k, state + 2 * k);
         louder /= gain;
+        const double *row = new->sos + k * FILT_ROW;
+        if (row[2] == 0 && row[5] == 0) /* of the first order, so s + 1 has to cancel */
+            state[2 * k] = state[2 * k + 1];
     }
+
+    /* A leap to a steep filter of another shape could make a burst, which is worse than a click. */
+    double amplitude = ringing(new, state);
+    if (amplitude > allowed)
+        for (size_t i = 0; i < 2 * count; i++)
+            state[i] *= allowed / amplitude;
+    for (size_t k = 0; k < count; k++)
+        make_digital(new, k, state + 2 * k);
 }
 
 /* Adds what a steady input leaves in the sections. */
@@ -203,15 +245,14 @@ static void add_settled(const filt_filter *filter, double level, double *state, 
  * round the sections' changes, and so leaves no trace. */
 static void retune_channel(const filt_filter *old, const filt_filter *new, const uint16_t *heirs,
                            double *state, double *scratch) {
+    double first[2] = {state[0], state[1]};
+    make_analog(old, 0, first);
+    input x = input_of(mix_of(analog_of(old, 0)), first);
     double was = filt_cascade_settle(&old->cascade, 1, scratch);
-    double is = filt_cascade_settle(&new->cascade, 1, scratch), offset = 0;
-    if (fabs(is - was) <= sqrt(DUST) * fabs(was)) {
-        double first[2] = {state[0], state[1]};
-        make_analog(old, 0, first);
-        offset = input_of(mix_of(analog_of(old, 0)), first).level;
-    }
+    double is = filt_cascade_settle(&new->cascade, 1, scratch);
+    double offset = fabs(is - was) <= sqrt(DUST) * fabs(was) ? x.level : 0;
     add_settled(old, -offset, state, scratch);
-    carry_all(old, new, heirs, state);
+    carry_all(old, new, heirs, fmax(fabs(x.level), fabs(x.recent)), state);
     add_settled(new, offset, state, scratch);
 }
 
