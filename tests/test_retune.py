@@ -90,7 +90,7 @@ def test_the_same_filter_in_another_order_and_scale_changes_nothing(isa):
     assert error(np.hstack([first, stream.process(x[:, 1000:])]), signal.sosfilt(old.sos, x)) < 1e-9
 
 
-@pytest.mark.parametrize("taps", [11, 1001])
+@pytest.mark.parametrize("taps", [101, 1001])
 def test_the_new_filter_takes_over(taps):
     old, new = (
         fp.chain(fp.fir("lowpass", f, fs=FS, taps=taps), fp.highpass(f / 2, fs=FS, order=3))

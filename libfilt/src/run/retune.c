@@ -186,7 +186,7 @@ static filt_complex quadratic_at(double c2, double c1, double c0, filt_complex s
  * their output is probed at the frequency of each one's slower pole, just off the axis and its
  * zeros. */
 static double ringing(const filt_filter *filter, const double *state) {
-    double most = 0;
+    double sum = 0;
     for (size_t probe = 0; probe < filter->cascade.count; probe++) {
         analog a = analog_of(filter, probe);
         filt_complex poles[2], y = {0, 0};
@@ -199,9 +199,9 @@ static double ringing(const filt_filter *filter, const double *state) {
             y = filt_divide((filt_complex){y.re + own.re, y.im + own.im},
                             quadratic_at(1, a.a1, a.a0, s));
         }
-        most = fmax(most, -poles[1].re * hypot(y.re, y.im));
+        sum += -poles[1].re * hypot(y.re, y.im);
     }
-    return most;
+    return sum;
 }
 
 /* `input_size` is roughly that of the latest input. */
@@ -225,11 +225,12 @@ static void carry_all(const filt_filter *old, const filt_filter *new, const uint
             state[2 * k] = state[2 * k + 1];
     }
 
-    /* A leap to a steep filter of another shape could make a burst, which is worse than a click. */
+    /* A leap to a steep filter of another shape could make a burst, which is worse than a click.
+     * The louder it would be, the less the state is trusted, and the nearer to rest it is put. */
     double amplitude = ringing(new, state);
     if (amplitude > allowed)
         for (size_t i = 0; i < 2 * count; i++)
-            state[i] *= allowed / amplitude;
+            state[i] *= pow(allowed / amplitude, 3);
     for (size_t k = 0; k < count; k++)
         make_digital(new, k, state + 2 * k);
 }
