@@ -11,7 +11,7 @@ import pytest
 
 import filt_py as fp
 
-from .toolchain import CC, LIBFILT, ROOT, archive, run
+from .toolchain import CC, LIBFILT, ROOT, archive, link, run
 
 MANUAL_NAMES = set(
     """lpass hpass bpass bstop notch smpf filt_name f_se ggl ggh ggn ggb aal aah aan aab bbl bbh bbn
@@ -86,3 +86,33 @@ def test_an_unbuilt_checkout_says_what_to_run():
     assert (
         "pip install -e ." in run(sys.executable, "-S", "-c", "import filt_py", check=False).stderr
     )
+
+
+SMALL_STACK = """#include <libfilt.h>
+#include <pthread.h>
+static double x[200000];
+static void *work(void *status) {
+    filt_spec spec = {FILT_BANDPASS, 1000, 0.5, 40, .order = 8};
+    filt_filter *made, *loaded;
+    *(int *)status = filt_butterworth(&made, &spec, 0) || filt_save(made, 0, "a.flt", 0) ||
+        filt_load(&loaded, 0, "a.flt", 0) || filt_run(loaded, x, x, 200000, FILT_ZERO_PHASE);
+    return 0;
+}
+int main(void) {
+    int status = 1;
+    pthread_t thread;
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    if (pthread_attr_setstacksize(&small, 16384))
+        return 77;
+    return pthread_create(&thread, &small, work, &status) || pthread_join(thread, 0) || status;
+}
+"""
+
+
+def test_a_thread_with_16_kb_of_stack(isa):
+    Path("small.c").write_text(SMALL_STACK)
+    status = run(link("small.c", "./small", "-pthread"), check=False).returncode
+    if status == 77:
+        pytest.skip("this system has no stacks so small")
+    assert status == 0

@@ -276,3 +276,10 @@ def test_an_edit_to_the_others_rows_is_refused(g, capfd):
     assert "lpass: ggl still holds sections" in capfd.readouterr().err
     assert g.c.total_coef() == 0
     assert g.gain(200) == expected
+
+
+def test_a_count_without_coefficients_is_refused(g, capfd):
+    g["lpass", BAND]["npl"] = 2
+    g.select(1, 0, 0)
+    assert g.c.total_filt(pointer(X.copy()), len(X)) == -1
+    assert "lpass counts 2 sections, but row 0 is all zeros" in capfd.readouterr().err

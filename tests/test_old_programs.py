@@ -203,6 +203,12 @@ def test_a_warning_is_printed_once(system):
     assert ["60 Hz notch" in line for line in lines] == [False, True]
 
 
+def test_its_prototype_has_a_float():
+    own = "int total_ffilt(float *, float);"
+    text = with_header(f"{LOW_PASS} total_ffilt(&gain, 200);", after=own)
+    assert "made it a float" in start(NATIVE, text, "-DFILT_NO_PROTOTYPES").stderr
+
+
 def test_beside_curses():
     if not Path("/usr/include/curses.h").exists():
         pytest.skip("no curses")

@@ -2,15 +2,6 @@
 #include "response.h"
 #include "filter.h"
 
-filt_point filt_point_at(double cycles) {
-    cycles -= round(cycles);
-    double side = fabs(cycles) > 0.25 ? -1 : 1;
-    if (side < 0)
-        cycles = copysign(0.5, cycles) - cycles;
-    double half_sine = sin(FILT_PI * cycles);
-    return (filt_point){side, 2 * half_sine * half_sine, sin(2 * FILT_PI * cycles)};
-}
-
 /* A short polynomial may have all its roots close to z, and then nearly every digit cancels. */
 static filt_complex short_sum(const double *c, size_t count, int weighted, double cycles) {
     filt_point z = filt_point_at(cycles);

@@ -36,9 +36,19 @@ void filt_describe(filt_report *report, const char *format, ...) {
     if (!report)
         return;
     int cause = errno;
+#ifdef __NEWLIB__
+    /* Its small printf knows neither %zu nor %td, and would lose its place among the arguments. */
+    char plain[256] = "";
+    for (size_t i = 0; format[i] && i + 1 < sizeof plain; i++) {
+        int is_size = i && format[i - 1] == '%' && (format[i] == 'z' || format[i] == 't');
+        plain[i] = is_size && sizeof(size_t) == sizeof(long) ? 'l' : format[i];
+    }
+#else
+    const char *plain = format;
+#endif
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(report->message, sizeof report->message, format, arguments);
+    (void)vsnprintf(report->message, sizeof report->message, plain, arguments);
     va_end(arguments);
     errno = cause;
 }

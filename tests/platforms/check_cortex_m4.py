@@ -20,11 +20,12 @@ def board(request):
     return System(f"cortex-m4{request.param}", cc, "-Wall -Wextra -Werror", ar="arm-none-eabi-ar")
 
 
-def test_flash(board):
-    program = board.link(SOURCE, "-std=c99", "--specs=nosys.specs", "-Wl,--gc-sections")
+@pytest.mark.parametrize("pruning", ["--no-gc-sections", "--gc-sections"])
+def test_flash(board, pruning):
+    program = board.link(SOURCE, "-std=c99", "--specs=nosys.specs", f"-Wl,{pruning}")
     text, data = map(int, run("arm-none-eabi-size", program).stdout.splitlines()[1].split()[:2])
     print(f"flash: {text + data} bytes")
-    assert text + data <= 40_000
+    assert text + data <= 40 * 1024
 
 
 def test_stack_and_output(board):
@@ -35,11 +36,12 @@ def test_stack_and_output(board):
     memory, samples, message = done.stdout.splitlines()
     stack, heap = map(int, memory.split())
     print(f"stack: {stack} bytes; heap: {heap} bytes")
-    assert 0 < stack <= 2000
+    assert 0 < stack <= 2 * 1024
     expected = signal.sosfilt(signal.butter(8, 40, fs=1000, output="sos"), np.ones(256))
     assert error(np.array(samples.split(), float), expected) < 1e-7
     assert message.startswith("5000 sections are past the limit of 1024")
 
 
 def test_old_programs_link(board):
-    assert Path(board.link(ROOT / "legacy_c/remove_hum.c", "--specs=nosys.specs")).exists()
+    program = board.link(ROOT / "legacy_c/remove_hum.c", "--specs=nosys.specs")
+    assert " T _printf_float" in run("arm-none-eabi-nm", program).stdout

@@ -13,7 +13,7 @@ from ..test_old_programs import *  # noqa: F403
 from ..toolchain import ROOT, run
 from .systems import AARCH64, MACOS, NATIVE, RUNNING, WINDOWS, WINE, X86_32
 
-del test_beside_curses, test_other_ways_to_link  # noqa: F821
+del test_its_prototype_has_a_float, test_beside_curses, test_other_ways_to_link  # noqa: F821
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -183,8 +183,7 @@ int filt_stages_join(filt_filter **filter, double fs, const filt_arrays *stages,
 
 int filt_check_samples(const float *data, ptrdiff_t frames, filt_report *report) {
     if (frames < 0)
-        return FILT_REPORT(report, FILT_EINVAL, "the sample count is %ld; give 0 or more",
-                           (long)frames);
+        return FILT_REPORT(report, FILT_EINVAL, "the sample count is %td; give 0 or more", frames);
     return frames && !data ? FILT_NULL_ARGUMENT(report) : 0;
 }
 

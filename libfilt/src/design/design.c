@@ -13,7 +13,8 @@ int filt_order_for_decay(double decay, double flatness, filt_report *report) {
         return FILT_REPORT(report, FILT_EINVAL,
                            "the flatness is %g; give a gain between 0 and 1, such as 0.99",
                            flatness);
-    double pass = flatness * flatness, stop = pass * pow(10, -decay / 10);
+    /* Not pow, which would take 3 KB of a microcontroller. */
+    double pass = flatness * flatness, stop = pass * exp(-decay / 10 * log(10));
     double least = log2((1 / stop - 1) / (1 / pass - 1)) / 2;
     double order = 2 * fmax(1, ceil(least / 2));
     if (order > FILT_MAX_ORDER)

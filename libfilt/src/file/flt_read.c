@@ -162,13 +162,17 @@ int filt_parse(filt_document *document, char *text, size_t size, const char *nam
     return read_filter_body(&s, fs, &document->filter);
 }
 
-static int read_document(filt_document *document, const char *path, filt_report *report) {
+/* The caller frees *document, even after an error. It is too large for a small stack. */
+static int read_document(filt_document **document, const char *path, filt_report *report) {
+    *document = malloc(sizeof **document);
+    if (!*document)
+        return FILT_NO_MEMORY(report);
     char *text = NULL;
     size_t size = 0;
     int status = filt_read_file(path, &text, &size, report);
     if (status)
         return status;
-    status = filt_parse(document, text, size, path, report);
+    status = filt_parse(*document, text, size, path, report);
     free(text);
     return status;
 }
@@ -176,28 +180,29 @@ static int read_document(filt_document *document, const char *path, filt_report 
 int filt_load(filt_filter **filter, filt_info *info, const char *path, filt_report *report) {
     if (!filter)
         return FILT_NULL_ARGUMENT(report);
-    filt_document document;
+    filt_document *document = NULL;
     int status = read_document(&document, path, report);
-    if (!status && !document.filter)
-        status = filt_bank_to_filter(&document.filter, &document.bank, report);
-    if (status)
-        return status;
-    *filter = document.filter;
-    if (info)
-        *info = document.info;
-    return 0;
+    if (!status && !document->filter)
+        status = filt_bank_to_filter(&document->filter, &document->bank, report);
+    if (!status)
+        *filter = document->filter;
+    if (!status && info)
+        *info = document->info;
+    free(document);
+    return status;
 }
 
 int filt_bank_load(filt_bank *bank, const char *path, filt_report *report) {
-    filt_document document;
+    filt_document *document = NULL;
     int status = read_document(&document, path, report);
-    if (!status && document.filter) {
-        document.bank.mapping = bank->mapping;
-        document.bank.causal = bank->causal;
-        status = filt_bank_from_filter(&document.bank, document.filter, report);
-        filt_free(document.filter);
+    if (!status && document->filter) {
+        document->bank.mapping = bank->mapping;
+        document->bank.causal = bank->causal;
+        status = filt_bank_from_filter(&document->bank, document->filter, report);
+        filt_free(document->filter);
     }
     if (!status)
-        *bank = document.bank;
+        *bank = document->bank;
+    free(document);
     return status;
 }

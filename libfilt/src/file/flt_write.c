@@ -6,6 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __NEWLIB__
+__asm__(".globl _printf_float"); /* without which its small printf leaves numbers out */
+#endif
+
 /* The fewest digits that read back exactly, with a point whatever the locale's mark is. */
 static void print_number(FILE *file, double value, filt_type type) {
     char text[48];
@@ -52,12 +56,12 @@ static void print_filter(FILE *file, const void *content) {
         print_numbers(file, described->mask, 6);
     }
     if (filter->tap_count)
-        (void)fprintf(file, "\ntaps %zu", filter->tap_count);
+        (void)fprintf(file, "\ntaps %d", (int)filter->tap_count);
     for (size_t k = 0; k < filter->tap_count; k++) {
         (void)fputs("\n ", file);
         print_numbers(file, filter->taps + k, 1);
     }
-    (void)fprintf(file, "\nsections %zu  # b0 b1 b2 a1 a2", filter->cascade.count);
+    (void)fprintf(file, "\nsections %d  # b0 b1 b2 a1 a2", (int)filter->cascade.count);
     for (size_t k = 0; k < filter->cascade.count; k++) {
         (void)fputs("\n ", file);
         print_numbers(file, filter->sos + k * FILT_ROW, 3);
@@ -94,7 +98,7 @@ int filt_save(const filt_filter *filter, const filt_info *info, const char *path
 
 static void print_stage(FILE *file, const char *word, filt_arrays stage) {
     size_t width = (size_t)stage.width;
-    (void)fprintf(file, "\n%s %d  # gg, %zu aa, %zu bb", word, stage.count, width, width);
+    (void)fprintf(file, "\n%s %d  # gg, %d aa, %d bb", word, stage.count, stage.width, stage.width);
     for (size_t k = 0; k < (size_t)stage.count; k++) {
         (void)fputs("\n ", file);
         print_numbers(file, stage.gg + k, 1);

@@ -80,9 +80,9 @@ FILT_INTERNAL int filt_legacy_path(int iid, const char **path, filt_report *repo
 /* The error for a global that the program defined too small, or as something else. */
 #define FILT_MISFIT(report, name, size, needed)                                                    \
     FILT_REPORT(report, FILT_ELIMIT,                                                               \
-                "the program defines its own %s, of %lu bytes where %lu are needed; declare it "   \
+                "the program defines its own %s, of %zu bytes where %zu are needed; declare it "   \
                 "as filt.h does or, if it is something else, make it static",                      \
-                name, (unsigned long)(size), (unsigned long)(needed))
+                name, size, needed)
 
 /* stop_rows.c: if the stage lies in aab or bbb, checks that they have its rows. */
 FILT_INTERNAL int filt_legacy_check_stop_rows(filt_arrays stage, int to_write, filt_report *report);

@@ -46,6 +46,21 @@ static int same_poles(filt_arrays now, const record *kept, int k) {
     return k < kept->stage.count && a[0] == b[0] && a[1] == b[1];
 }
 
+/* A row that nobody has filled would silence the signal. */
+static int check_filled(filt_arrays now, const char *name, filt_report *report) {
+    for (int k = 0; k < now.count; k++) {
+        int is_empty = now.gg[k] == 0;
+        for (int i = k * now.width; i < (k + 1) * now.width; i++)
+            is_empty &= now.aa[i] == 0 && now.bb[i] == 0;
+        if (is_empty)
+            return FILT_REPORT(report, FILT_EINVAL,
+                               "%s counts %d sections, but row %d is all zeros; call total_coef, "
+                               "which sets the count",
+                               name, now.count, k);
+    }
+    return 0;
+}
+
 typedef enum { AS_THEY_STAND, DISPLACED, BORROWED, MIXED } finding;
 
 /* What shared arrays hold for `own`, when they were last used for `rival`. */
@@ -91,7 +106,7 @@ int filt_memory_recall(filt_bank *bank, int slot, filt_origin design, filt_origi
         *origin = own->origin;
     else if (design == FILT_ON_DEMAND && !same_recipe(recipe, own->recipe))
         bank->stages[slot].count = 0;
-    return 0;
+    return *origin == FILT_BY_HAND ? check_filled(now, filt_bank_name(bank, slot), report) : 0;
 }
 
 void filt_memory_rescue(const filt_bank *bank, int slot, filt_arrays arrays) {
