@@ -27,7 +27,8 @@ FILT_INTERNAL void filt_describe(filt_report *report, const char *format, ...) F
 
 /* Fills the report and evaluates to `status`. */
 #define FILT_REPORT(report, status, ...) (filt_describe(report, __VA_ARGS__), (status))
-#define FILT_NO_MEMORY(report) FILT_REPORT(report, FILT_ENOMEM, "%s", filt_strerror(FILT_ENOMEM))
+#define FILT_OUT_OF_MEMORY "out of memory; free some, or work on shorter blocks"
+#define FILT_NO_MEMORY(report) FILT_REPORT(report, FILT_ENOMEM, FILT_OUT_OF_MEMORY)
 #define FILT_NULL_ARGUMENT(report)                                                                 \
     FILT_REPORT(report, FILT_EINVAL, "a pointer argument is NULL; pass a valid one")
 

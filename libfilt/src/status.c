@@ -14,7 +14,7 @@ const char *filt_strerror(int status) {
     case FILT_EINVAL:
         return "an argument is NULL or out of range";
     case FILT_ENOMEM:
-        return "out of memory; free some, or work on shorter blocks";
+        return FILT_OUT_OF_MEMORY;
     case FILT_EIO:
         return "a file could not be read or written";
     case FILT_EFORMAT:
@@ -24,7 +24,7 @@ const char *filt_strerror(int status) {
     case FILT_EUNSTABLE:
         return "the filter is not stable, so it never settles; run it causally from rest";
     case FILT_WMAPPING:
-        return "the legacy mapping moved an edge far; use the exact mapping";
+        return "the legacy mapping, or rounding, moved an edge far; the report has the remedy";
     case FILT_WNONFINITE:
         return "the output holds NaN or infinity; check the input and the filter's stability";
     default:

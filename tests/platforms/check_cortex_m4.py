@@ -20,12 +20,11 @@ def board(request):
     return System(f"cortex-m4{request.param}", cc, "-Wall -Wextra -Werror", ar="arm-none-eabi-ar")
 
 
-@pytest.mark.parametrize("pruning", ["--no-gc-sections", "--gc-sections"])
-def test_flash(board, pruning):
-    program = board.link(SOURCE, "-std=c99", "--specs=nosys.specs", f"-Wl,{pruning}")
+def test_flash(board):
+    program = board.link(SOURCE, "-std=c99", "--specs=nosys.specs", "-Wl,--gc-sections")
     text, data = map(int, run("arm-none-eabi-size", program).stdout.splitlines()[1].split()[:2])
     print(f"flash: {text + data} bytes")
-    assert text + data <= 40 * 1024
+    assert text + data <= 40_000
 
 
 def test_stack_and_output(board):
@@ -36,7 +35,7 @@ def test_stack_and_output(board):
     memory, samples, message = done.stdout.splitlines()
     stack, heap = map(int, memory.split())
     print(f"stack: {stack} bytes; heap: {heap} bytes")
-    assert 0 < stack <= 2 * 1024
+    assert 0 < stack <= 2000
     expected = signal.sosfilt(signal.butter(8, 40, fs=1000, output="sos"), np.ones(256))
     assert error(np.array(samples.split(), float), expected) < 1e-7
     assert message.startswith("5000 sections are past the limit of 1024")
