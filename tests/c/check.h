@@ -6,6 +6,11 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
+/* Of random filters; a slow build takes fewer. */
+#ifndef ROUNDS
+#define ROUNDS 150
+#endif
+
 /* Ends the run if the condition fails, naming the context last set. */
 #define REQUIRE(condition) ((condition) ? (void)0 : fail(#condition, __FILE__, __LINE__))
 void fail(const char *condition, const char *file, int line) __attribute__((noreturn));

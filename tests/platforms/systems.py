@@ -57,7 +57,17 @@ class System:
 
 
 def under_qemu(name, triple, qemu, flags="-O2"):
-    return System(name, f"{triple}-gcc", flags, f"qemu-{qemu} -L /usr/{triple}", f"{triple}-ar")
+    runner = f"qemu-{qemu} -L /usr/{triple}"
+    return System(name, f"{triple}-gcc", f"{flags} -DROUNDS=30", runner, f"{triple}-ar")
+
+
+def x86_32(flags):
+    """On the processor itself if the kernel allows, since qemu's x87 is some fifty times slower."""
+    lib = "/usr/i686-linux-gnu/lib"
+    if run("sh", "-c", f"{lib}/ld-linux.so.2 --version", check=False).returncode:
+        return under_qemu("x86-32", "i686-linux-gnu", "i386", flags)
+    cc = f"i686-linux-gnu-gcc -Wl,--dynamic-linker={lib}/ld-linux.so.2,-rpath,{lib}"
+    return System("x86-32", cc, flags, ar="i686-linux-gnu-ar")
 
 
 NATIVE = System("native", CC)
@@ -66,11 +76,11 @@ ZIG = f"{sys.executable} -m ziglang"
 MACOS = System("macos", f"{ZIG} cc -target aarch64-macos", ar=f"{ZIG} ar", is_linux=False)
 AARCH64 = under_qemu("aarch64", "aarch64-linux-gnu", "aarch64")
 # GCC's own dialect, unlike -std=c99, fuses multiplications and keeps the x87's extra digits.
-X86_32 = under_qemu("x86-32", "i686-linux-gnu", "i386", "-O2 -std=gnu11")
+X86_32 = x86_32("-O2 -std=gnu11")
 RUNNING = [
-    System("gcc-O0", "gcc", "-O0"),
+    System("gcc-O0", "gcc", "-O0 -DROUNDS=30"),
     System("gcc-O2", "gcc"),
-    System("clang-O0", "clang", "-O0"),
+    System("clang-O0", "clang", "-O0 -DROUNDS=30"),
     System("clang-O2", "clang"),
     System("tcc", "tcc"),
     System("musl", "musl-gcc"),

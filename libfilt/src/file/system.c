@@ -161,13 +161,19 @@ long filt_process_id(void) { return 0; }
 #endif
 
 #ifdef __linux__
-#include <link.h>
+#include <elf.h>
 #include <sys/auxv.h>
 
+#ifdef __LP64__
+#define ELF(type) Elf64_##type
+#else
+#define ELF(type) Elf32_##type
+#endif
+
 /* `bias` is how far the program was loaded from the addresses in its file. */
-static void search_table(FILE *file, const ElfW(Shdr) * table, size_t bias,
+static void search_table(FILE *file, const ELF(Shdr) * table, size_t bias,
                          const void *const *starts, size_t *sizes, size_t count) {
-    ElfW(Sym) symbol;
+    ELF(Sym) symbol;
     if (fseek(file, (long)table->sh_offset, SEEK_SET))
         return;
     for (size_t left = table->sh_size / sizeof symbol;
@@ -182,11 +188,13 @@ static void search_table(FILE *file, const ElfW(Shdr) * table, size_t bias,
 }
 
 static void search_program(FILE *file, const void *const *starts, size_t *sizes, size_t count) {
-    ElfW(Ehdr) header;
-    ElfW(Shdr) section;
+    ELF(Ehdr) header;
+    ELF(Shdr) section;
     if (!fread(&header, sizeof header, 1, file) || header.e_shentsize != sizeof section)
         return;
     size_t bias = getauxval(AT_ENTRY) - header.e_entry;
+    if (bias % 4096)
+        return; /* the file is a loader that was told to start the program */
     for (size_t k = 0; k < header.e_shnum; k++) {
         if (fseek(file, (long)(header.e_shoff + k * sizeof section), SEEK_SET) ||
             !fread(&section, sizeof section, 1, file))
