@@ -140,7 +140,7 @@ static void check_zero_phase(const filt_filter *filter, size_t frames, size_t ch
 
 void test_kernels_agree(void) {
     static const size_t counts[] = {1, 1, 1, 2, 3, 8, 15, 16, 17, 33, 70};
-    for (int round = 0; round < 150; round++) {
+    for (int round = 0; round < ROUNDS; round++) {
         filt_filter *filter = random_filter();
         size_t channels = counts[pick(COUNT(counts))];
         size_t frames = 1 + pick(round % 3 ? 30000 / channels : 70);
