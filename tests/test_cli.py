@@ -225,7 +225,7 @@ def humming(name="x_mV"):
 def test_clean_says_what_it_found_and_did(filt):
     wanted = humming()
     _, err = filt("clean", "in.csv", "--lowpass", 100, "-o", "out.csv")
-    for words in ("rate 1000 Hz", "hum at 50.1", "1 gap of 3 missing", "lowpass 100", "n (counts)"):
+    for words in ("rate 1000 Hz", "hum at 50.1", "3 missing in 1 gap", "lowpass 100", "n (counts)"):
         assert words in err
     found = np.genfromtxt("out.csv", delimiter=",", skip_header=1)[:, 2]
     assert np.flatnonzero(np.isnan(found)).tolist() == [700, 701, 702]
@@ -251,7 +251,7 @@ def test_inspect_writes_nothing(filt):
     out, _ = filt("inspect", "in.csv")
     for line in (
         "rate +1000 Hz, from column time_s",
-        "gaps +1 gap of 3 missing in all, the first at sample 700",
+        "gaps +3 missing in 1 gap, from sample 700",
         "hum .*50.1",
         "1 +n +counter +counts",
         "3 +x_mV +mV +signal",

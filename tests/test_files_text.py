@@ -105,6 +105,7 @@ def test_names_and_units(name, names, units):
         ("Sample Interval,2,us", 5e5),
         ("Interval=\t0.00333 s", 300),
         ("dt = 0.000977", 1024),
+        ("4096,0.01,NPTS,DT", 100),
         ("0.5 msec/sample", 2000),
         ("1.00 GSa/s", 1e9),
         ("Logging interval 00:10:00", 1 / 600),
@@ -235,6 +236,12 @@ def test_uneven_times_are_refused(steps):
         fp.read(write("time_ms,x", np.cumsum(steps).round(4)))
 
 
+def test_bursts_whose_rate_changes_give_none():
+    write("time_ms,x", np.cumsum([0, 8] * 3000 + [0, 10] * 3000))
+    with pytest.raises(fp.FilterError, match="too ragged for a rate; give --fs"):
+        fp.read("in.csv")
+
+
 N = np.arange(300)
 RISING = np.cumsum(abs(noise(300, seed=5))).round(3)
 
@@ -334,7 +341,8 @@ def test_a_gap_with_a_remark_is_no_event():
 
 
 @pytest.mark.parametrize(
-    "header", ["100,3\nleft,right", "1.7e9,1.7e9\n32,32", "Gain:,1\nOffset:,2\nleft,right"]
+    "header",
+    ["100,3\nleft,right", "1.7e9,1.7e9\n32,32", "300,0.005", "Gain:,1\nOffset:,2\nleft,right"],
 )
 def test_numbers_in_a_header_are_not_samples(header):
     assert len(fp.read(write(header, RISING % 1), fs=1).data) == 300

@@ -49,10 +49,8 @@ class Gaps:
             self.frames, self._open = self.frames + len(block), absent[-1]
 
     def __str__(self) -> str:
-        if not self.missing:
-            return "no gaps"
         gaps = "1 gap" if self.count == 1 else f"{self.count} gaps"
-        return f"{gaps} of {self.missing} missing in all, the first at sample {self.first}"
+        return f"{self.missing} missing in {gaps}, from sample {self.first} on"
 
 
 @dataclass(frozen=True)
@@ -72,21 +70,22 @@ class Inspection:
     groups: list[Group]
     columns: list[Column]  # each with its role and the reason
     notes: list[str]
+    uneven: str  # what is wrong with the times, if anything
     no_rate: str  # why a rate is None, and what to do
 
-    def _group_lines(self, group: Group) -> Iterator[str]:
+    def _facts(self, group: Group) -> Iterator[tuple[str, str]]:
         rate, frames = group.rate, group.gaps.frames
         if len(self.groups) > 1:
-            yield f"signals  {listed(group.names)}"
-        yield (
-            f"rate     {rate.hertz:.9g} Hz, from {rate.origin}"
-            if rate
-            else f"rate     unknown: {self.no_rate}"
-        )
-        yield f"length   {frames} samples" + (f", {frames / rate.hertz:.6g} s" if rate else "")
-        yield f"gaps     {group.gaps if group.gaps.missing else 'none'}"
-        yield f"hum      {group.hum or 'none' if rate else 'not looked for, without a rate'}"
-        yield ""
+            yield "signals", listed(group.names)
+        if rate:
+            yield "rate", f"{rate.hertz:.9g} Hz, from {rate.origin}"
+            yield "length", f"{frames} samples, {frames / rate.hertz:.6g} s"
+            yield "hum", str(group.hum or "none").removeprefix("hum ")
+        else:
+            yield "rate", f"unknown: {self.no_rate}"
+            yield "length", f"{frames} samples"
+        gaps = [str(group.gaps) if group.gaps.missing else "", self.uneven]
+        yield "gaps", "; ".join(filter(None, gaps)) or "none"
 
     def _column_lines(self) -> Iterator[str]:
         rows = [("column", "name", "unit", "role", "why")]
@@ -96,7 +95,9 @@ class Inspection:
             yield "  ".join(map(str.ljust, row, widths)).rstrip()
 
     def __str__(self) -> str:
-        lines = [line for group in self.groups for line in self._group_lines(group)]
+        lines = []
+        for group in self.groups:
+            lines += [*(f"{name:8} {fact}" for name, fact in self._facts(group)), ""]
         lines += [*self._column_lines(), *([""] if self.notes else []), *self.notes]
         return "\n".join(map(printable, lines))
 
@@ -126,4 +127,4 @@ def inspect_file(path: FilePath, **options: Any) -> Inspection:
         has_rate = how.fs is not None or source.parts[0].rate
         rates = settle_rates(source) if has_rate else dict.fromkeys(source.parts)
         groups = [_examine(source, part, rate) for part, rate in rates.items()]
-    return Inspection(groups, source.columns, source.notes, source.no_rate)
+    return Inspection(groups, source.columns, source.notes, source.uneven, source.no_rate)

@@ -82,23 +82,28 @@ def _minding_the_start(run: Run, process: Process) -> Process:
     return mind
 
 
-def _is_conversion(form: Format, path: str) -> bool:
-    """Whether the output's name asks for another format than the input's."""
-    wanted, suffix = named_format(path), os.path.splitext(path)[1].lower()
-    if form not in (TEXT, wanted) and (
-        path == "-" or (form == WFDB and suffix not in (".dat", ".csv", ".npy"))
-    ):
+def _require_a_name(form: Format, path: str) -> None:
+    """Only text goes to stdout by default, and a WFDB record is files side by side."""
+    is_record = path.lower().endswith((".hea", ".dat", ".csv", ".npy"))
+    if (form != TEXT and path == "-") or (form == WFDB and not is_record):
         raise FilterError(
             f"the output needs a name; give -o OUT{form.suffixes[0]}, or OUT.csv to convert it"
         )
+
+
+def _is_conversion(form: Format, path: str) -> bool:
+    """Whether the output's name asks for the signals alone, in another format."""
+    wanted = named_format(path)
     if wanted == form or not (wanted or is_unread_format(path)):
         return False
-    if wanted == NPY or suffix == ".csv":
-        return not (form == XLSX and suffix == ".csv")  # a sheet is a table already
-    raise FilterError(
-        f"the output keeps the input's format; end its name in {form.suffixes[0]}, "
-        "or convert it with .csv or .npy"
-    )
+    if path.lower().endswith(".csv"):
+        return form != XLSX  # a sheet is a table already
+    if wanted != NPY:
+        raise FilterError(
+            f"the output keeps the input's format; end its name in {form.suffixes[0]}, "
+            "or convert it with .csv or .npy"
+        )
+    return True
 
 
 def _treat(jobs: list[Job], treatment: Treatment) -> dict[Part, tuple[Run, Process]]:
@@ -147,8 +152,9 @@ def treat_file(
 ) -> Report:
     """Copy or convert a file, with its signals as the treatment makes them."""
     progress = progress or (lambda fraction: None)
-    target = Target(os.fspath(output))
+    target = Target(os.fspath(output))  # closes last: Windows can't replace a file that is open
     with flags_as_keywords(), target, open_source(os.fspath(path), options) as (form, source):
+        _require_a_name(form, target.path)
         converting = _is_conversion(form, target.path)
         rates = settle_rates(source, filter_rate)
         treated = _treat([Job(source, *each, progress) for each in rates.items()], treatment)
@@ -158,8 +164,7 @@ def treat_file(
             _convert(source, target, processes, fs, progress)
         else:
             source.rewrite(target, processes, progress)
-    if source.clipped:
-        warn(f"{source.clipped} samples were clipped; lower the input's level, or write .npy")
+    source.warn_of_faults()
     return Report([run for run, _ in treated.values()], source.columns, source.notes, converting)
 
 

@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -116,5 +116,4 @@ def open_source(path: str, options: Options) -> Iterator[tuple[Format, Source]]:
         _refuse_foreign_options(form, options)
         module, _, name = form.reader.rpartition(".")
         reader = getattr(importlib.import_module(f".{module}", __package__), name)
-        with closing(reader(file, path, options)) as source:
-            yield form, source
+        yield form, reader(file, path, options)

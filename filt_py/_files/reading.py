@@ -45,4 +45,5 @@ def read(path: FilePath, **options: Any) -> Recording:
         pieces = {part: read_whole(source, part, lambda fraction: None) for part in rates}
         columns, data = join(source, pieces, fs)
     names, units = tuple(each.name for each in columns), tuple(each.unit for each in columns)
-    return Recording(data, fs, names, units)
+    source.warn_of_faults()
+    return Recording(data, fs, names, units, next(iter(rates.values())).origin)

@@ -13,3 +13,4 @@ class Recording:
     fs: float
     names: tuple[str, ...]
     units: tuple[str, ...]  # "" where the file states none
+    fs_origin: str = ""  # where the rate came from, with anything that had to be assumed

@@ -7,7 +7,7 @@ from typing import BinaryIO, Literal, NamedTuple
 
 import numpy as np
 
-from .._errors import FilterError
+from .._errors import FilterError, warn
 from .._samples import Samples
 from .._times.rate import Rate
 from .options import Options, find_columns
@@ -44,7 +44,8 @@ class Source(ABC):
     parts: list[Part]
     no_rate = "the file states no sampling rate; give --fs"
     other_rate = "correct --fs, or leave it out"
-    clipped = 0
+    clipped = 0  # samples
+    uneven = ""  # after a pass: what was wrong with the times
 
     def __init__(self, file: BinaryIO, path: str, options: Options) -> None:
         self.file, self.path, self.options = file, path, options
@@ -60,8 +61,11 @@ class Source(ABC):
     ) -> None:
         """Copy the file, with each block of these parts as its process returns it."""
 
-    def close(self) -> None:  # noqa: B027
-        """Let go of the file, so that even Windows can replace it."""
+    def warn_of_faults(self) -> None:
+        if self.uneven:
+            warn(f"{self.uneven}; the rows are taken as evenly spaced")
+        if self.clipped:
+            warn(f"{self.clipped} samples were clipped; lower the input's level, or write .npy")
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arguments import Floats
 
@@ -13,6 +14,7 @@ Manner = Literal["even", "jittery", "bursty"]
 
 JITTER = 0.01  # of a step
 FEWEST_STEPS = 12  # from which a manner other than even can be told
+WALL_CLOCK = 5e-7  # seconds: the digits of a date beyond these are no reason for an odd rate
 DAY = 86400
 MONTH = 365.2425 / 12 * DAY
 
@@ -46,6 +48,13 @@ def _alternate(steps: Floats) -> bool:
     return bool(long[:-1].any() and long[1:][long[:-1]].mean() <= long.mean())
 
 
+def _made_up_for(steps: Floats, step: float) -> NDArray[np.bool_]:
+    """The steps on either side of a stamp that is merely late."""
+    pairs = (abs(steps[1:] + steps[:-1] - 2 * step) <= step / 2) & (steps[1:] * steps[:-1] > 0)
+    padded = np.pad(pairs, 1)
+    return np.asarray(padded[1:] | padded[:-1])
+
+
 class Clock:
     """Is set by the first times, and then checks them all.
 
@@ -60,10 +69,11 @@ class Clock:
         self.manner: Manner = "even"
         self.is_straight = True  # whether bursty times can be trusted for a rate
         self._allowance = 0.0  # by which a step may be off, beyond rounding
+        self._burst = self._slack = 0.0  # the time between bursts, and the scatter of their starts
         steps = self._steps(times)
         self.travel = float(abs(steps).sum())
         if steps.size:
-            self._find_step(times, steps)
+            self._find_step(times, steps, dated)
             if dated and self._uneven(times, steps).any():
                 self._allow_for_months(steps)
             if steps.size >= FEWEST_STEPS and self._uneven(times, steps).sum() > 2:
@@ -78,12 +88,14 @@ class Clock:
             return np.where(steps < 0, self.step, steps)
         return np.where(steps < -self._period / 2, steps + self._period, steps)
 
-    def _find_step(self, times: Floats, steps: Floats) -> None:
+    def _find_step(self, times: Floats, steps: Floats, dated: bool) -> None:
         typical = np.sort(steps)[(len(steps) - 1) // 2]
         if typical > 0:
             regular = abs(steps - typical) < 0.6 * typical
             span, runs = steps[regular].sum(), 1 + np.count_nonzero(~regular)
             slack = np.ptp(steps[regular]) + 4 * np.spacing(abs(times).max())
+            if dated and typical > 100 * WALL_CLOCK:
+                slack += WALL_CLOCK
             self.step = float(span / np.count_nonzero(regular))
             self.uncertainty = float(slack * np.sqrt(runs) / span)
 
@@ -129,11 +141,8 @@ class Clock:
         error, allowed = steps - self.step, max(JITTER * self.step, rounding, self._allowance)
         uneven = ~(abs(error) <= allowed)
         if self.manner == "jittery":
-            made_up = np.pad(abs(error[1:] + error[:-1]) <= allowed, 1) & np.pad(
-                steps[1:] * steps[:-1] > 0, 1
-            )
-            uneven &= ~(made_up[1:] | made_up[:-1])
-            if len(steps) >= 100 and abs(np.median(error)) > 0.4 * allowed:  # another rate
+            uneven &= ~_made_up_for(steps, self.step)
+            if len(steps) >= 100 and abs(np.median(error)) > self.step / 5:  # another rate
                 uneven[:] = True
         return np.asarray(uneven)
 
@@ -175,6 +184,9 @@ class Clock:
     def take_step_from_span(self) -> None:
         """Once bursty times are all checked: from the first burst's start to the last one's."""
         rows, span = np.diff(self._bursts, axis=0)[0] if self._bursts else (0, 0)
-        if rows and span > 0:
-            self.step, self.uncertainty = float(span / rows), float(self._slack / span + 1e-9)
-        self.is_straight &= bool(rows) and self.uncertainty < 0.02
+        if not (rows and span > 0):
+            self.is_straight = False
+            return
+        change = abs(span / rows / self.step - 1) - self._burst / self.travel  # since the start
+        self.step, self.uncertainty = float(span / rows), float(self._slack / span + 1e-9)
+        self.is_straight &= bool(max(change, self.uncertainty) < 0.02)

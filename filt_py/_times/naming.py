@@ -48,7 +48,8 @@ FLAG_WORDS = _set(
 )
 QUANTITY_WORDS = _set(
     "temp temperature pressure humidity force load strain volt voltage current speed velocity "
-    "acc accel acceleration gyro position displacement distance level rain flow power ecg eeg emg"
+    "acc accel acceleration gyro position displacement distance level rain flow power ecg eeg emg "
+    "rate"
 )
 
 _SYMBOL = r"[pnuµμmchkM]?(?:s|V|A|m|g|N|Nm|Pa|Hz|W|S|T|l|L|bar|Ohm|Ω)|°?[CFK]|℃|%|dB[a-zA-Z]?|min|h"

@@ -40,9 +40,9 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
     """On a descriptor, not a file object: Python callbacks would swallow Ctrl-C."""
 
     def __init__(self, file: BinaryIO, mode: str = "r", **form: Any) -> None:
-        file.flush()
-        os.lseek(file.fileno(), 0, os.SEEK_SET)
-        super().__init__(file.fileno(), mode, closefd=False, **form)
+        file.seek(0)
+        # On Windows, libsndfile may have another C library, with other descriptors.
+        super().__init__(file if os.name == "nt" else file.fileno(), mode, closefd=False, **form)
 
     def seekable(self) -> bool:
         """soundfile would seek after each read, which fails in a FLAC of unknown length."""
@@ -100,7 +100,7 @@ class Audio(Source):
                     yield sound
                 return
             start, size = self._extent.start, self._extent.size
-            with tempfile.TemporaryFile() as samples:
+            with tempfile.TemporaryFile(buffering=0) as samples:
                 _copy(self.file, start, start + size, samples)
                 with _Sound(samples, **self._raw_form(self._extent)) as sound:
                     yield sound

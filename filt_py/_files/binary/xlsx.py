@@ -10,15 +10,14 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, BinaryIO
 
 from ..._errors import FilterError, needs_extra
-from ..._samples import Samples
 from ..options import Options
 from ..replacing import Target
-from ..source import Part, Process, Progress, Source
+from ..source import Part, Process, Progress
 from ..text.decoding import Text
 from ..text.grid import Grid
 from ..text.survey import find_roles
@@ -61,57 +60,46 @@ def _recalculating(workbook: bytes) -> bytes:
     return re.sub(rb"(<(?:\w+:)?calcPr)\b", rb'\1 fullCalcOnLoad="1"', workbook)
 
 
-class Workbook(Source):
+def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
+    names = [each.title for each in sheets]
+    if name is None:
+        return max(sheets, key=_count_numbers)
+    if name not in names:
+        raise FilterError(f"there is no sheet {name}; choose from {', '.join(names)}")
+    return sheets[names.index(name)]
+
+
+def _computed_columns(xml: str, start: int) -> set[int]:
+    """Those with a formula in the first or second row of data."""
+    cells = CELL.finditer(xml) if FORMULA.search(xml) else ()
+    places = (coordinate_to_tuple(cell[3]) for cell in cells if FORMULA.search(cell[4] or ""))
+    return {column - 1 for row, column in places if start < row <= start + 2}
+
+
+class Workbook(Table):
     def __init__(self, file: BinaryIO, path: str, options: Options) -> None:
-        super().__init__(file, path, options)
         with explaining(f"read {path} as a workbook", "save it again as .xlsx", quiet=True):
             reader = ExcelReader(file, read_only=True, data_only=True)
             reader.read()
-            sheet = self._choose_sheet(reader.wb.worksheets)
+            sheet = _choose_sheet(reader.wb.worksheets, options.sheet)
             members = {each.name: link.target for each, link in reader.parser.find_sheets()}
             self._member, exported = members[sheet.title], _as_csv(sheet)
-        with zipfile.ZipFile(file) as archive:
-            self._xml = archive.read(self._member).decode()
+            self._xml = reader.archive.read(self._member).decode()
 
-        options = replace(options, separator=",", decimal=".")
-        grid = Grid(Text(exported, path, "utf-8"), options)
+        grid = Grid(Text(exported, path, "utf-8"), replace(options, separator=",", decimal="."))
         columns = find_roles(grid)
-        for i in self._computed_columns(grid.layout.start):
+        for i in _computed_columns(self._xml, grid.layout.start):
             if i < len(columns) and columns[i].role == "signal":
                 columns[i] = columns[i]._replace(role="other", reason="formulas")
-        self._table = table = Table(exported, path, options, grid, columns)
-        table.notes[:0], self.notes = self.notes, table.notes
-        self.columns, self.parts = table.columns, table.parts
-        self.no_rate, self.other_rate = table.no_rate, table.other_rate
-
-    def _choose_sheet(self, sheets: list[Any]) -> Any:
-        names = [each.title for each in sheets]
-        if self.options.sheet is None:
-            sheet = max(sheets, key=_count_numbers)
-        elif self.options.sheet in names:
-            sheet = sheets[names.index(self.options.sheet)]
-        else:
-            raise FilterError(
-                f"there is no sheet {self.options.sheet}; choose from {', '.join(names)}"
-            )
-        if len(sheets) > 1:
-            self.note(f"the sheet is {sheet.title}, of {len(sheets)}; --sheet chooses")
-        return sheet
-
-    def _computed_columns(self, start: int) -> set[int]:
-        """Those with a formula in the first or second row of data."""
-        cells = CELL.finditer(self._xml) if FORMULA.search(self._xml) else ()
-        places = (coordinate_to_tuple(cell[3]) for cell in cells if FORMULA.search(cell[4] or ""))
-        return {column - 1 for row, column in places if start < row <= start + 2}
-
-    def read(self, part: Part, progress: Progress) -> Iterator[Samples]:
-        return self._table.read(part, progress)
+        super().__init__(file, path, options, grid, columns)
+        if len(members) > 1:
+            self.note(f"the sheet is {sheet.title}, of {len(members)}; --sheet chooses")
 
     def _new_values(self, process: Process, progress: Progress) -> dict[str, float]:
         """By their cells' addresses. A gap stays as it is."""
         letters = [get_column_letter(i + 1) for i in self.parts[0].columns]
         new = {}
-        for block, values in self._table.blocks(progress):
+        for block, values in self.blocks(progress):
             if values is not None:
                 rows = zip(block.lines, values.tolist(), process(values).tolist(), strict=True)
                 for line, before, after in rows:
@@ -152,7 +140,7 @@ class Workbook(Source):
         self, target: Target, processes: Mapping[Part, Process], progress: Progress
     ) -> None:
         if target.path.lower().endswith(".csv"):
-            self._table.rewrite(target, processes, progress)
+            super().rewrite(target, processes, progress)
             return
         sheet = self._sheet_with(self._new_values(processes[self.parts[0]], progress))
         with zipfile.ZipFile(self.file) as old, zipfile.ZipFile(target.open(), "w") as new:

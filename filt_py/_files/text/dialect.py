@@ -13,6 +13,7 @@ SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---"}
 MISSING |= {"1.#qnan", "-1.#ind", "-nan(ind)"}  # as Microsoft's C library prints them
+MOST_JUDGED = 100  # cells of a row, in telling the dialect
 PADDING = " \t\xa0\u3000"
 # Full-width characters, and the typographer's minus.
 LOOKALIKES = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
@@ -21,7 +22,7 @@ NUMBER = re.compile(
     r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf(?:inity)?)", re.I
 )
 # A field of fixed width leaves no space before a minus sign.
-RUN_TOGETHER = r"[+-]?[0-9]{0,9}\.[0-9]{1,20}(?:[eEdD][+-][0-9]{2})?(?=-[0-9]{0,9}\.[0-9])"
+RUN_TOGETHER = r"[+-]?[0-9]{0,9}\.[0-9]{1,20}(?:[eEdD][+-][0-9]{1,2})?(?=-[0-9]{0,9}\.[0-9])"
 SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 FORTRAN_EXPONENT = re.compile(r"(?<=[0-9])D(?=[+-][0-9])")
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -86,6 +87,8 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """NaN for a missing value, None for text."""
+        if self.decimal == "." and NUMBER.fullmatch(cell):
+            return float(cell)
         text = self.plain(cell)
         if NUMBER.fullmatch(text):
             return float(text)
@@ -117,10 +120,10 @@ def _fitness(dialect: Dialect, lines: Sequence[str]) -> float:
     rows = [dialect.split(line) for line in lines]
     if dialect.separator != " " and 2 * sum(len(row) > 1 for row in rows) < len(rows):
         return 0
-    cells = [cell for row in rows for cell in row]
-    numbers = sum(len(core(cell)) for cell in cells if dialect.is_number(cell))
-    dates = sum(len(core(cell)) for cell in cells if is_date_or_time(core(cell)))
-    lengths = sum(len(core(cell)) for cell in cells)
+    cells = [core(cell) for row in rows for cell in row[:MOST_JUDGED]]
+    numbers = sum(len(cell) for cell in cells if dialect.is_number(cell))
+    dates = sum(map(len, filter(is_date_or_time, cells)))
+    lengths = sum(map(len, cells))
     bonus = 0.2 * (dialect.separator != " ")  # spaces also turn up inside text cells
     return (numbers + dates) / lengths + bonus if numbers else 0
 

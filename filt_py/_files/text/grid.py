@@ -15,7 +15,7 @@ from .stated import stated_rates
 
 HEAD_LINES = 5000  # that the layout and the rate are found from
 HEAD_CHUNKS = 8
-MOST_SKIPPED = 10**8
+MOST_SKIPPED = 10**7
 SIDE_HEADER_ROWS = 30
 SMALLEST_TABLE = 5  # rows
 

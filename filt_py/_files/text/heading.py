@@ -34,7 +34,9 @@ def _join_words(words: Cells, layout: Layout) -> Cells:
             cells[-1] += f" {word}"
         else:
             cells.append(word)
-    if width == 1 and len(cells) <= 3 and not re.search("[:=,]", line := " ".join(cells)):
+    if not re.search(r"[^\W\d]", line := " ".join(cells)):
+        return []
+    if width == 1 and len(cells) <= 3 and not re.search("[:=,]", line):
         return [line]
     if len(cells) == width - 1 and layout.contents[:2] == ["date", "date"]:
         return [cells[0], *cells]

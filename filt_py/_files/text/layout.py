@@ -15,7 +15,7 @@ from ..._errors import FilterError
 from ..._times.naming import names_time
 from .dates import is_date_or_time
 from .dialect import Dialect, core, is_comment, is_missing
-from .patterns import UNIX_SECONDS
+from .patterns import UNIX_SECONDS, are_whole
 
 Content = Literal["number", "date", "text", "empty"]
 Fit = Literal["sound", "partly", "foreign"]
@@ -167,38 +167,59 @@ class _Body:
         return named_below or self._lies_outside(run, body)
 
     def _is_labelled(self, position: int) -> bool:
-        """Whether a row that partly fits starts as a setting or a row of names does."""
+        """Whether a row that partly fits has the words of a setting or of a row of names."""
         label = self._rows[position].cells[0]
         worded = bool(re.search(r"[:=]$|[^\W\d] [^\W\d]", label)) or names_time(label)
-        return worded and self._contents[0] != "text"
+        return (worded and self._contents[0] != "text") or self._kinds(position).count("text") > 1
 
-    def _is_filler(self, position: int) -> bool:
+    def _is_filler(self, run: range) -> bool:
         """One number repeated, where the time should be too: counts of samples, or zeros."""
-        cells, kinds = self._rows[position].cells, self._kinds(position)
-        filled = [cell for cell in cells if cell]
+        filled, kinds = list(filter(None, self._rows[run.start].cells)), self._kinds(run.start)
         misfit = kinds[0] == "empty" or ("date" in self._contents and "date" not in kinds)
         return misfit and len(filled) > 1 and len(set(filled)) == 1
 
+    def _numbers_the_columns(self, run: range) -> bool:
+        """As in 0,1,2, above a row of fractions."""
+        cells, below = (self._rows[position].cells for position in run[:2])
+        counts = any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
+        return counts and len(cells) > 2 and all(self._dialect.decimal in cell for cell in below)
+
+    def _counts_the_rows(self, run: range) -> bool:
+        """A whole number far above the fractions that follow it."""
+        count = self._rows[run.start].cells[0]
+        below = column_values(self._rows[run.start + 1 : run.stop], 0, self._dialect)
+        if not count.isdecimal() or len(below) < MOST_SETTINGS or are_whole(below):
+            return False
+        return bool(float(count) > max(len(run) - 2, 100 * abs(below).max()))
+
     def _is_start_and_rate(self, run: range) -> bool:
         """A row of one Unix time, then a row of one rate, above numbers that are neither."""
-        first, second, third = (row.cells for row in self._rows[run.start : run.start + 3])
+        first, second, third = (self._rows[position].cells for position in run[:3])
         start, sample = (self._dialect.number(cells[0]) or 0 for cells in (first, third))
-        return (
-            len(set(first)) == len(set(second)) == 1 and 1e3 * abs(sample) < UNIX_SECONDS[0] < start
+        is_epoch = 1e3 * abs(sample) < UNIX_SECONDS[0] < start
+        return is_epoch and len(set(first)) == len(set(second)) == 1
+
+    def _leading_numbers(self, run: range) -> int:
+        """How many rows at the top of a run are numbers of the header, with no word among them."""
+        if len(run) <= 3:
+            return 0
+        if self._is_start_and_rate(run):
+            return 2
+        return int(
+            self._is_filler(run) or self._numbers_the_columns(run) or self._counts_the_rows(run)
         )
+
+    def _starts_well(self, position: int) -> bool:
+        first_fits = self._kinds(position)[0] == self._contents[self._numeric[0]]
+        as_wide = len(self._rows[position].cells) == len(self._contents)
+        return self._fits[position] == "sound" or (first_fits and as_wide)
 
     def _first_of(self, run: range) -> int:
         """Rows that partly fit may lead a run. They are damaged data if they start well, or if one
         or two stand right under a row of names."""
-        if len(run) > 3 and self._is_start_and_rate(run):
-            return run.start + 2
-        if len(run) > 1 and self._is_filler(run.start):
-            return run.start + 1
-        for position in run:
-            starts_well = self._kinds(position)[0] == self._contents[self._numeric[0]]
-            as_wide = len(self._rows[position].cells) == len(self._contents)
-            if self._fits[position] == "sound" or (starts_well and as_wide):
-                break
+        if count := self._leading_numbers(run):
+            return run.start + count
+        position = next(filter(self._starts_well, run), run[-1])
         leading = range(run.start, position)
         if 0 < len(leading) <= 2 and run.start and self._has_names(run.start - 1):
             return position if any(map(self._is_labelled, leading)) else run.start

@@ -19,7 +19,9 @@ def are_whole(values: Floats) -> bool:
 
 
 def never_falls(values: Floats) -> bool:
-    return len(values) > 2 and bool(np.mean(np.diff(values) >= 0) >= 0.98 and np.ptp(values) > 0)
+    return len(values) > 2 and bool(
+        np.mean(np.diff(values) >= 0) >= 0.98 and values[-1] > values[0]
+    )
 
 
 def rises_steadily(values: Floats, within: float) -> bool:
@@ -43,7 +45,7 @@ def keeps_to_a_line(values: Floats) -> bool:
 
 def epoch_unit(values: Floats) -> str | None:
     """The unit in which these are Unix times, if there is one."""
-    if never_falls(values):
+    if values.size and values[-1] > UNIX_SECONDS[0] and never_falls(values):
         step = np.ptp(values) / (len(values) - 1)
         for unit, (per_second, longest) in EPOCH_UNITS.items():
             if UNIX_SECONDS[0] < np.median(values) / per_second < UNIX_SECONDS[1]:
@@ -86,7 +88,8 @@ class Levels:
         self.changes += int(np.count_nonzero(np.diff(values)))
         if self.are_few:
             levels, counts = np.unique(values, return_counts=True)
-            self.counts.update(dict(zip(levels[: MOST_LEVELS + 1], counts, strict=False)))
+            kept = slice(MOST_LEVELS + 1)
+            self.counts.update(dict(zip(levels[kept].tolist(), counts[kept].tolist(), strict=True)))
 
     @property
     def are_few(self) -> bool:

@@ -45,10 +45,13 @@ def is_empty(column: Evidence) -> bool:
     return not column.levels.filled
 
 
+def _is_unused(column: Evidence) -> bool:
+    """It has no name, and no more than a few settings beside the first rows."""
+    return column.content == "empty" and not column.name
+
+
 def is_sparse(column: Evidence) -> bool:
-    return (
-        column.content == "empty" and not column.name
-    ) or 5 * column.levels.filled < column.levels.rows
+    return _is_unused(column) or 5 * column.levels.filled < column.levels.rows
 
 
 def is_part_of_a_date(column: Evidence) -> bool:
@@ -78,14 +81,16 @@ def is_named_as_label(column: Evidence) -> bool:
 
 
 def is_named_counter(column: Evidence) -> bool:
-    named = column.words & naming.COUNTER_WORDS or column.name == "#"
-    counts = patterns.counting_step(column.values) or patterns.rises_steadily(column.values, 0.4)
-    return bool(named and counts) and not column.is_quantity
+    if column.is_quantity or not (column.words & naming.COUNTER_WORDS or column.name == "#"):
+        return False
+    if column.is_whole:
+        return bool(patterns.counting_step(column.values)) or patterns.never_falls(column.values)
+    return patterns.rises_steadily(column.values, 0.4)
 
 
 def counts(column: Evidence) -> bool:
     """It may wrap round or stall. Under a name, only steps of one give it away."""
-    step = patterns.counting_step(column.values)
+    step = column.is_whole and patterns.counting_step(column.values)
     if column.is_quantity or not step or (column.name and step != 1):
         return False
     return patterns.seldom_stalls(column.values) or patterns.stalls_regularly(column.values)
@@ -119,10 +124,14 @@ def is_constant(column: Evidence) -> bool:
     return len(column.levels.counts) == 1 and column.levels.filled >= patterns.FEWEST
 
 
+def _has_codes(column: Evidence) -> bool:
+    return column.is_whole and column.levels.are_codes
+
+
 def is_a_flag(column: Evidence) -> bool:
     """On or off; or a few small codes that hold for a while."""
     levels = column.levels
-    if column.is_quantity or not levels.are_codes:
+    if column.is_quantity or not _has_codes(column):
         return False
     if levels.counts.keys() <= {0, 1}:
         return True
@@ -133,7 +142,7 @@ def is_a_flag(column: Evidence) -> bool:
 def is_a_marker(column: Evidence) -> bool:
     levels = column.levels
     mostly_zero = levels.counts[0] >= 0.9 * levels.filled
-    return levels.are_codes and mostly_zero and min(levels.counts) >= 0 and not column.is_quantity
+    return _has_codes(column) and mostly_zero and min(levels.counts) >= 0 and not column.is_quantity
 
 
 class Rule(NamedTuple):
@@ -144,7 +153,7 @@ class Rule(NamedTuple):
 
 # More rows can't change what these find.
 SETTLED_RULES = [
-    Rule(is_text, "text", "text"),
+    Rule(is_text, "text", "not numbers"),
     Rule(is_dates, "time", "dates or times"),
     Rule(is_part_of_a_date, "other", "part of a date"),
     Rule(is_named_as_time, "time", "named as a time"),
@@ -158,9 +167,9 @@ SETTLED_RULES = [
 ]
 # A signal may start flat, so these must hold for the whole file.
 LEVEL_RULES = [
-    Rule(is_empty, "empty", "empty"),
+    Rule(is_empty, "empty", "no values"),
     Rule(is_sparse, "other", "mostly empty"),
-    Rule(is_constant, "constant", "constant"),
+    Rule(is_constant, "constant", "never changes"),
     Rule(is_a_charge_level, "flag", "a battery's level"),
     Rule(is_a_flag, "flag", "a few whole values, like a flag"),
     Rule(is_a_marker, "flag", "zero but for a few codes, like a marker"),
@@ -175,8 +184,7 @@ def _rule_for(column: Evidence) -> Rule:
 
 
 def needs_whole_file(column: Evidence) -> bool:
-    unused = column.content == "empty" and not column.name
-    return not unused and _rule_for(column) in LEVEL_RULES
+    return not _is_unused(column) and _rule_for(column) in LEVEL_RULES
 
 
 def relate(columns: Sequence[Evidence]) -> None:
@@ -189,11 +197,8 @@ def relate(columns: Sequence[Evidence]) -> None:
         column.repeats_leader = same_name or column.values.tobytes() == leader.values.tobytes()
     parts = [each for each in numeric if each.name.lower() in naming.CALENDAR_WORDS]
     for column in parts:
-        column.in_calendar = (
-            len(parts) > 1
-            and column.name.lower() != "date"
-            and (len(parts) > 2 or not patterns.rises_steadily(column.values, 0.4))
-        )
+        is_elapsed = len(parts) == 2 and patterns.rises_steadily(column.values, 0.4)
+        column.in_calendar = len(parts) > 1 and not is_elapsed
 
 
 def _last_resort(columns: Sequence[Evidence], rules: Sequence[Rule]) -> list[int]:

@@ -1,7 +1,6 @@
 """Lines to columns of cells and back, keeping every character."""
 
 import operator
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
@@ -40,10 +39,15 @@ class BrokenTable(Exception):
     """More rows of data follow a line that is none. The argument is that line's number."""
 
 
+def _has_only(text: str, others: str) -> bool:
+    """Whether there is nothing in it but the characters of a bare number, and these."""
+    return text.isascii() and not text.encode().translate(None, f"0123456789eE+-{others}".encode())
+
+
 def _plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
     """The quick way, if every cell is a bare number."""
     text = "\n".join(cells)
-    if re.search(f"[^0-9eE+\\-\n {dialect.decimal}]", text):
+    if not _has_only(text, f"\n {dialect.decimal}"):
         return None
     try:
         plain = cells if dialect.decimal == "." else text.replace(",", ".").split("\n")
@@ -61,7 +65,7 @@ def read_numbers(cells: Sequence[str], dialect: Dialect) -> tuple[Floats, int | 
 
 
 def write_numbers(cells: Sequence[str], values: Floats, dialect: Dialect) -> list[str]:
-    bare = not re.search("[^0-9eE+\\-.,]", "".join(cells)) and all(cells)
+    bare = _has_only("".join(cells), ".,") and all(cells)
     if not bare or dialect.decimal == dialect.separator or not np.isfinite(values).all():
         return list(map(dialect.write, cells, values.tolist()))
     texts = list(map(repr, values.tolist()))
@@ -133,10 +137,15 @@ class Splitter:
         cells = text.replace(ending, separator).split(separator)
         columns = [cells[i:-1:fields] for i in range(fields)]
         # Blank rows, comments, events and footers all show in the cells that should hold numbers.
-        witness = columns[self._plan.signals[0]]
-        if re.search("[#%]|//", "".join(columns[0])) or is_summary(lines[-1], self._contents):
+        witness, firsts = columns[self._plan.signals[0]], "".join(columns[0])
+        if any(mark in firsts for mark in ("#", "%", "//")) or is_summary(
+            lines[-1], self._contents
+        ):
             return None
-        if not all(map(str.strip, witness)) or re.search("[^0-9eE+\\-., ]", "".join(witness)):
+        joined = "".join(witness)
+        if not (
+            _has_only(joined, "., ") and all(map(str.strip, witness) if " " in joined else witness)
+        ):
             return None
         numbers = list(range(self._line + 1, self._line + 1 + len(lines)))
         return Block(columns, numbers, [ending] * len(lines))

@@ -38,6 +38,7 @@ UNIT = r"(?: ?(?P<unit>[^\W\d_]+(?:/[a-z]+)?)|[,;\t\"]+(?P<next_cell>[^\W\d_]+(?
 HERTZ = re.compile(r"([kKMGm]?)(?i:hz|hertz|sps|fps|(?:s|sa|samples?)/s(?:ec(?:ond)?)?|1/s)")
 PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 SELF_EVIDENT = r"(?P<unit>[kMG]?(?:sps|Sa?/s|samples/s(?:ec(?:ond)?)?)|[a-zµμ]+/sample)\b"
+STARTS_AS_NUMBER = re.compile(r"[-+.]?[0-9]")
 LONGEST_HEADER = 1 << 16  # characters
 
 
@@ -79,13 +80,23 @@ def _rate(match: re.Match[str], dialect: Dialect) -> Rate | None:
 
 def _keys_above_values(rows: Sequence[list[str]]) -> Iterator[str]:
     for keys, values in pairwise(rows):
-        if not any(re.match(r"[-+.]?[0-9]", key) for key in keys):
+        if not any(map(STARTS_AS_NUMBER.match, keys)):
             yield from (f"{key} = {value}" for key, value in zip(keys, values, strict=False))
+
+
+def _keys_after_values(rows: Sequence[list[str]]) -> Iterator[str]:
+    """As in "4096 0.01 NPTS, DT"."""
+    for cells in rows:
+        values, keys = cells[: len(cells) // 2], cells[len(cells) // 2 :]
+        if len(values) == len(keys) > 1 and all(map(STARTS_AS_NUMBER.match, values)):
+            yield from _keys_above_values([[key.strip(",") for key in keys], values])
 
 
 def stated_rates(header: str, rows: Sequence[list[str]], dialect: Dialect) -> list[Rate]:
     """From a header's text and its cells. Each rate is given once."""
-    lines = "\n".join([header[-LONGEST_HEADER:], *_keys_above_values(rows)])
+    lines = "\n".join(
+        [header[-LONGEST_HEADER:], *_keys_above_values(rows), *_keys_after_values(rows)]
+    )
     text = unicodedata.normalize("NFKC", lines)
     mark = r"\." if dialect.separator == "," else "[.,]"
     keyed = rf"{KEY}{KEY_UNIT}[ \t\"':=,;|]+(?:{VALUE}){UNIT}"

@@ -23,6 +23,14 @@ from .timing import Timing
 LONG_FOOTER = 20  # lines
 
 
+def _with_stated_units(columns: list[Column], header: str) -> list[Column]:
+    signals = [i for i, column in enumerate(columns) if column.role == "signal"]
+    for i, unit in zip(signals, stated_units(header, len(signals)), strict=True):
+        if unit and not UNIT.fullmatch(columns[i].unit):
+            columns[i] = columns[i]._replace(unit=unit)
+    return columns
+
+
 class Table(Source):
     def __init__(
         self, file: BinaryIO, path: str, options: Options, grid: Grid, columns: list[Column]
@@ -31,21 +39,16 @@ class Table(Source):
         self._grid = grid
         if not options.columns:
             refuse_odd_numbers(grid, columns)
-        if options.time_column not in (None, "none"):
-            assert options.time_column is not None
+        if options.time_column and options.time_column != "none":
             for i in find_columns(options.time_column, [each.name for each in columns]):
                 columns[i] = columns[i]._replace(role="time", reason="chosen as the time")
-        signals = self.choose(columns)
+        signals = self.choose(_with_stated_units(columns, grid.header))
         if not signals:
             raise FilterError("no column looks like a signal; choose with --columns")
         self._timing = timing = Timing(grid, self.columns, signals, options)
         if not options.columns:
             self._leave_other_rates()
-        signals = list(timing.plan.signals)
-        for i, unit in zip(signals, stated_units(grid.header, len(signals)), strict=True):
-            if unit and not UNIT.fullmatch(self.columns[i].unit):
-                self.columns[i] = self.columns[i]._replace(unit=unit)
-        self.parts = [Part(signals, timing.find_rate())]
+        self.parts = [Part(list(timing.plan.signals), timing.find_rate())]
         self.no_rate = timing.no_rate
         self.other_rate = "correct --fs, or add --time-column none if that column is not the time"
         if grid.layout.start > 1:
@@ -104,8 +107,7 @@ class Table(Source):
         uneven, certain = self._timing.unevenness()
         if certain and not self.options.allow_uneven:
             raise FilterError(f"{uneven}; pass --allow-uneven to take the rows as evenly spaced")
-        if uneven:
-            warn(f"{uneven}; the rows are taken as evenly spaced")
+        self.uneven = uneven
         if splitter.blank_rows:
             self.note(f"{splitter.blank_rows} blank or comment rows were not counted as samples")
         if splitter.events:

@@ -28,9 +28,8 @@ def _date_columns(positions: Sequence[int], first: Block) -> list[int]:
     for i in positions:
         date, time = dates.split(core(first.columns[i][len(first.lines) // 2]))
         by_parts.setdefault((bool(date), bool(time)), [i])
-    return by_parts.get((True, True)) or by_parts.get((True, False), []) + by_parts.get(
-        (False, True), []
-    )
+    both, dates_only, times_only = ((True, True), (True, False), (False, True))
+    return by_parts.get(both) or by_parts.get(dates_only, []) + by_parts.get(times_only, [])
 
 
 def _candidates(
@@ -51,16 +50,14 @@ def _candidates(
 
 
 def _doubt(stamps: Stamps) -> tuple[bool, ...]:
-    """The less, the better a clock it is. Of equals, the first stands."""
-    clock = stamps.clock
-    counter = stamps.column.role == "counter"
+    """What speaks against a clock, the worst first. Of equals, the first in the file stands."""
     return (
-        not clock.step,
+        not stamps.clock.step,
         not stamps.unit,
-        clock.manner == "bursty",
-        counter,
-        clock.is_erratic,
-        bool(stamps.assumption) and not isinstance(stamps, Dates),
+        stamps.clock.manner == "bursty",
+        stamps.column.role == "counter",
+        stamps.clock.is_erratic,
+        isinstance(stamps, Numbers) and bool(stamps.assumption),
     )
 
 
@@ -69,17 +66,14 @@ def _tick_differently(first: Stamps, second: Stamps) -> bool:
     for each in (first, second):
         if isinstance(each, Dates) or each.clock.manner != "even" or each.clock.is_erratic:
             return False
-    comparable = first.unit == second.unit and (
-        first.unit or first.column.name == second.column.name
-    )
-    return bool(comparable) and abs(first.clock.step - second.clock.step) > DRIFT * first.clock.step
+    if first.unit != second.unit or not (first.unit or first.column.name == second.column.name):
+        return False
+    return abs(first.clock.step - second.clock.step) > DRIFT * first.clock.step
 
 
-def _same_but_for_unit(first: Rate, second: Rate) -> bool:
-    return any(
-        agree(first._replace(hertz=first.hertz / unit), second)
-        for unit in [*SECONDS.values(), 1 / 60]
-    )
+def _same_but_for_unit(timed: Rate, stated: Rate) -> bool:
+    units = [*SECONDS.values(), 1 / 60]  # the last for minutes that were taken as hours
+    return any(agree(timed._replace(hertz=timed.hertz / unit), stated) for unit in units)
 
 
 def _near(timed: Rate, stated: Rate) -> bool:
@@ -160,9 +154,7 @@ class Timing:
             self.no_rate = f"the times in {name} come in bursts too ragged for a rate; give --fs"
         else:
             advice = (
-                "--fs"
-                if stamps.column.role == "counter"
-                else "--fs, or --time-unit such as ms or d"
+                "--fs, or --time-unit such as ms or d" if stamps.column.role == "time" else "--fs"
             )
             advice += ", and --allow-uneven for its uneven steps" if clock.faults else ""
             self.no_rate = f"{name} counts up, but in no stated unit; give {advice}"
@@ -182,29 +174,31 @@ class Timing:
         return stamps.rate()
 
     def find_rate(self) -> Rate | None:
-        """Even times in a known unit beat the header, which beats every other kind of times."""
-        timed, stated = self._time_rate(), self._stated
-        if not stated:
+        timed = self._time_rate()
+        if not self._stated:
             return timed
-        if not timed:
-            only, self.no_rate = rate_from_header(stated)
-            return only
-        assert self.stamps
-        for rate in stated:
-            if _near(timed, rate):
-                rough = (
-                    self.stamps.clock.manner != "even"
-                    or abs(rate.hertz / timed.hertz - 1) <= timed.uncertainty
-                )
-                both = f"{rate.origin}, and {self.stamps.label} agrees"
-                return rate._replace(origin=both, weak=timed.weak) if rough else timed
-            if self.stamps.assumption and _same_but_for_unit(timed, rate):
-                return rate
+        if timed and self.stamps:
+            return self._weigh(self.stamps, timed)
+        stated, self.no_rate = rate_from_header(self._stated)
+        return stated
+
+    def _weigh(self, stamps: Stamps, timed: Rate) -> Rate | None:
+        """Even times in a known unit beat the header. Other times must bear it out."""
+        for stated in self._stated:
+            if _near(timed, stated):
+                within_rounding = abs(stated.hertz / timed.hertz - 1) <= timed.uncertainty
+                if stamps.clock.manner == "even" and not within_rounding:
+                    return timed
+                origin = f"{stated.origin}, and {stamps.label} agrees"
+                return stated._replace(origin=origin, weak=timed.weak)
+            if stamps.assumption and _same_but_for_unit(timed, stated):
+                return stated
+        problem = conflict(timed, self._stated[0])
         if timed.weak:
-            self.no_rate = f"{conflict(stated[0], timed)}; give --fs"
+            self.no_rate = f"{problem}; give --fs"
             return None
         if not self._options.fs:
-            warn(f"{conflict(timed, stated[0])}; the times stand, unless --time-column is none")
+            warn(f"{problem}; the times stand, unless you give --time-column none")
         return timed
 
     def unevenness(self) -> tuple[str, bool]:
