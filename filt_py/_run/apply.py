@@ -25,7 +25,7 @@ class _Unstated(int):
 LAST = _Unstated(-1)
 
 
-def doubt_last_axis(x: Any) -> None:
+def doubt_last_axis(x: Any, *, offer_clean: bool = True) -> None:
     """Warn where it plainly is not time."""
     if isinstance(x, list | tuple) and x:
         shape = (len(x), *numbers("x", x[0]).shape)
@@ -41,9 +41,10 @@ def doubt_last_axis(x: Any) -> None:
         along = shape.index(max(shape))
     else:
         return
+    offer = ", or use clean, which finds the axis" if offer_clean else ""
     warn(
         f"x has shape {shape} and is filtered along its last axis, which does not look like time; "
-        f"pass axis={along} (or axis=-1 if that is meant), or use clean, which finds the axis"
+        f"pass axis={along} (or axis=-1 if that is meant){offer}"
     )
 
 

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 
 from .._arguments import Floats
@@ -63,11 +64,16 @@ def _run_from(core: Core, propagate: bool, block: Samples, values: Floats) -> Sa
     return y
 
 
+def _name(x: Any) -> str:
+    """That of its tasks, which under query planning is not its own."""
+    return str(next(flatten(x.__dask_keys__()))[0])
+
+
 def carry(core: Core, x: Any, steady: bool, propagate: bool) -> Any:
     """The tasks are written out, since Dask's own operations have no scan with a varying step."""
     run, leave = partial(_run_from, core, propagate), partial(_left_from_rest, core)
-    template = x.map_blocks(run, steady, meta=x._meta)  # for its name, and its kind of array
-    name, source = template.name, x.name
+    template = x.map_blocks(run, steady, meta=x._meta)  # for its name and kind
+    name, source = _name(template), _name(x)
     tasks: dict[Any, Any] = {
         (f"silence-{name}", frames): (partial(_through_silence, core, frames),)
         for frames in set(x.chunks[-1][:-1])
@@ -75,11 +81,10 @@ def carry(core: Core, x: Any, steady: bool, propagate: bool) -> Any:
     for channels in np.ndindex(x.numblocks[:-1]):
         making: Any = (partial(_first_state, core, steady), (source, *channels, 0))
         for t, frames in enumerate(x.chunks[-1]):
-            block, state, left = (
-                (n, *channels, t) for n in (source, f"state-{name}", f"left-{name}")
-            )
-            tasks[state], tasks[left] = making, (leave, block)
-            tasks[(name, *channels, t)] = (run, block, state)
+            at = (*channels, t)
+            state, left = (f"state-{name}", *at), (f"left-{name}", *at)
+            tasks[state], tasks[left] = making, (leave, (source, *at))
+            tasks[(name, *at)] = (run, (source, *at), state)
             making = (_next_state, state, (f"silence-{name}", frames), left)
     rebuild, arguments = template.__dask_postpersist__()
     return rebuild(HighLevelGraph.from_collections(name, tasks, [x]), *arguments)

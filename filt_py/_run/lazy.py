@@ -1,15 +1,13 @@
 """Filter.apply on Dask arrays.
 
 Where an output depends only on samples near it, each chunk takes that many from its neighbours and
-is filtered as an array in memory. Otherwise state is carried from chunk to chunk.
+is filtered as an array in memory. A causal run may instead carry its state along.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import dask.array as da
 import numpy as np
 
 from .._arguments import numbers
@@ -19,7 +17,6 @@ from .._native import lib
 from .._samples import BRIDGE, Samples, require_finite, result_dtype, time_axis
 from .arrays import apply_in_memory
 from .carry import carry
-from .passes import Ends, both_ways
 from .plan import Plan
 
 LONGEST_MERGED = 1 << 21  # frames that short chunks may be joined into, to cover the reach
@@ -54,36 +51,31 @@ def _overlapped(plan: Plan, x: Any) -> Any:
     return x.map_overlap(run, depth={x.ndim - 1: depth}, boundary="none", **result)
 
 
-def _causal(plan: Plan, x: Any, steady: bool) -> Any:
+def _carried(plan: Plan, x: Any) -> Any:
     core = plan.core
     if core.taps.size:
-        mode = lib.FILT_CAUSAL_STEADY if steady else lib.FILT_CAUSAL
-        x = _overlapped(Plan(create(core.fs, taps=core.taps), mode, plan.nan), x)
+        x = _overlapped(plan._replace(core=create(core.fs, taps=core.taps)), x)
+    steady = plan.mode == lib.FILT_CAUSAL_STEADY
     return carry(create(core.fs, core.sos), x, steady, plan.nan == "propagate")
 
 
-def _pad(continued: Callable[[Samples], Samples], end: Any, length: int) -> Any:
-    """Padding from the frames at one end, which become one chunk."""
-    end, dtype = end.rechunk({end.ndim - 1: -1}), np.promote_types(end.dtype, np.float64)
-    chunks = (*end.chunks[:-1], (length,))
-    return end.map_blocks(continued, chunks=chunks, meta=np.empty((0,) * end.ndim, dtype))
+def _nan_in_gaps(block: Samples) -> Samples:
+    with np.errstate(invalid="ignore"):
+        return block - block
 
 
-def _settled_pass(plan: Plan, pieces: list[Any], backward: bool) -> list[Any]:
-    step = -1 if backward else 1
-    line = da.concatenate([piece for piece in pieces if piece.size], axis=-1)
-    line = _causal(plan, line[..., ::step], steady=True)[..., ::step]
-    bounds = np.cumsum([piece.shape[-1] for piece in pieces]).tolist()
-    return [line[..., end - p.shape[-1] : end] for p, end in zip(pieces, bounds, strict=True)]
-
-
-def _carried(plan: Plan, x: Any) -> Any:
-    if plan.is_causal:
-        return _causal(plan, x, steady=plan.mode == lib.FILT_CAUSAL_STEADY)
-    ends = Ends(plan.core, x.shape[-1], plan.mode)
-    head = _pad(ends.before, x[..., : ends.reach], ends.length)
-    tail = _pad(ends.after, x[..., -ends.reach :], ends.length)
-    return both_ways(head, x, tail, partial(_settled_pass, plan)).astype(x.dtype)
+def _along_last_axis(plan: Plan, x: Any) -> Any:
+    if 0 in x.chunks[-1]:
+        x = x.rechunk({x.ndim - 1: tuple(filter(None, x.chunks[-1]))})
+    if plan.nan == "propagate" and plan.core.sos.size:  # in a recursion a NaN never fades
+        if plan.is_causal:
+            return _carried(plan, x)
+        spoiled = x.map_blocks(_nan_in_gaps, dtype=x.dtype).sum(axis=-1, keepdims=True)
+        return _overlapped(plan, x) + spoiled
+    is_far = plan.reach() > max(LONGEST_MERGED, min(x.chunks[-1]))
+    if plan.is_causal and plan.nan == "raise" and is_far:
+        return _carried(plan, x)
+    return _overlapped(plan, x)
 
 
 def apply_lazily(plan: Plan, x: Any, axis: int) -> Any:
@@ -94,15 +86,9 @@ def apply_lazily(plan: Plan, x: Any, axis: int) -> Any:
     x = x.astype(dtype)
     if not x.size:
         return x
-    has_gaps = plan.nan in ("split", "bridge")
-    if not has_gaps:
+    if plan.nan in ("raise", "propagate"):
         x = x.map_blocks(_checked, plan.nan, dtype=dtype, meta=x._meta)
 
     swap = list(range(x.ndim))
     swap[axis], swap[-1] = swap[-1], axis
-    y = x.transpose(swap)
-    if 0 in y.chunks[-1]:
-        y = y.rechunk({y.ndim - 1: tuple(filter(None, y.chunks[-1]))})
-    is_near = plan.reach() <= max(LONGEST_MERGED, min(y.chunks[-1]))
-    y = _overlapped(plan, y) if is_near or has_gaps else _carried(plan, y)
-    return y.transpose(swap).rechunk(x.chunks)
+    return _along_last_axis(plan, x.transpose(swap)).transpose(swap).rechunk(x.chunks)

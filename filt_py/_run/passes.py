@@ -1,4 +1,4 @@
-"""The passes of a run, for the routes that take them one by one: threads, the FFT and Dask."""
+"""The passes of a run, for the routes that take them one by one: threads and the FFT."""
 
 from collections.abc import Callable
 from typing import TypeVar

@@ -24,10 +24,8 @@ class Plan(NamedTuple):
         return self.mode in CAUSAL_MODES.values()
 
     def reach(self) -> float:
-        """How far away the samples may be that an output depends on."""
+        """How far away the samples may be that an output depends on; infinite if it is unstable."""
         core = self.core
-        if not core.is_stable or (self.nan == "propagate" and core.sos.size):
-            return np.inf
         reach = core.memory + 1
         if self.mode == lib.FILT_ZERO_PHASE_PREDICT or self.nan == "bridge":
             reach = max(reach, Ends(core, sys.maxsize, lib.FILT_ZERO_PHASE_PREDICT).reach)
