@@ -77,7 +77,7 @@ def decimate(x: ArrayLike, factor: int, *, axis: int = LAST, nan: Nan = "raise")
     choice("nan", nan, ("raise", "propagate"))
     samples = _samples(x)
     if axis is LAST:
-        doubt_last_axis(x)
+        doubt_last_axis(x, offer_clean=False)
     axis = time_axis(axis, samples.ndim)
     y = _empty(samples, axis, -(-samples.shape[axis] // factor))
     if not y.size:
@@ -120,7 +120,7 @@ class Decimator:
         no_frames = _empty(x, time_axis(self._axis, x.ndim), 0)
         with self._lock:
             if self._axis is LAST and not self._channels:
-                doubt_last_axis(block)
+                doubt_last_axis(block, offer_clean=False)
             if self._channels and _kind(no_frames) != _kind(self._no_frames):
                 raise FilterError(
                     f"the block is {x.dtype} {x.shape}, whose channels are not those of the blocks "

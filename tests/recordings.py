@@ -7,6 +7,8 @@ import pandas as pd
 import soundfile
 from scipy import signal
 
+import filt_py as fp
+
 PREDICT = {"zero_phase": True, "pad": "predict"}
 
 
@@ -50,7 +52,29 @@ def tone(frames, frequency, fs, size=1):
     return size * np.sin(2 * np.pi * frequency / fs * np.arange(frames) + 1)
 
 
-def gain_at_the_ends(made, x, frames, excerpts=100):
+def _hummed_ecg(folder):
+    return ptb_ecg(folder) + tone(20000, 50, 1000, 0.2)[:, None]
+
+
+def _band(low, high, fs):
+    return fp.bandpass(low, high, fs=fs, order=4)
+
+
+# The filter, the recording, the frames in an excerpt, and the least gain that will do.
+ENDS = {
+    "PTB ECG with added hum, notch": (fp.notch(50, fs=1000), _hummed_ecg, 4000, 10),
+    "PTB ECG, 0.5-40 Hz": (_band(0.5, 40, 1000), ptb_ecg, 8000, 2.5),
+    "MIT-BIH ECG, 0.5-40 Hz": (_band(0.5, 40, 360), mit_ecg, 3600, 2.5),
+    "speech, 300-3400 Hz": (_band(300, 3400, 16000), speech, 8000, 1.5),
+    "speech, high-pass 80 Hz": (fp.highpass(80, fs=16000, order=4), speech, 8000, 1.5),
+    "earthquake, 0.1-10 Hz": (_band(0.1, 10, 100), earthquake, 4000, 0.9),
+    "oscilloscope, low-pass fs/20": (fp.lowpass(0.05, fs=1, order=4), scope, 400, 0.9),
+    "logger, low-pass fs/25": (fp.lowpass(0.04, fs=1, order=4), logger, 500, 0.9),
+    "logger, high-pass fs/100": (fp.highpass(0.01, fs=1, order=2), logger, 500, 0.9),
+}
+
+
+def gain_at_the_ends(made, x, frames, excerpts=200):
     """SciPy's RMS error over ours, where excerpts are filtered and held against the filtered whole.
 
     They are evenly spread over the middle two thirds of each column of `x`.

@@ -4,7 +4,10 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
+import xarray as xr
 from numpy.testing import assert_array_equal
 from scipy import signal
 
@@ -118,6 +121,39 @@ def test_masked_samples_are_gaps():
     y = LOW.apply(x)
     assert_array_equal(y.mask, x.mask)
     assert_array_equal(y.filled(np.nan), LOW.apply(x.filled(np.nan), nan="split"))
+
+
+def test_a_list_of_masked_arrays_keeps_its_masks():
+    x = np.ma.masked_greater(noise(2, 300), 2)
+    x.mask[1] = False
+    y = LOW.apply([x[0], x[1].data])
+    assert_array_equal(y.filled(np.nan), LOW.apply(x).filled(np.nan))
+
+
+@pytest.mark.parametrize("dtype", ["Float64", "Int32", "int64[pyarrow]"])
+def test_nullable_columns_have_gaps(dtype):
+    frame = pd.DataFrame({"a": [1, None, 3, 4], "b": [5, 6, 7, 8]}, dtype=dtype)
+    expected = LOW.apply([[1, np.nan, 3, 4], [5, 6, 7, 8]], nan="split")
+    assert_array_equal(LOW.apply(frame, axis=0, nan="split").T, expected)
+    assert_array_equal(LOW.apply(frame["a"], nan="split"), expected[0])
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        noise(500, 1),
+        noise(500, 2).tolist(),
+        noise(5000, 12),
+        pd.DataFrame(noise(40, 30)),
+        pl.DataFrame(noise(40, 30)),
+        xr.DataArray(noise(30, 40), dims=["time", "site"]),
+    ],
+    ids=type,
+)
+def test_filtering_across_channels_warns_unless_it_is_asked_for(x):
+    with pytest.warns(fp.FilterWarning, match="pass axis=0"):
+        y = LOW.apply(x)
+    assert_array_equal(y, LOW.apply(x, axis=-1))
 
 
 def test_a_nan_spoils_only_what_a_long_fir_reaches():

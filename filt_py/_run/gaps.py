@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import Core, doubles
+from .._arguments import Floats
+from .._core import Core, create, doubles
 from .._native import check, lib
 from .._samples import Samples, finite_runs, planes, time_last
 from .passes import Ends
@@ -38,6 +39,13 @@ def _bridge(core: Core, y: Samples, gaps: Gaps) -> None:
         marked = np.where(gaps[channel], np.nan, parts[channel]).astype(np.float64, copy=False)
         check(lib.filt_bridge(core.handle, doubles(marked), doubles(filled), len(filled)))
         parts[channel] = filled
+
+
+def with_short_gaps_filled(x: Floats) -> Floats:
+    """One channel with the gaps filled whose values are the same for every filter."""
+    y = x.copy()
+    _bridge(create(1, taps=np.ones(1)), y, ~np.isfinite(x))
+    return y
 
 
 def _run_predicted(plan: Plan, y: Samples, before: bool, after: bool, workers: int) -> bool:

@@ -25,13 +25,10 @@ class Ends:
     """What a zero-phase run puts past the ends of a record. C decides it, for every route."""
 
     def __init__(self, core: Core, frames: int, mode: int) -> None:
-        self._plan, self._arguments = ffi.new("filt_ends *"), (core, frames, mode)
+        self._plan, self._core = ffi.new("filt_ends *"), core  # the plan points into the core
         check(lib.filt_ends_plan(self._plan, core.handle, frames, mode))
         self.length: int = self._plan.length  # frames added at each end
         self.reach: int = self._plan.reach  # frames of the record that they depend on
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return Ends, self._arguments
 
     def after(self, x: Samples) -> Samples:
         """What follows x, in double precision. Its last `reach` frames will do."""

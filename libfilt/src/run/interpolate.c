@@ -8,8 +8,12 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { ROUNDS = 3 };
+enum { ROUNDS = 3, TRIED_EACH_SIDE = 6 };
+
+/* A model gives way to a straight line where its error is this many times the line's. */
+#define CLEARLY_WORSE 3
 
 /* One missing sample, and its row of the system. */
 typedef struct {
@@ -88,19 +92,49 @@ static int solve(const band *b, const double *r, unknown *rows, size_t missing) 
     return 1;
 }
 
-/* The first guess. Also notes where the missing samples are. */
-static void draw_straight_lines(const double *in, double *out, size_t count, unknown *rows) {
-    out[0] = in[0];
-    for (size_t known = 0, next = 1; next < count; next++) {
-        if (!isfinite(in[next]))
-            continue;
-        for (size_t t = known + 1; t < next; t++) {
-            double share = (double)(t - known) / (double)(next - known);
-            out[t] = in[known] + share * (in[next] - in[known]);
-            (rows++)->t = t;
-        }
-        out[next] = in[next];
-        known = next;
+static double on_line(const double *x, size_t from, size_t to, size_t t) {
+    return x[from] + (x[to] - x[from]) * (double)(t - from) / (double)(to - from);
+}
+
+static size_t next_known(const double *in, size_t t) {
+    do
+        t++;
+    while (!isfinite(in[t]));
+    return t;
+}
+
+static size_t previous_known(const double *in, size_t t) {
+    do
+        t--;
+    while (!isfinite(in[t]));
+    return t;
+}
+
+/* Whether a line would guess the known sample t much better than the model would. */
+static int line_wins_at(const band *b, const double *in, size_t t) {
+    const double *r = b->scratch;
+    size_t from = previous_known(in, t), to = next_known(in, t);
+    double by_model = gradient(b, r, t) / entry(b, t, t);
+    return fabs(by_model) > CLEARLY_WORSE * fabs(r[t] - on_line(r, from, to, t));
+}
+
+/* A glitch or a step elsewhere may have spoilt the model. The known samples round a gap vote. */
+static int line_is_better(const band *b, const double *in, size_t from, size_t to) {
+    int votes = 0;
+    for (int i = 0; i < TRIED_EACH_SIDE && from > 0; i++, from = previous_known(in, from))
+        votes += line_wins_at(b, in, from);
+    for (int i = 0; i < TRIED_EACH_SIDE && to + 1 < b->count; i++, to = next_known(in, to))
+        votes += line_wins_at(b, in, to);
+    return votes > TRIED_EACH_SIDE;
+}
+
+/* Across every gap, or with a model in `b`, across those where that is better. */
+static void draw_lines(const double *in, double *out, size_t count, const band *b) {
+    for (size_t from = 0, to = 0; from + 1 < count; from = to) {
+        to = next_known(in, from);
+        if (to > from + 1 && (!b || line_is_better(b, in, from, to)))
+            for (size_t t = from + 1; t < to; t++)
+                out[t] = on_line(in, from, to, t);
     }
 }
 
@@ -123,10 +157,16 @@ int filt_interpolate(const filt_kernels *kernels, const double *in, double *out,
     unknown *rows = calloc(missing + 1, sizeof *rows);
     band *b = malloc(sizeof *b + filt_model_scratch(count) * sizeof(double));
     int status = rows && b ? 0 : FILT_ENOMEM;
-    if (!status)
-        draw_straight_lines(in, out, count, rows);
-    for (int round = 0; round < ROUNDS && !status; round++)
-        refine(kernels, out, count, rows, missing, b);
+    if (!status) {
+        for (size_t t = 0, i = 0; t < count; t++)
+            if (!isfinite(in[t]))
+                rows[i++].t = t;
+        memcpy(out, in, count * sizeof *out);
+        draw_lines(in, out, count, NULL);
+        for (int round = 0; round < ROUNDS; round++)
+            refine(kernels, out, count, rows, missing, b);
+        draw_lines(in, out, count, b);
+    }
     free(rows);
     free(b);
     return status;

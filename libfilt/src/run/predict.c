@@ -8,14 +8,51 @@
 #include "model.h"
 #include "schedule.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { GROUP = 8, HORIZONS_READ = 48, LEAST_READ = FILT_WINDOW / 2 };
+enum { GLITCH_SIDE = 4, LEAST_AFTER_GLITCH = 16, MOST_GLITCHES = 4 };
 
 size_t filt_prediction_reach(size_t horizon) {
     size_t reach = filt_min(horizon, SIZE_MAX / HORIZONS_READ) * HORIZONS_READ;
     return reach > LEAST_READ ? reach : LEAST_READ;
+}
+
+/* A glitch or a step that outweighs all other movement would be all that a fit saw. Returns the
+ * first sample after it; or 0, if there is none or too little follows it. */
+static size_t after_glitch(const double *x, size_t count) {
+    size_t at = 0;
+    double peak = 0, near = 0, elsewhere = 0;
+    for (size_t t = 1; t < count; t++)
+        if (fabs(x[t] - x[t - 1]) > peak) {
+            peak = fabs(x[t] - x[t - 1]);
+            at = t;
+        }
+    if (!at || at + GLITCH_SIDE + LEAST_AFTER_GLITCH > count)
+        return 0;
+    for (size_t t = 1; t < count; t++) {
+        double step = (x[t] - x[t - 1]) / peak;
+        if (t + GLITCH_SIDE >= at && t <= at + GLITCH_SIDE)
+            near += step * step;
+        else
+            elsewhere += step * step;
+    }
+    return near > elsewhere ? at + GLITCH_SIDE : 0;
+}
+
+/* Moves the samples that follow the glitches to the start, and returns their number. */
+static size_t drop_glitches(double *x, size_t count) {
+    for (int i = 0; i < MOST_GLITCHES; i++) {
+        size_t start = after_glitch(x, count);
+        if (!start)
+            break;
+        count -= start;
+        memmove(x, x + start, count * sizeof *x);
+    }
+    return count;
 }
 
 static int predict_at_one_rate(filt_predictor predictor, filt_view past, size_t frames, double *out,
@@ -27,9 +64,12 @@ static int predict_at_one_rate(filt_predictor predictor, filt_view past, size_t 
     filt_view oldest = filt_view_from(past, count - 1, 0);
     oldest.frame = -oldest.frame;
     filt_read_channel(oldest, scratch, count);
+    size_t kept = drop_glitches(scratch, count);
+    /* A slope from part of a short record would differ at its two ends, and be carried far. */
+    int with_slope = predictor.with_slope && (kept == count || kept >= predictor.horizon);
     filt_model model;
-    filt_model_fit(&model, predictor.kernels, scratch, count, predictor.with_slope, scratch);
-    filt_model_continue(&model, predictor.kernels, scratch, count, out, length);
+    filt_model_fit(&model, predictor.kernels, scratch, kept, with_slope, scratch);
+    filt_model_continue(&model, predictor.kernels, scratch, kept, out, length);
     free(scratch);
     return 0;
 }
