@@ -77,9 +77,11 @@ ENDS = {
 def gain_at_the_ends(made, x, frames, excerpts=200):
     """SciPy's RMS error over ours, where excerpts are filtered and held against the filtered whole.
 
-    They are evenly spread over the middle two thirds of each column of `x`.
+    They are evenly spread over the middle two thirds of each column of `x`, which share
+    that many between them.
     """
     x = x.reshape(len(x), -1).T
+    excerpts //= len(x)
     starts = np.linspace(x.shape[1] // 6, x.shape[1] * 5 // 6 - frames, excerpts).astype(int)
     at = starts[:, None] + np.arange(frames)
     truth, cut = signal.sosfiltfilt(made.sos, x)[:, at], x[:, at]

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import dask
 import dask.array as da
@@ -14,7 +15,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import filt_py as fp
-from filt_py._clean.demo import demo_ecg, true_ecg
+from filt_py._clean.demo import true_ecg
 
 from .oracles import line_level, noise
 from .recordings import mit_ecg, ptb_ecg, speech, tone
@@ -39,13 +40,20 @@ def test_the_edges_are_3_db_down_and_nothing_is_delayed(band):
         assert_allclose(fp.clean(x, fs=500, **band), x / np.sqrt(2), rtol=0, atol=1e-3)
 
 
-def test_the_demo_comes_near_its_clean_signal():
-    noisy = demo_ecg()
+def test_the_demo_reports_its_true_error(filt):
+    out, err = filt("demo")
+    assert "hum at 50.07 Hz" in err
+    noisy, written = fp.read("demo/ecg.csv"), fp.read("demo/clean.csv").data
     cleaned = fp.clean(noisy, highpass=0.5, lowpass=40, hum="auto")
-    assert (cleaned.fs, cleaned.names) == (noisy.fs, noisy.names)
+    assert (cleaned.fs, cleaned.names) == (1000, noisy.names)
     assert_array_equal(np.isnan(cleaned.data), np.isnan(noisy.data))
-    assert np.nanmax(abs(noisy.data[:, 0] - true_ecg())) > 0.8
-    assert np.nanmax(abs(cleaned.data[:, 0] - true_ecg())) < 0.1
+    assert_allclose(written, cleaned.data, rtol=0, atol=1e-5)
+    before, after = (np.nanmax(abs(x[:, 0] - true_ecg())) for x in (noisy.data, written))
+    assert f"before: {before:.3f} mV" in out and f"after:  {after:.3f} mV" in out
+    assert after < 0.1 and before > 0.8
+    assert Path("demo/before-after.png").exists()
+    Path("demo/ecg.csv").write_text("mine")
+    assert "another folder" in filt("demo", status=1)[1]
 
 
 @pytest.mark.parametrize(

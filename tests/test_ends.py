@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
+from filt_py._clean.demo import true_ecg
 
 from . import recordings as real
 from .oracles import error, noise
@@ -29,12 +30,11 @@ def test_ends_beat_scipys_on_real_recordings(recordings, name):
 
 
 def test_ends_beat_scipys_on_invented_recordings():
-    wander = tone(60000, 0.07, 1000, 0.5) + tone(60000, 0.23, 1000, 0.15)
-    beats = np.exp(-(((np.arange(60000) % 811 - 400) / 15) ** 2))
-    ecg = wander + beats + 0.01 * noise(60000, seed=1)
+    wander = tone(60000, 0.07, 1000, 0.5) + tone(60000, 0.21, 1000, 0.15)
+    ecg = np.tile(true_ecg(), 6) + wander + 0.02 * noise(60000)
     hummed = ecg + tone(60000, 50.03, 1000, 0.2)
     assert gain_at_the_ends(fp.notch(50, fs=1000), hummed, 4000, excerpts=20) > 10
-    assert gain_at_the_ends(fp.bandpass(0.5, 40, fs=1000, order=4), ecg, 4000, excerpts=20) > 2.5
+    assert gain_at_the_ends(fp.bandpass(0.5, 40, fs=1000, order=4), ecg, 8000, excerpts=20) > 2.5
 
 
 def test_hum_far_below_the_rate_is_continued_through_noise():

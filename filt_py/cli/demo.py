@@ -1,63 +1,48 @@
 """filt demo: the main job, on a signal that needs no download."""
 
-import io
 import shlex
+import zlib
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
-from .._arguments import Floats
+from .._clean.demo import FS, demo_csv, true_ecg
 from .._errors import FilterError
+from .._files.reading import read
 from .._files.replacing import replacing
-from . import apply
+from . import clean
 
-FS, SECONDS, HUM_HZ, BEAT_SECONDS = 1000, 4, 50, 0.8
-# The P, Q, R, S and T waves: time in the beat, width in seconds, height in mV.
-WAVES = [
-    (0.2, 0.025, 0.12),
-    (0.36, 0.012, -0.1),
-    (0.4, 0.014, 1),
-    (0.44, 0.012, -0.2),
-    (0.65, 0.04, 0.3),
-]
-
-
-def _hum(x: Floats, t: Floats) -> float:
-    window = np.hanning(len(x))
-    return float(2 * abs((window * x) @ np.exp(2j * np.pi * HUM_HZ * t)) / window.sum())
+EARLIER_DEMO = 0x8CA5070A  # the CRC of version 1.0's ecg.csv, which may be replaced too
 
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", default="demo")
 
 
-def run(options: Namespace) -> None:
-    """Write a synthetic ECG with mains hum to a folder, and clean it with filt apply."""
-    t = np.arange(FS * SECONDS + 1) / FS
-    ecg = 0.2 * np.sin(2 * np.pi * HUM_HZ * t)
-    for centre, width, height in WAVES:
-        ecg += height * np.exp(-0.5 * ((t % BEAT_SECONDS - centre) / width) ** 2)
-    table = io.BytesIO()
-    np.savetxt(table, np.column_stack([t, ecg]), "%.3f,%.5f", header="time_s,ecg_mV", comments="")
+def _worst_error(path: Path) -> str:
+    errors = abs(read(path).data[:, 0] - true_ecg())
+    at_ends = np.nanmax([errors[: FS // 2], errors[-FS // 2 :]])
+    return f"{np.nanmax(errors):.3f} mV ({at_ends:.3f} mV within half a second of an end)"
 
-    folder = Path(options.folder)
-    noisy, clean, picture = (folder / name for name in ("ecg.csv", "clean.csv", "before-after.png"))
-    ours = noisy.exists() and noisy.read_bytes() == table.getvalue()
-    if not ours and any(path.exists() for path in (noisy, clean, picture)):
+
+def run(options: Namespace) -> None:
+    """Write a synthetic ECG with wander, hum, noise and gaps, and clean it with filt clean."""
+    folder, table = Path(options.folder), demo_csv()
+    noisy, cleaned, picture = (folder / n for n in ("ecg.csv", "clean.csv", "before-after.png"))
+    ours = noisy.exists() and zlib.crc32(noisy.read_bytes()) in (zlib.crc32(table), EARLIER_DEMO)
+    if not ours and any(path.exists() for path in (noisy, cleaned, picture)):
         raise FilterError(f"{folder} has files that the demo would replace; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(str(noisy)) as file:
-        file.write(table.getvalue())
+        file.write(table)
 
-    command = ["apply", str(noisy), "--notch", str(HUM_HZ), "--zero-phase"]
-    command += ["-o", str(clean), "--plot", str(picture)]
-    print(f"$ filt {shlex.join(command)}", flush=True)
+    flags = [str(noisy), "--highpass", "0.5", "--lowpass", "40"]
+    flags += ["-o", str(cleaned), "--plot", str(picture)]
+    print(f"$ filt clean {shlex.join(flags)}", flush=True)
     parser = ArgumentParser()
-    apply.add_flags(parser)
-    apply.run(parser.parse_args(command[1:]))
-    before, after = (
-        _hum(np.loadtxt(path, delimiter=",", skiprows=1)[:, 1], t) for path in (noisy, clean)
-    )
-    print(f"{HUM_HZ} Hz hum before: {before:.3g} mV")
-    print(f"{HUM_HZ} Hz hum after:  {after:.3g} mV ({20 * np.log10(before / after):.0f} dB down)")
+    clean.add_flags(parser)
+    clean.run(parser.parse_args(flags))
+    print("the worst error over the whole record, against the known clean ECG (R waves of 1 mV):")
+    print(f"  before: {_worst_error(noisy)}")
+    print(f"  after:  {_worst_error(cleaned)}")

@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     size_t count, order;
     double sums[FILT_LAGS][FILT_LAGS]; /* [lag][m] is the sum of a[k] a[k + lag] up to k = m */
+    double inner[FILT_LAGS];           /* the whole sums, which hold away from the ends */
     double scratch[];
 } band;
 
@@ -36,6 +37,7 @@ static void set_band(band *b, const filt_model *model, size_t count) {
         double sum = 0;
         for (size_t k = 0; k + lag <= model->order; k++)
             b->sums[lag][k] = sum += model->a[k] * model->a[k + lag];
+        b->inner[lag] = sum;
     }
 }
 
@@ -48,6 +50,13 @@ static double entry(const band *b, size_t i, size_t j) {
 /* (B r)[t] */
 static double gradient(const band *b, const double *r, size_t t) {
     double before = 0, after = 0;
+    if (t >= b->order && t + b->order < b->count) {
+        for (size_t lag = 1; lag <= b->order; lag++) {
+            before += b->inner[lag] * r[t - lag];
+            after += b->inner[lag] * r[t + lag];
+        }
+        return b->inner[0] * r[t] + before + after;
+    }
     for (size_t i = t - filt_min(t, b->order); i < t; i++)
         before += entry(b, i, t) * r[i];
     for (size_t j = t; j <= t + b->order && j < b->count; j++)
@@ -123,7 +132,7 @@ static int line_is_better(const band *b, const double *in, size_t from, size_t t
     int votes = 0;
     for (int i = 0; i < TRIED_EACH_SIDE && from > 0; i++, from = previous_known(in, from))
         votes += line_wins_at(b, in, from);
-    for (int i = 0; i < TRIED_EACH_SIDE && to + 1 < b->count; i++, to = next_known(in, to))
+    for (int i = 0; votes && i < TRIED_EACH_SIDE && to + 1 < b->count; i++, to = next_known(in, to))
         votes += line_wins_at(b, in, to);
     return votes > TRIED_EACH_SIDE;
 }

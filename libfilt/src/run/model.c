@@ -156,6 +156,6 @@ void filt_model_continue(const filt_model *model, const filt_kernels *kernels, c
         for (size_t n = 0; n < FILT_LAGS && t < length; n++, t++)
             out[t] = filt_model_sample(model, count + t, block[n]);
     }
-    for (; t < length; t++)
-        out[t] = filt_model_sample(model, count + t, 0);
+    for (double next = filt_model_sample(model, count, 0), slope = model->slope; t < length; t++)
+        out[t] = next + slope * (double)t;
 }

@@ -1,0 +1,110 @@
+"""The figures of docs/cleaning.md. Run as a module with a file name, it draws the picture."""
+
+import sys
+import time
+import timeit
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import signal
+
+import filt_py as fp
+from filt_py._clean.demo import demo_ecg
+
+from .. import recordings as real
+from ..oracles import noise
+from ..recordings import PREDICT, tone
+from ..toolchain import ROOT
+
+FOLDER = ROOT.parent / "shared/data"
+BAND, NOTCH = fp.bandpass(0.5, 40, fs=1000, order=4), fp.notch(50, fs=1000)
+
+
+def _by_straight_lines(made, x, gaps):
+    t = np.arange(len(x))
+    truth, found = (made.apply(v, **PREDICT) for v in (x, np.interp(t, t[~gaps], x[~gaps])))
+    return np.linalg.norm((found - truth)[~gaps]) / np.linalg.norm(truth[~gaps])
+
+
+def _gap_errors():
+    lead = real.ptb_ecg(FOLDER)[:, 2]
+    hummed = lead + tone(len(lead), 50, 1000, 0.2)
+    for made, x, length in ((BAND, lead, 1), (fp.chain(BAND, NOTCH), hummed, 20)):
+        patterns = [real.random_gaps(len(x), 0.01, length, seed) for seed in range(10)]
+        errors = {
+            "bridged": [real.error_from_gaps(made, x, gaps) for gaps in patterns],
+            "lines": [_by_straight_lines(made, x, gaps) for gaps in patterns],
+            "split": [real.error_from_gaps(made, x, gaps, "split") for gaps in patterns[:2]],
+        }
+        listed = ", ".join(f"{name} {np.mean(each):.2%}" for name, each in errors.items())
+        yield f"1 % missing in gaps of {length}: {listed}"
+
+
+def _median_beat(x, fs):
+    """0.6 s round the R wave, with both its ends at 0."""
+    sharp = abs(fp.clean(x, fs=fs, highpass=8, lowpass=25))
+    peaks, _ = signal.find_peaks(sharp, np.percentile(sharp, 99.5) / 2, distance=0.4 * fs)
+    side, x = int(0.3 * fs), fp.clean(x, fs=fs, hum="auto")
+    beats = np.array([x[peak - side : peak + side] for peak in peaks[2:-2]])
+    beat = np.median(beats - beats.mean(axis=1, keepdims=True), axis=0)
+    return beat - np.linspace(beat[0], beat[-1], len(beat))
+
+
+def _ringing():
+    leads = [*((lead, 1000) for lead in real.ptb_ecg(FOLDER).T), (real.mit_ecg(FOLDER), 360)]
+    beats = [(np.pad(_median_beat(x, fs), 10 * fs), fs) for x, fs in leads]
+    for order in (1, 2, 3, 4, 8):
+        ringing, loss = [], []
+        for alone, fs in beats:
+            y = fp.bandpass(0.5, 40, fs=fs, order=order, passes=2).clean(alone)
+            ringing.append(1000 * abs(y[-9 * fs :]).max())
+            loss.append(1 - np.ptp(y) / np.ptp(alone))
+        yield f"order {order}: ringing {np.mean(ringing):.1f} uV, QRS {np.mean(loss):.1%} lower"
+
+
+def cleaning_errors(_):
+    if not FOLDER.is_dir():
+        yield "cleaning: the real recordings are not beside the checkout"
+        return
+    for name, (made, read, frames, _) in real.ENDS.items():
+        gains = real.gain_at_the_ends(made, read(FOLDER), frames)
+        yield f"ends, SciPy's error over ours, {name}: {gains.round(1)}"
+    yield from _gap_errors()
+    yield from _ringing()
+
+
+def cleaning_cost(_):
+    def seconds(x, **options):
+        return min(timeit.repeat(lambda: BAND.apply(x, **options), timer=time.process_time, number=1, repeat=5))
+
+    long = noise(10**6).cumsum() + tone(10**6, 50, 1000, 9)
+    for x in (long, noise(320, 500)):
+        predicted, odd = seconds(x, **PREDICT), seconds(x, zero_phase=True)
+        yield f"predicted ends, {x.shape}: {1000 * predicted:.1f} ms, {predicted / odd:.1f}x odd"
+    for count in (10**2, 10**3, 10**4, 10**5):
+        x = np.where(real.random_gaps(10**6, count / 10**6, 1), np.nan, long)
+        yield f"{count} gaps in 10^6 samples: {1000 * seconds(x, nan='bridge', **PREDICT):.0f} ms"
+
+
+def draw(path):
+    x = demo_ecg().data[:, 0]
+    t, cut = np.arange(len(x)) / 1000, np.s_[3000:7000]
+    x = np.interp(t, t[np.isfinite(x)], x[np.isfinite(x)])
+    figure, rows = plt.subplots(
+        2, 2, figsize=(10, 5), sharex=True, sharey="row", layout="constrained"
+    )
+    for panels, made, name in zip(rows, (NOTCH, BAND), ("notch 50 Hz", "0.5-40 Hz"), strict=True):
+        whole = signal.sosfiltfilt(made.sos, x)[cut]
+        results = {"SciPy": signal.sosfiltfilt(made.sos, x[cut]), "libfilt": made.clean(x[cut])}
+        for panel, (library, y) in zip(panels, results.items(), strict=True):
+            panel.plot(t[cut], whole, "0.7", lw=0.8, label="cut from the filtered whole")
+            panel.plot(t[cut], y - whole, "C3", lw=0.8, label="error of the filtered excerpt")
+            panel.set_title(f"{library}, {name}: off by up to {abs(y - whole).max():.3f} mV")
+        panels[0].set_ylabel("mV")
+    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.supxlabel("time (s)", fontsize="medium")
+    figure.savefig(path, dpi=90)
+
+
+if __name__ == "__main__":
+    draw(sys.argv[1])
