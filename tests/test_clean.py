@@ -134,8 +134,10 @@ def test_a_pandas_frame_keeps_its_labels_and_its_other_columns():
         "nullable": pd.array(counts, "Int64"),
         "arrow": pd.array(GAPPY, "float64[pyarrow]"),
         "arrow integers": pd.array(counts, "int32[pyarrow]"),
+        "objects": GAPPY.astype(object),
     }
     others = {"text": "a", "flag": X > 0, "kind": pd.Categorical(X > 1), "row": range(FRAMES)}
+    others |= {"subject_id": 7, "trigger": (X > 0).astype(int)}
     frame = pd.DataFrame(signals | others, TIMES).rename_axis(columns="channel")
     frame.attrs["site"] = "roof"
     before = frame.copy()
@@ -171,6 +173,12 @@ def test_the_rate_comes_from_an_index_or_a_column(times):
     pd.testing.assert_frame_equal(fp.clean(series.reset_index(), lowpass=10), cleaned.reset_index())
     across = LOW.clean(series.to_frame().T, axis="columns")
     pd.testing.assert_frame_equal(across, cleaned.to_frame().T)
+
+
+def test_the_finest_of_several_time_columns_tells_the_rate():
+    stamps = pd.date_range("1500", periods=600, freq="YS", unit="s")
+    frame = pd.DataFrame({"era": stamps[::100].repeat(100), "year": stamps, "x": X[:600]})
+    assert 1 / fp.cleaning_filter(frame, lowpass=1e-9).fs == pytest.approx(365.24 * 86400, 1e-4)
 
 
 def test_polars_keeps_null_and_nan_apart():

@@ -13,11 +13,12 @@ import numpy as np
 from .._arguments import numbers
 from .._errors import FilterError
 from .._samples import time_axis
-from .._times.naming import names_time
+from .._times.naming import FLAG_WORDS, LABEL_WORDS, names_time, words_of
 from .._times.rate import Rate
-from .timing import counts_rows, rate_from, warn_of_missing_rows
+from .timing import rate_from, warn_of_missing_rows
 
 Axis = int | str | None
+NUMBER_OBJECTS = ("floating", "integer", "mixed-integer-float", "decimal")  # as pandas calls them
 
 
 class Signals(NamedTuple):
@@ -65,6 +66,20 @@ def _is_clock(name: str, values: Any) -> bool:
     return bool(values[-1] > values[0] and np.mean(values[1:] < values[:-1]) < 0.05)
 
 
+def _repeats(times: Any) -> int:
+    """A column of dates beside one of time stamps has many."""
+    return int(np.count_nonzero(times[1:] == times[:-1]))
+
+
+def _labels_rows(name: str, values: Any) -> bool:
+    """Whether it is whole numbers that count the rows, or that are named as an id or a flag."""
+    if values.dtype.kind not in "iu":
+        return False
+    if words_of(name) & (LABEL_WORDS | FLAG_WORDS):
+        return True
+    return len(values) > 2 and bool(np.all(np.diff(values) == 1))
+
+
 def _table(
     columns: list[tuple[str, Any]],
     rate: Rate | None,
@@ -77,11 +92,11 @@ def _table(
             continue
         if _is_clock(name, values):
             clocks.append((values, name))
-        elif values.dtype.kind in "iufc" and (len(columns) == 1 or not counts_rows(values)):
+        elif values.dtype.kind in "iufc" and (len(columns) == 1 or not _labels_rows(name, values)):
             chosen.append(i)
     if not chosen:
         raise FilterError("x has no column of signals; convert those that hold them to numbers")
-    for values, name in clocks:
+    for values, name in sorted(clocks, key=lambda clock: _repeats(clock[0])):
         rate = rate or rate_from(values, name, f"the column {name}")
     parts = [(columns[i][1], 0) for i in chosen]
     return Signals(parts, lambda cleaned: repack(dict(zip(chosen, cleaned, strict=True))), rate)
@@ -93,9 +108,12 @@ def _from_pandas(column: Any) -> Any:
         return column.dt.start_time.to_numpy()
     if dtype.kind in "mM":
         elapsed = column - column.min()
+        if isinstance(elapsed.dtype, np.dtype):
+            return elapsed.to_numpy()
         return elapsed.to_numpy("m8[ns]", na_value=np.timedelta64("NaT", "ns"))
     if dtype.kind not in "iufc":
-        return None
+        held = sys.modules["pandas"].api.types.infer_dtype(column)
+        return column.to_numpy("f8", na_value=np.nan) if held in NUMBER_OBJECTS else None
     if isinstance(dtype, np.dtype) or not column.hasnans:
         return column.to_numpy()
     return column.to_numpy(

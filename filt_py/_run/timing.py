@@ -12,13 +12,6 @@ from .._times.naming import SECONDS, seconds_in
 from .._times.rate import Rate, agree, conflict
 
 
-def counts_rows(values: Any) -> bool:
-    """Whether a column is 0, 1, 2, ... or the like."""
-    if values.dtype.kind not in "iu" or len(values) < 3 or values[1] != values[0] + 1:
-        return False
-    return bool(np.all(np.diff(values) == 1))
-
-
 def warn_of_missing_rows(numbers: Any) -> None:
     """Row numbers that skip are what dropna() leaves."""
     steps = np.diff(numbers.astype(np.float64))

@@ -167,7 +167,7 @@ int filt_interpolate(const filt_kernels *kernels, const double *in, double *out,
     band *b = malloc(sizeof *b + filt_model_scratch(count) * sizeof(double));
     int status = rows && b ? 0 : FILT_ENOMEM;
     if (!status) {
-        for (size_t t = 0, i = 0; t < count; t++)
+        for (size_t t = 0, i = 0; i < missing; t++)
             if (!isfinite(in[t]))
                 rows[i++].t = t;
         memcpy(out, in, count * sizeof *out);
