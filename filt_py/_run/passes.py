@@ -1,7 +1,4 @@
-"""The passes of a run, for the routes that take them one by one: threads and the FFT."""
-
-from collections.abc import Callable
-from typing import TypeVar
+"""The modes of a run, and its padding for the routes that take the passes one by one."""
 
 import numpy as np
 
@@ -17,8 +14,6 @@ ZERO_PHASE_MODES = {
     "predict": lib.FILT_ZERO_PHASE_PREDICT,
     None: lib.FILT_ZERO_PHASE_UNPADDED,
 }
-
-Piece = TypeVar("Piece")
 
 
 class Ends:
@@ -45,16 +40,3 @@ class Ends:
             check(lib.filt_ends_continue(self._plan, *end, doubles(outward)))
             target[channel] = outward[::-1]
         return pad
-
-
-def both_ways(
-    head: Piece,
-    record: Piece,
-    tail: Piece,
-    settled_pass: Callable[[list[Piece], bool], list[Piece]],
-) -> Piece:
-    """The zero-phase run. `settled_pass(pieces, backward)` filters pieces that follow each other
-    in time, settled on the first sample that it meets."""
-    _, record, tail = settled_pass([head, record, tail], False)
-    record, _ = settled_pass([record, tail], True)
-    return record

@@ -16,7 +16,7 @@ from .._core import Core
 from .._native import check, ffi, lib
 from .._samples import C_TYPES, Samples, c_buffers
 from .._state import LONG_CALL, State, Stop, prefers_fft, work
-from .passes import CAUSAL_MODES, Ends, both_ways
+from .passes import CAUSAL_MODES, Ends
 
 SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
@@ -72,22 +72,16 @@ def run_between(
     stop: Stop = (False,),
 ) -> bool:
     """The zero-phase run of x into y. The pads are in double precision, and are overwritten."""
-    state, finite = State(core, len(x)), True
+    state = State(core, len(x))
 
-    def settled_pass(pieces: list[Samples], backward: bool) -> list[Samples]:
-        nonlocal finite
-        results = [y if piece is x else piece for piece in pieces]  # the pads run in place
-        step = -1 if backward else 1
-        pairs = zip(pieces[::step], results[::step], strict=True)
-        jobs = [(source[:, ::step], target[:, ::step]) for source, target in pairs if source.size]
-        state.settle(jobs[0][0][:, 0])
-        for source, target in jobs:
-            threads = workers if source.shape == x.shape else 1
-            finite = _advance(state, source, target, threads, stop)
-        return results
+    def settled_pass(lead: Samples, source: Samples, target: Samples) -> bool:
+        state.settle((lead if lead.size else source)[:, 0])
+        state.advance(lead, lead, stop)
+        return _advance(state, source, target, workers, stop)
 
-    both_ways(head, x, tail, settled_pass)
-    return finite
+    settled_pass(head, x, y)
+    state.advance(tail, tail, stop)
+    return settled_pass(tail[:, ::-1], y[:, ::-1], y[:, ::-1])
 
 
 def _run_in_steps(core: Core, x: Samples, y: Samples, mode: int, workers: int, stop: Stop) -> bool:

@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, files, jobs, kernels, peers, resources, tasks
+from . import chart, cleaning, files, jobs, kernels, peers, resources, tasks
 from .contest import describe, play
 
 TIMED = [
@@ -23,6 +23,8 @@ ONCE = [
     resources.memory,
     files.file_speed,
     files.file_memory,
+    cleaning.cleaning_errors,
+    cleaning.cleaning_cost,
     tasks.decimation_masks,
     tasks.specifications,
 ]

@@ -75,7 +75,11 @@ def cleaning_errors(_):
 
 def cleaning_cost(_):
     def seconds(x, **options):
-        return min(timeit.repeat(lambda: BAND.apply(x, **options), timer=time.process_time, number=1, repeat=5))
+        return min(
+            timeit.repeat(
+                lambda: BAND.apply(x, **options), timer=time.process_time, number=1, repeat=5
+            )
+        )
 
     long = noise(10**6).cumsum() + tone(10**6, 50, 1000, 9)
     for x in (long, noise(320, 500)):
