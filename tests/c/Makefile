@@ -29,7 +29,7 @@ $(BUILD)/src/%.o: $(LIBRARY)/src/%.c $(HEADERS)
 
 $(BUILD)/%.o: %.c $(HEADERS)
 	@mkdir -p $(BUILD)
-	$(CC) $(WARNINGS) $(CFLAGS) -I$(LIBRARY)/include -c -o $@ $<
+	$(CC) $(WARNINGS) $(CFLAGS) $(ROUNDS:%=-DROUNDS=%) -I$(LIBRARY)/include -c -o $@ $<
 
 sanitize:
 	$(MAKE) NAME=sanitize CFLAGS="$(SANITIZE)"

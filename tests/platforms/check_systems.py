@@ -32,6 +32,8 @@ def system(request):
 @pytest.mark.parametrize("each", RUNNING, ids=lambda each: each.name)
 def test_the_c_tests(each):
     settings = [f"NAME={each.name}", f"RUNNER={each.runner}", f"EXE={each.suffix}"]
+    if "qemu" in each.runner or each.flags == "-O0":
+        settings.append("ROUNDS=30")
     if each.cc == "tcc":
         settings.append("WARNINGS=-Wall -Werror")
     assert re.search(r"[1-9]\d* passed", each.make(ROOT / "tests/c", *settings).stdout)

@@ -58,7 +58,7 @@ class System:
 
 def under_qemu(name, triple, qemu, flags="-O2"):
     runner = f"qemu-{qemu} -L /usr/{triple}"
-    return System(name, f"{triple}-gcc", f"{flags} -DROUNDS=30", runner, f"{triple}-ar")
+    return System(name, f"{triple}-gcc", flags, runner, f"{triple}-ar")
 
 
 def x86_32(flags):
@@ -78,9 +78,9 @@ AARCH64 = under_qemu("aarch64", "aarch64-linux-gnu", "aarch64")
 # GCC's own dialect, unlike -std=c99, fuses multiplications and keeps the x87's extra digits.
 X86_32 = x86_32("-O2 -std=gnu11")
 RUNNING = [
-    System("gcc-O0", "gcc", "-O0 -DROUNDS=30"),
+    System("gcc-O0", "gcc", "-O0"),
     System("gcc-O2", "gcc"),
-    System("clang-O0", "clang", "-O0 -DROUNDS=30"),
+    System("clang-O0", "clang", "-O0"),
     System("clang-O2", "clang"),
     System("tcc", "tcc"),
     System("musl", "musl-gcc"),
