@@ -10,7 +10,7 @@ from .oracles import error, noise
 from .specifications import decimation_limits
 
 
-@pytest.mark.parametrize("factor", [2, 3, 4, 7, 10, 12, 49])
+@pytest.mark.parametrize("factor", [2, 3, 4, 7, 10, 12, 49, 64])
 def test_flat_and_free_of_aliases(factor):
     ripple, alias = decimation_limits(factor)
     assert ripple < 0.01 and alias < -100

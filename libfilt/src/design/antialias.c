@@ -8,10 +8,14 @@
 #define FLAT_SHARE 0.8 /* of the final Nyquist frequency */
 
 /* A Kaiser window, and how far from the cutoff its stop and pass bands begin, in units of the rate
- * over the length. They leave every factor within its limits, with a little to spare. */
-#define BETA 10.3
-#define TO_STOP_BAND 3.39
-#define TO_PASS_BAND 2.9
+ * over the length. */
+typedef struct {
+    double beta, to_stop_band, to_pass_band;
+} window;
+
+/* Both keep within the limits with a little to spare. The last stage takes all the droop that is
+ * allowed. An early one's stop band may be so near half the rate that its image adds to it. */
+static const window last_window = {10.3, 3.39, 2.9}, early_window = {10.9, 3.6, 3.6};
 
 enum { LARGE_STAGE = 16 }; /* primes are gathered into one stage up to this factor */
 
@@ -44,7 +48,8 @@ static double bessel_i0(double x) {
 int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report *report) {
     double nyquist = 0.5 / (double)(factor * rest); /* as are all these, over the stage's rate */
     double pass = FLAT_SHARE * nyquist, stop = 1 / (double)factor - nyquist;
-    double length = (TO_STOP_BAND + (rest > 1 ? TO_STOP_BAND : TO_PASS_BAND)) / (stop - pass);
+    window w = rest > 1 ? early_window : last_window;
+    double length = (w.to_stop_band + w.to_pass_band) / (stop - pass);
     size_t count = 8 * (size_t)ceil((length + 2) / 8), middle = count / 2;
     if (count > FILT_MAX_TAPS)
         return FILT_REPORT(report, FILT_ELIMIT,
@@ -54,11 +59,11 @@ int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report
     double *taps = calloc(count, sizeof *taps);
     if (!taps)
         return FILT_NO_MEMORY(report);
-    double band = 2 * FILT_PI * (stop - TO_STOP_BAND / (double)(count - 2));
-    double sum = taps[middle] = band * bessel_i0(BETA);
+    double band = 2 * FILT_PI * (stop - w.to_stop_band / (double)(count - 2));
+    double sum = taps[middle] = band * bessel_i0(w.beta);
     for (size_t k = 1; k < middle; k++) {
         double out = (double)k / (double)(middle - 1);
-        double tap = sin(band * (double)k) / (double)k * bessel_i0(BETA * sqrt(1 - out * out));
+        double tap = sin(band * (double)k) / (double)k * bessel_i0(w.beta * sqrt(1 - out * out));
         taps[middle - k] = taps[middle + k] = tap;
         sum += 2 * tap;
     }
