@@ -39,7 +39,7 @@ def _levels_in_whole_file(grid: Grid, positions: list[int]) -> dict[int, Levels]
 def find_roles(grid: Grid) -> list[Column]:
     columns = [_from_first_rows(grid, i) for i in range(len(grid.names))]
     roles.relate(columns)
-    if not grid.is_all_in_head:
+    if not grid.is_all_in_head and len(columns) > 1:
         doubtful = [i for i, column in enumerate(columns) if roles.needs_whole_file(column)]
         for i, levels in (_levels_in_whole_file(grid, doubtful) if doubtful else {}).items():
             columns[i].levels = levels
