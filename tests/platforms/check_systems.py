@@ -1,6 +1,5 @@
 """The C tests, legacy_c/ and the old programs, with other compilers and on other systems."""
 
-import os
 import re
 from pathlib import Path
 
@@ -11,17 +10,9 @@ from ..oracles import error, noise
 from ..test_build import PROGRAM, public_names
 from ..test_old_programs import *  # noqa: F403
 from ..toolchain import ROOT, run
-from .systems import AARCH64, MACOS, NATIVE, RUNNING, WINDOWS, WINE, X86_32
+from .systems import AARCH64, MACOS, NATIVE, RUNNING, WINDOWS, X86_32
 
 del test_its_prototype_has_a_float, test_beside_curses, test_other_ways_to_link  # noqa: F821
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _wine():
-    """Wine's first start has much to say, and its server lingers."""
-    WINDOWS.start("wineboot")
-    yield
-    run("wineserver", "--wait", env=os.environ | WINE)
 
 
 @pytest.fixture(params=[WINDOWS, AARCH64, X86_32], ids=lambda each: each.name)

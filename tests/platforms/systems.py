@@ -7,10 +7,15 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..toolchain import CC, LIBFILT, ROOT, archive, run
+from ..toolchain import CC, LIBFILT, ROOT, SCRATCH, archive, run
 
 BUILDS = ROOT / "tests/c/build"
-WINE = {"WINEPREFIX": str(BUILDS / "wine"), "WINEDEBUG": "-all", "LC_ALL": "C.UTF-8"}
+WINE = {
+    "WINEPREFIX": f"{SCRATCH.name}/wine",
+    "WINEDEBUG": "-all",
+    "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe=",
+    "LC_ALL": "C.UTF-8",
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class System:
         return f"./{program}"
 
     def start(self, *command, **options):
+        if self.runner == "wine" and not Path(WINE["WINEPREFIX"]).exists():
+            run("wineboot", env=os.environ | WINE)  # its first start has much to say
         return run(*self.runner.split(), *command, env=os.environ | WINE, **options)
 
 
