@@ -286,6 +286,17 @@ def test_a_rising_first_column_and_an_only_column_are_signals():
         assert_array_equal(fp.read("in.csv", fs=1).data[:, 0], values)
 
 
+def test_the_parts_of_a_date_are_left():
+    parts = [line.split() for line in stamped(300, 600 * SECOND, "%Y %m %d %H %M")]
+    assert fp.read(write("", *zip(*parts, strict=True)), fs=1).names == ("column 6",)
+
+
+def test_sensors_that_take_turns_are_refused():
+    with pytest.raises(fp.FilterError, match="sensor alternates"):
+        fp.read(write("time_s,sensor,x", N // 3 / 100, N % 3))
+    assert fp.read(write("time_s,sample,x", N // 3 / 100, N % 3)).fs == 300
+
+
 def test_a_signal_may_start_flat_or_empty(monkeypatch):
     monkeypatch.setattr(grid, "HEAD_LINES", 100)
     late = [["0"] * 150 + list(RISING[:150]), [""] * 150 + list(RISING[:150]), ["0"] * 300]

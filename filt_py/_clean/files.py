@@ -45,7 +45,7 @@ def clean_file(
             whole, fs=fs, highpass=highpass, lowpass=lowpass, hum=found or hum, axis=0
         )
         made.apply(whole, axis=0, zero_phase=True, pad="predict", nan="bridge", out=whole)
-        return job.run(made, "zero-phase", findings), handing_out(whole)
+        return job.run(made, "zero-phase", predicts=True, findings=findings), handing_out(whole)
 
     options = Options(nan="bridge", **reading)
     return treat_file(source, target, treatment, options, keep=keep, progress=progress)

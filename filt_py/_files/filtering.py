@@ -1,7 +1,7 @@
 """Filtering one file into another."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,9 +36,11 @@ class Job:
     def whole(self) -> Samples:
         return read_whole(self.source, self.part, self.progress)
 
-    def run(self, filter_: Filter, manner: str, findings: Iterable[str] = ()) -> Run:
+    def run(
+        self, filter_: Filter, manner: str, predicts: bool, findings: Sequence[str] = ()
+    ) -> Run:
         signals = [self.source.columns[i] for i in self.part.columns]
-        return Run(signals, self.rate, filter_, manner, list(findings))
+        return Run(signals, self.rate, filter_, manner, findings, predicts)
 
 
 Treatment = Callable[[Job], tuple[Run, Process]]
@@ -201,7 +203,7 @@ def filter_file(
 
     def treatment(job: Job) -> tuple[Run, Process]:
         made = filter if isinstance(filter, Filter) else filter(job.rate.hertz)
-        run = job.run(made, manner)
+        run = job.run(made, manner, predicts=pad == "predict" and manner != "causal")
         process: Process
         if manner == "causal" and nan != "bridge":
             process = made.stream(**start).process

@@ -35,6 +35,7 @@ class Run:
     filter: Filter
     manner: str  # "causal", "zero-phase" or "centered"
     findings: Sequence[str] = ()
+    predicts: bool = False  # its ends, so that it needs no time to settle
     frames: int = 0
     kept: list[Samples] = field(default_factory=list, repr=False)  # blocks, before and after
 
@@ -53,7 +54,7 @@ class Run:
         before, after = np.concatenate(self.kept or [np.empty((2, 0, 1))], axis=1)
         signals, core = self.signals[:MOST_PLOTTED_SIGNALS], self.filter._core
         whole = len(before) == self.frames
-        settling = core.settling(SETTLED) / core.fs if core.is_stable else 0
+        settling = core.settling(SETTLED) / core.fs if core.is_stable and not self.predicts else 0
         return plot_comparison(
             before,
             after,

@@ -11,6 +11,7 @@ from .layout import Layout, content_of
 HEADING_ROWS = 4
 UNIT_ROW_WORD = re.compile(r"[(\[].*[)\]]|-|TS|RN|(?i:sequence|[hdmsy]+[:/][hdmsy:/. ]+)")
 STATISTIC = re.compile(r"(?i)avg|smp|min|max|tot|std|wvc|tm[xn]|cal|raw|[-+.,0-9]+ ?\w*")
+PAIR, NUMBER_PAIR = re.compile(r"[^:=]+[:=]."), re.compile(r"[^:=]+[:=] ?[0-9]")
 LABEL = re.compile(r"(?i)^(?:labels?|columns?|names|channel ?titles?) ?[:=]+\s*")
 STATED_UNIT = re.compile(r"(?im)^\W*(?:vertical |y_)?(?:units?|単位)(?:_label)?\s*[:=,;\t]+(.+)")
 
@@ -36,8 +37,8 @@ def _join_words(words: Cells, layout: Layout) -> Cells:
             cells.append(word)
     if not re.search(r"[^\W\d]", line := " ".join(cells)):
         return []
-    if width == 1 and len(cells) <= 3 and not re.search("[:=,]", line):
-        return [line]
+    if width == 1:
+        return [line] if len(cells) <= 3 and not re.search("[:=,]", line) else []
     if len(cells) == width - 1 and layout.contents[:2] == ["date", "date"]:
         return [cells[0], *cells]
     return cells if len(cells) == width else []
@@ -71,18 +72,22 @@ class _Heading:
         return statistics or 2 * len(set(cells)) <= len(cells)
 
     def _is_setting(self, row: Cells) -> bool:
-        """A key and its value, such as "Rate:,100", or one number over and over."""
-        kinds = {content_of(cell, self._dialect) for cell in self._filled(row)[1:]}
-        is_filler = kinds == {"number"} and len(set(self._filled(row))) == 1
-        return row[0].endswith((":", "=")) or "date" in kinds or is_filler
+        """Keys with values, as in "Rate:,100" or "rate:100,gain:2"; or one number over and over."""
+        cells = self._filled(row)
+        kinds = {content_of(cell, self._dialect) for cell in cells[1:]}
+        is_filler = kinds == {"number"} and len(set(cells)) == 1
+        are_pairs = all(map(PAIR.match, cells)) and any(map(NUMBER_PAIR.match, cells))
+        return row[0].endswith((":", "=")) or "date" in kinds or is_filler or are_pairs
 
     def _has_time(self, row: Cells) -> bool:
         return any(names_time(row[i]) for i in self._used[:2])
 
     def _is_under_names(self, position: int) -> bool:
         row, higher = self._rows[position], list(filter(self._covers, self._rows[position + 1 :]))
-        if self._has_time(row) or not higher:
+        if not higher:
             return False
+        if self._has_time(row):
+            return self._has_time(higher[0]) and self._is_units(row)
         in_full = all(higher[0][i] for i in self._used) and not self._is_setting(higher[0])
         if in_full and self._has_time(higher[0]) and not self._is_remarks(higher[0]):
             return True
@@ -115,9 +120,11 @@ class _Heading:
 
 
 def _listed_names(header: str, width: int) -> Cells:
-    """From a list in the header, such as "columns": ["n", "x"]."""
+    """From a list in the header, such as "columns": ["n", "x"] or labels:n x."""
     lists = re.findall(r"(?i)(?:columns?|labels|names)\W{1,4}\[([^\]]*)\]", header)
     names = [name for each in lists for name in re.findall(r"[\"']([^\"']*)[\"']", each)]
+    if spaced := re.search(r"(?i)labels:([^,\n]+)", header):
+        names = names or spaced[1].split()
     return names + [""] * (width - len(names)) if 0 <= width - len(names) <= 1 else [""] * width
 
 
@@ -136,8 +143,8 @@ def find_heading(
 
 def stated_units(header: str, signals: int) -> Cells:
     """The signals' units from a line such as "UNIT = gal": one for all, or one for each."""
-    line = STATED_UNIT.search(header)
-    units = re.findall(r"[^\s,;\"]+", line[1]) if line else []
+    lines = STATED_UNIT.findall(header)
+    units = re.findall(r"[^\s,;\"]+", lines[0]) if len(lines) == 1 else []
     if len(units) == signals:
         return units
     return [units[0] if len(units) == 1 else ""] * signals

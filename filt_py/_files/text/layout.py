@@ -216,14 +216,12 @@ class _Body:
 
     def _first_of(self, run: range) -> int:
         """Rows that partly fit may lead a run. They are damaged data if they start well, or if one
-        or two stand right under a row of names."""
+        stands alone under a row of names."""
         if count := self._leading_numbers(run):
             return run.start + count
         position = next(filter(self._starts_well, run), run[-1])
-        leading = range(run.start, position)
-        if 0 < len(leading) <= 2 and run.start and self._has_names(run.start - 1):
-            return position if any(map(self._is_labelled, leading)) else run.start
-        return position
+        under_names = position - 1 == run.start > 0 and self._has_names(run.start - 1)
+        return run.start if under_names and not self._is_labelled(run.start) else position
 
     def find_start(self) -> int:
         """The position of the first row of data."""

@@ -4,6 +4,7 @@ holds gives the column its role, and a column that none catches is a signal."""
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..._arguments import Floats
@@ -11,6 +12,8 @@ from ..._times import naming
 from ..source import Column, Role
 from . import patterns
 from .layout import Content
+
+CALENDAR = [(1900, 2100), (1, 12), (1, 31), (0, 24), (0, 59), (0, 59)]
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Evidence:
     levels: patterns.Levels
     leads: bool = False  # no column of numbers or dates stands before it
     repeats_leader: bool = False  # it has that column's name or values
-    in_calendar: bool = False  # it is named as a part of a date, and so is another
+    in_calendar: bool = False  # it is one of several columns that make a date
 
     def __post_init__(self) -> None:
         self.words = naming.words_of(self.name)
@@ -91,7 +94,8 @@ def is_named_counter(column: Evidence) -> bool:
 def counts(column: Evidence) -> bool:
     """It may wrap round or stall. Under a name, only steps of one give it away."""
     step = column.is_whole and patterns.counting_step(column.values)
-    if column.is_quantity or not step or (column.name and step != 1):
+    is_unit = column.name.lower() in naming.TIME_UNITS  # as "ms" beside a time in seconds
+    if column.is_quantity or not step or (column.name and step != 1 and not is_unit):
         return False
     return patterns.seldom_stalls(column.values) or patterns.stalls_regularly(column.values)
 
@@ -187,6 +191,22 @@ def needs_whole_file(column: Evidence) -> bool:
     return not _is_unused(column) and _rule_for(column) in LEVEL_RULES
 
 
+def _fits_the_calendar(column: Evidence, least: int, most: int) -> bool:
+    values = column.values
+    if not (values.size and column.is_whole and least <= values.min() <= values.max() <= most):
+        return False
+    return bool(patterns.counting_step(values)) or values.min() == values.max()
+
+
+def _spell_a_date(columns: Sequence[Evidence]) -> Sequence[Evidence]:
+    """Those of the first columns that are a year, a month, a day and perhaps more, by value."""
+    for start in (0, 1):  # a station's number may come first
+        fits = map(_fits_the_calendar, columns[start:], *zip(*CALENDAR, strict=True))
+        if (count := len(list(takewhile(bool, fits)))) >= 3:
+            return columns[start : start + count]
+    return []
+
+
 def relate(columns: Sequence[Evidence]) -> None:
     """Fill in what each column's neighbours say about it."""
     numeric = [each for each in columns if each.content in ("number", "date")]
@@ -199,6 +219,8 @@ def relate(columns: Sequence[Evidence]) -> None:
     for column in parts:
         is_elapsed = len(parts) == 2 and patterns.rises_steadily(column.values, 0.4)
         column.in_calendar = len(parts) > 1 and not is_elapsed
+    for column in _spell_a_date(numeric):
+        column.in_calendar = True
 
 
 def _last_resort(columns: Sequence[Evidence], rules: Sequence[Rule]) -> list[int]:

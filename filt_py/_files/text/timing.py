@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from ..._errors import FilterError, warn
-from ..._times.naming import SECONDS
+from ..._times.naming import COUNTER_WORDS, SECONDS, TIME_UNITS, words_of
 from ..._times.rate import Rate, agree, conflict
 from ..options import Options, find_columns
 from ..source import Column, Source
@@ -19,7 +20,7 @@ from .stamps import Dates, Numbers, Stamps
 from .stated import step_in_unit_row
 
 DRIFT = 0.03  # by which a device's true rate may differ from the one that it states
-MOST_CANDIDATES = 16
+MOST_CANDIDATES = MOST_SENSORS = 16
 
 
 def _date_columns(positions: Sequence[int], first: Block) -> list[int]:
@@ -80,6 +81,22 @@ def _near(timed: Rate, stated: Rate) -> bool:
     return agree(timed._replace(uncertainty=timed.uncertainty + DRIFT), stated)
 
 
+def _refuse_interleaving(grid: Grid, columns: Sequence[Column]) -> None:
+    """Times also repeat where several sensors take turns, and a column says whose each row is."""
+    rows = grid.layout.rows[:200]
+    for i, column in enumerate(columns):
+        counts_samples = words_of(column.name) & {*COUNTER_WORDS, *TIME_UNITS, "index", "sequence"}
+        is_tag = column.role in ("counter", "flag") and grid.names[i] and not counts_samples
+        if column.role == "text" or is_tag:
+            cells = ["".join(row.cells[i : i + 1]) for row in rows]
+            changes = sum(a != b for a, b in pairwise(cells))
+            if len(set(cells)) <= MOST_SENSORS and 2 * changes > len(cells) and all(cells):
+                raise FilterError(
+                    f"the times repeat and {column.name} alternates, as if several sensors took "
+                    "turns; give each a column, or pass --time-column none and --fs"
+                )
+
+
 def rate_from_header(stated: Sequence[Rate]) -> tuple[Rate | None, str]:
     """The rate, and what to say if there is none."""
     if other := next((rate for rate in stated if not agree(stated[0], rate)), None):
@@ -104,6 +121,8 @@ class Timing:
             records = grid.first_records  # blank lines between all rows are only spacing
             blanks = sum(not record.strip() for record in records)
             self.plan = replace(self.plan, blank_is_gap=3 * blanks <= len(records))
+        if self.stamps and self.stamps.clock.manner == "bursty":
+            _refuse_interleaving(grid, columns)
         self._stated = list(grid.stated_rates)
         if self.stamps and (step := step_in_unit_row(self.stamps.column.unit)):
             self._stated.append(step)
@@ -149,7 +168,9 @@ class Timing:
     def _explain_no_rate(self, stamps: Stamps) -> None:
         name, clock = stamps.column.name, stamps.clock
         if not clock.step:
-            self.no_rate = f"the times in {name} don't rise; give --fs and --time-column none"
+            self.no_rate = (
+                f"{name} doesn't rise; sort the rows, or give --fs and --time-column none"
+            )
         elif not clock.is_straight:
             self.no_rate = f"the times in {name} come in bursts too ragged for a rate; give --fs"
         else:
