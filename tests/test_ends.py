@@ -23,6 +23,14 @@ def test_hum_is_gone_to_the_last_sample(isa, frames, frequency, fs):
     assert abs(left).max() < 1e-3
 
 
+@pytest.mark.parametrize(
+    ("frequency", "most"), [(50, 1e-3), (70, 1e-3), (1000, 1e-3), (15000, 0.01)]
+)
+def test_a_narrow_notch_at_a_high_rate_is_right_to_the_ends(frequency, most):
+    x, made = 1000 + tone(150_000, frequency, 48000), fp.hum(frequency, fs=48000, harmonics=1)
+    assert abs(made.apply(x, **PREDICT) - 1000).max() < most
+
+
 @pytest.mark.parametrize("name", real.ENDS)
 def test_ends_beat_scipys_on_real_recordings(recordings, name):
     made, read, frames, goal = real.ENDS[name]

@@ -74,20 +74,19 @@ def cleaning_errors(_):
 
 
 def cleaning_cost(_):
-    def seconds(x, **options):
-        return min(
-            timeit.repeat(
-                lambda: BAND.apply(x, **options), timer=time.process_time, number=1, repeat=5
-            )
-        )
+    def seconds(made, x, **options):
+        timer = timeit.Timer(lambda: made.apply(x, **options), timer=time.process_time)
+        return min(timer.repeat(5, 1))
 
     long = noise(10**6).cumsum() + tone(10**6, 50, 1000, 9)
-    for x in (long, noise(320, 500)):
-        predicted, odd = seconds(x, **PREDICT), seconds(x, zero_phase=True)
-        yield f"predicted ends, {x.shape}: {1000 * predicted:.1f} ms, {predicted / odd:.1f}x odd"
+    slow = fp.highpass(0.5, fs=48000, order=4), fp.notch(50, fs=48000)
+    for made, x in [(BAND, long), *((each, long) for each in slow), (BAND, noise(320, 500))]:
+        ours, odd = seconds(made, x, **PREDICT), seconds(made, x, zero_phase=True)
+        yield f"predicted ends, {made} {x.shape}: {1000 * ours:.1f} ms, {ours / odd:.1f}x odd"
     for count in (10**2, 10**3, 10**4, 10**5):
         x = np.where(real.random_gaps(10**6, count / 10**6, 1), np.nan, long)
-        yield f"{count} gaps in 10^6 samples: {1000 * seconds(x, nan='bridge', **PREDICT):.0f} ms"
+        taken = seconds(BAND, x, nan="bridge", **PREDICT)
+        yield f"{count} gaps in 10^6 samples: {1000 * taken:.0f} ms"
 
 
 def draw(path):

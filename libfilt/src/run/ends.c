@@ -8,8 +8,8 @@
 #define SETTLED 1e-9
 /* That takes about this many of the filter's time constants. */
 #define TIME_CONSTANTS 24
-/* A prediction may be longer than the record: until the transient has fallen this far, or for this
- * many frames. */
+/* A prediction is not that exact, so it stops sooner. But on a record of fewer frames than this, it
+ * may be longer than the record. */
 #define NEARLY_SETTLED 1e-6
 #define LONG_PREDICTION 524288
 
@@ -22,17 +22,29 @@ size_t filt_horizon(const filt_filter *filter) {
 }
 
 static filt_ends plan_prediction(const filt_filter *filter, size_t frames) {
-    double least = fmin(filt_settling(filter, NEARLY_SETTLED), LONG_PREDICTION);
-    double length = fmax(least, (double)filt_padding(filter, frames));
+    double longest = fmax((double)frames, LONG_PREDICTION);
+    double length = fmin(filt_settling(filter, NEARLY_SETTLED), longest);
     size_t reach = filt_min(frames, filt_prediction_reach(filt_horizon(filter)));
     return (filt_ends){filter, FILT_ZERO_PHASE_PREDICT, (size_t)length, reach};
+}
+
+/* The highest frequency, as a share of fs, at which the filter rings beyond the near future. */
+static double highest_ringing(const filt_filter *filter) {
+    double highest = filter->tap_count > FILT_NEAR_FUTURE ? 0.5 : 0;
+    for (size_t k = 0; k < filter->cascade.count; k++) {
+        filt_complex poles[2];
+        filt_quadratic_roots(filter->sos[k * FILT_ROW + 4], filter->sos[k * FILT_ROW + 5], poles);
+        if (pow(filt_norm(poles[0]), FILT_NEAR_FUTURE / 2.0) > NEARLY_SETTLED)
+            highest = fmax(highest, atan2(poles[0].im, poles[0].re) / (2 * FILT_PI));
+    }
+    return highest;
 }
 
 static int predict(const filt_ends *ends, filt_view past, double *pad) {
     /* A filter that has not caught up with a slope by the end of the padding is left far behind. */
     int with_slope = (double)ends->length >= filt_settling(ends->filter, NEARLY_SETTLED);
     filt_predictor predictor = {ends->filter->cascade.kernels, filt_horizon(ends->filter),
-                                with_slope};
+                                highest_ringing(ends->filter), with_slope};
     return filt_predict(predictor, past, ends->reach, pad, ends->length);
 }
 

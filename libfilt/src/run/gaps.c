@@ -75,7 +75,7 @@ static int fill_short_gaps(const filt_kernels *kernels, const double *in, double
 /* Predicts `length` frames on from `end`, which has `frames` behind it, `step` apart. */
 static int predict_across(const filt_kernels *kernels, const double *end, ptrdiff_t step,
                           size_t frames, double *out, size_t length) {
-    filt_predictor predictor = {kernels, length, frames >= length};
+    filt_predictor predictor = {kernels, length, 0.5, frames >= length};
     filt_view past = {(char *)end, step * (ptrdiff_t)sizeof *end, 0, FILT_DOUBLE};
     return filt_predict(predictor, past, filt_min(frames, filt_prediction_reach(length)), out,
                         length);

@@ -14,6 +14,10 @@
 #include <string.h>
 
 enum { GROUP = 8, HORIZONS_READ = 48, LEAST_READ = FILT_WINDOW / 2 };
+#define MIDDLE ((GROUP - 1) / 2.0)
+/* Groups in a cycle with which a broken line can stand for a tone, and can at least correct one. */
+enum { GROUPS_TO_DRAW = 80, GROUPS_TO_CORRECT = 12 };
+enum { LONGEST_WINDOW = 1 << 18 };
 enum { GLITCH_SIDE = 4, LEAST_AFTER_GLITCH = 16, MOST_GLITCHES = 4 };
 
 size_t filt_prediction_reach(size_t horizon) {
@@ -55,9 +59,8 @@ static size_t drop_glitches(double *x, size_t count) {
     return count;
 }
 
-static int predict_at_one_rate(filt_predictor predictor, filt_view past, size_t frames, double *out,
+static int predict_at_one_rate(filt_predictor predictor, filt_view past, size_t count, double *out,
                                size_t length) {
-    size_t count = filt_min(frames, FILT_WINDOW);
     double *scratch = malloc(filt_model_scratch(count) * sizeof *scratch);
     if (!scratch)
         return FILT_ENOMEM;
@@ -74,24 +77,38 @@ static int predict_at_one_rate(filt_predictor predictor, filt_view past, size_t 
     return 0;
 }
 
+/* Doubles are summed where they lie, since a slow filter has millions read. */
 static void group_means(filt_view from, double *means, size_t groups) {
+    double copy[GROUP];
     for (size_t g = 0; g < groups; g++) {
-        double sum = 0;
-        for (size_t t = g * GROUP; t < (g + 1) * GROUP; t++)
-            sum += filt_sample(filt_view_from(from, t, 0).data, from.type);
-        means[g] = sum / GROUP;
+        filt_view group = filt_view_from(from, g * GROUP, 0);
+        const double *x = copy;
+        ptrdiff_t step = 1;
+        if (from.type == FILT_DOUBLE) {
+            x = (const double *)group.data;
+            step = from.frame / (ptrdiff_t)sizeof *x;
+        } else {
+            filt_read_channel(group, copy, GROUP);
+        }
+        double early = (x[0] + x[step]) + (x[2 * step] + x[3 * step]);
+        double late = (x[4 * step] + x[5 * step]) + (x[6 * step] + x[7 * step]);
+        means[g] = (early + late) / GROUP;
     }
 }
 
-/* Adds to `fine` the broken line through `shifts`, each at the middle of its group. It starts from
- * nothing in the last group of the past, and goes straight on at the far end. */
-static void bend(double *fine, size_t length, const double *shifts, size_t groups) {
-    size_t t = 0;
-    for (size_t g = 0; g < groups; g++) {
-        double rise = (shifts[g] - (g ? shifts[g - 1] : 0)) / GROUP;
-        double middle = (double)(g * GROUP) + (GROUP - 1) / 2.0;
-        for (size_t end = g + 1 < groups ? g * GROUP + GROUP / 2 : length; t < end; t++)
-            fine[t] += shifts[g] + rise * ((double)t - middle);
+/* From x[start] up to x[end], draws or adds the broken line through `values`, each at the middle of
+ * its group. It starts from 0 in the last group of the past, and goes straight on at the far end.
+ */
+static void broken_line(double *x, size_t start, size_t end, const double *values, int add) {
+    size_t t = start, groups = end / GROUP;
+    for (size_t g = start / GROUP; t < end; g++) {
+        size_t last = filt_min(g, groups - 1);
+        double rise = (values[last] - (last ? values[last - 1] : 0)) / GROUP;
+        double value = values[last] + rise * ((double)t - (double)(last * GROUP) - MIDDLE);
+        for (size_t stop = filt_min(end, g * GROUP + GROUP / 2); t < stop; t++) {
+            x[t] = add ? x[t] + value : value;
+            value += rise;
+        }
     }
 }
 
@@ -99,27 +116,43 @@ static filt_view as_view(double *samples) {
     return (filt_view){(char *)samples, sizeof *samples, 0, FILT_DOUBLE};
 }
 
+/* Makes `out` agree with the `coarse` means: bends its first `fine` samples, and draws the rest. */
+static void reconcile(double *out, size_t fine, size_t length, double *coarse) {
+    broken_line(out, fine, length, coarse, 0);
+    for (size_t g = 0; g < fine / GROUP; g++) {
+        double mean = 0;
+        group_means(as_view(out + g * GROUP), &mean, 1);
+        coarse[g] -= mean;
+    }
+    broken_line(out, 0, fine, coarse, 1);
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): each level has an eighth of the frames */
 int filt_predict(filt_predictor predictor, filt_view past, size_t frames, double *out,
                  size_t length) {
-    int status = predict_at_one_rate(predictor, past, frames, out, length);
-    size_t known = frames / GROUP, groups = length / GROUP;
-    if (status || predictor.horizon <= FILT_LAGS || known < FILT_LAGS || !groups)
-        return status;
+    size_t known = frames / GROUP, groups = length / GROUP, window = filt_min(frames, FILT_WINDOW);
+    if (predictor.horizon <= FILT_LAGS || known < FILT_LAGS || !groups)
+        return predict_at_one_rate(predictor, past, window, out, length);
 
-    double *means = malloc((known + 2 * groups) * sizeof *means);
+    filt_predictor coarser = predictor;
+    coarser.horizon /= GROUP;
+    coarser.highest *= GROUP;
+    size_t fine = length;
+    if (coarser.highest * GROUPS_TO_DRAW < 1)
+        fine = filt_min(FILT_NEAR_FUTURE, length);
+    /* A model keeps a tone in phase for only a part of its window's length. */
+    if (coarser.highest * GROUPS_TO_CORRECT > 1)
+        window = filt_min(frames, LONGEST_WINDOW);
+
+    double *means = malloc((known + groups) * sizeof *means);
     if (!means)
         return FILT_ENOMEM;
-    double *shifts = means + known, *fine_means = shifts + groups;
     group_means(past, means, known);
-    predictor.horizon /= GROUP;
-    status = filt_predict(predictor, as_view(means), known, shifts, groups);
-    if (!status) {
-        group_means(as_view(out), fine_means, groups);
-        for (size_t g = 0; g < groups; g++)
-            shifts[g] -= fine_means[g];
-        bend(out, length, shifts, groups);
-    }
+    int status = filt_predict(coarser, as_view(means), known, means + known, groups);
+    if (!status)
+        status = predict_at_one_rate(predictor, past, window, out, fine);
+    if (!status)
+        reconcile(out, fine, length, means + known);
     free(means);
     return status;
 }

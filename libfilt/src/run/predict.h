@@ -4,9 +4,13 @@
 
 #include "../kernels/kernels.h"
 
+/* Frames for which every rate is predicted in full. */
+enum { FILT_NEAR_FUTURE = 4096 };
+
 typedef struct {
     const filt_kernels *kernels;
     size_t horizon; /* frames ahead that matter most */
+    double highest; /* the frequency, as a share of fs, up to which the far future matters */
     int with_slope; /* whether a straight line may go on */
 } filt_predictor;
 
