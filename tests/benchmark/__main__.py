@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, cleaning, files, jobs, kernels, peers, resources, tasks
+from . import chart, cleaning, files, jobs, kernels, lazy, peers, resources, tasks
 from .contest import describe, play
 
 TIMED = [
@@ -25,6 +25,7 @@ ONCE = [
     files.file_memory,
     cleaning.cleaning_errors,
     cleaning.cleaning_cost,
+    lazy.dask_scaling,
     tasks.decimation_masks,
     tasks.specifications,
 ]
