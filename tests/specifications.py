@@ -28,12 +28,13 @@ def specification(seed, most_taps=1200):
 
 
 def misses(taps, passband, stopband, ripple, attenuation):
-    """The limits that the taps break, on 256 frequencies a ripple and on the edges."""
+    """The limits that the taps break, on 256 frequencies a ripple, and on more near the edges."""
     passband, stopband = np.atleast_1d(passband), np.atleast_1d(stopband)
     edges = np.sort([*passband, *stopband])
     size = 1 << (256 * len(taps)).bit_length()
-    f = np.append(np.fft.rfftfreq(size), edges)
-    at_edges = np.exp(-2j * np.pi * np.outer(edges, np.arange(len(taps)))) @ taps
+    near = np.add.outer(edges, np.linspace(-1, 1, 201) ** 3 / len(taps)).ravel()
+    f = np.append(np.fft.rfftfreq(size), near)
+    at_edges = np.exp(-2j * np.pi * np.outer(near, np.arange(len(taps)))) @ taps
     gain = abs(np.append(np.fft.rfft(taps, size), at_edges))
     found = ["above 0 dB"] * int(gain.max() > 1 + 1e-12)
     for low, high in np.reshape([0, *edges, 0.5], (-1, 2)):

@@ -80,6 +80,13 @@ def test_a_wide_transition_stays_below_the_pass_band():
     assert len(taps) <= 200  # at which length SciPy's has +63 dB there
 
 
+def test_a_deep_band_with_unequal_transitions_converges():
+    mask = {"passband": (0.064, 0.2), "stopband": (0.032, 0.4), "ripple": 0.01, "attenuation": 160}
+    taps = taps_of(**mask)
+    assert not misses(taps, **mask)
+    assert len(taps) < 0.7 * len(taps_of("kaiser", **mask))
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(
     "mask",

@@ -20,7 +20,7 @@ MOST_ATTENUATION, LEAST_RIPPLE = 200, 1e-8  # dB; past these, rounding would blu
 
 MET = 0.999  # of a tolerance; the rest allows for the error of the check itself
 DB_A_TAP = 14.36  # Kaiser's rule: what a tap adds, times the transition's width over fs
-WIDEST = 3  # an equiripple transition, in narrowest ones; in a wider one the gain would swing
+MOST_SWING_DB = 100  # that the gain may try to reach in an equiripple transition
 
 
 class Trial(NamedTuple):
@@ -54,9 +54,12 @@ def _narrowest(bands: list[Band]) -> float:
     return min(above.start - below.end for below, above in pairwise(bands))
 
 
-def _narrowed(bands: list[Band]) -> list[Band]:
-    """With stop bands widened into any transition that is too wide."""
-    width, bands = WIDEST * _narrowest(bands), list(bands)
+def _narrowed(bands: list[Band], depth: float) -> list[Band]:
+    """With stop bands widened into any transition that is too wide.
+
+    Each narrowest width that it has to spare lets the gain swing by about `depth` dB more.
+    """
+    width, bands = (1 + min(2, MOST_SWING_DB / depth)) * _narrowest(bands), list(bands)
     for i in range(len(bands) - 1):
         below, above = bands[i : i + 2]
         if below.target:
@@ -71,14 +74,15 @@ class Equiripple:
 
     def __init__(self, mask: Mask, fs: float, progress: Callable[[float], None]) -> None:
         self._gauge = Gauge(progress, 25)
-        self.bands = _narrowed(_bands(mask, fs, (1 + 10 ** (-mask.ripple / 20)) / 2))
-        self.depth = -10 * math.log10(self.bands[0].tolerance * self.bands[1].tolerance) - 5
+        bands = _bands(mask, fs, (1 + 10 ** (-mask.ripple / 20)) / 2)
+        self.depth = max(1, -10 * math.log10(bands[0].tolerance * bands[1].tolerance) - 5)
+        self.bands = _narrowed(bands, self.depth)
         self._reference = np.empty(0)
 
     def trial(self, length: int) -> Trial:
         def will_do(step: Step) -> bool:
             self._gauge.step()
-            return step.is_within(0.2 if step.level > MET else 1e-4)
+            return step.is_within(0.2 if step.level > MET else 5e-4)
 
         step = exchange(self.bands, length, self._reference, will_do)
         self._reference = step.reference

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._arguments import Floats
 
-OVERSAMPLING = 64  # grid points from one extreme to the next; near an edge, a sixth of that
+POINTS_A_RIPPLE = 32  # at least, from one extreme to the next
+EDGE_POINTS = 64
 
 
 class Band(NamedTuple):
@@ -46,11 +47,8 @@ def cosines(length: int, f: Floats) -> Floats:
     return np.where(lags, 2, 1) * np.cos(2 * np.pi * np.outer(f, lags))
 
 
-def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
-    """Found on a grid by FFT, and then refined between its points."""
-    size = 1 << (OVERSAMPLING * len(taps)).bit_length() - 1
-    delay = np.exp(1j * np.pi * (len(taps) - 1) / size * np.arange(size // 2 + 1))
-    grid = (np.fft.rfft(taps, size) * delay).real
+def _turning_points(grid: Floats) -> tuple[Floats, Floats]:
+    """Of a smooth curve: their places, between the grid's indices, and their values."""
     rising = np.diff(grid) > 0
     at = 1 + np.flatnonzero(rising[1:] != rising[:-1])
     at = at[(at > 1) & (at < len(grid) - 2)]
@@ -61,16 +59,40 @@ def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
     u = np.divide(-slope, bend, out=np.zeros(len(at)), where=bend != 0).clip(-1, 1)
     # Stirling's formula, through the five points
     values = middle + u * slope + u * u * bend / 2 + u * (u * u - 1) * (third / 6 + u * fourth / 24)
-    return (at + u) / size, values
+    return at + u, values
+
+
+def _by_fft(taps: Floats) -> tuple[Floats, Floats]:
+    size = 1 << (POINTS_A_RIPPLE * len(taps)).bit_length()
+    delay = np.exp(1j * np.pi * (len(taps) - 1) / size * np.arange(size // 2 + 1))
+    places, values = _turning_points((np.fft.rfft(taps, size) * delay).real)
+    return places / size, values
+
+
+def _near_edge(taps: Floats, edge: float, reach: float) -> tuple[Floats, Floats]:
+    """The edge, and the turning points from there to just past `edge + reach`.
+
+    Ripples crowd towards an edge as squares do towards 0, so this grid does the same.
+    """
+
+    def frequencies(places: Floats) -> Floats:
+        return edge + reach * (places / EDGE_POINTS) ** 2
+
+    grid = cosines(len(taps), frequencies(np.arange(EDGE_POINTS + 4.0))) @ taps[len(taps) // 2 :]
+    places, values = _turning_points(grid)
+    return np.append(edge, frequencies(places)), np.append(grid[0], values)
 
 
 def extremes(taps: Floats, bands: list[Band]) -> tuple[Floats, Floats]:
     """Every frequency at which a limit can be at its closest, and the amplitudes there."""
-    edges = np.array([edge for band in bands for edge in (band.start, band.end)])
-    f, values = _turning_points(taps)
-    return np.append(f, edges), np.append(
-        values, cosines(len(taps), edges) @ taps[len(taps) // 2 :]
-    )
+    f, values = _by_fft(taps)
+    found, kept = [], np.ones(len(f), bool)
+    for start, end, _, _ in bands:
+        reach = min(2 / len(taps), (end - start) / 2)
+        found += [_near_edge(taps, start, reach), _near_edge(taps, end, -reach)]
+        kept &= (f < start) | (end < f) | (np.minimum(f - start, end - f) > reach)
+    f, values = (np.concatenate(part) for part in zip((f[kept], values[kept]), *found, strict=True))
+    return f, values
 
 
 def errors(bands: list[Band], f: Floats, values: Floats) -> tuple[Floats, Floats]:

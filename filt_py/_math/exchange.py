@@ -7,10 +7,11 @@ error.
 
 Three things keep long filters convergent. The equations are solved by elimination, whose residual
 is small however ill-conditioned they are. The first reference is stretched from a shorter design's.
-And the transitions have limits too, so the amplitude can't grow there and swamp the digits.
+And the transitions have limits too, so the gain can't stay huge there and swamp the digits.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from .._arguments import Floats
 from .amplitude import Band, cosines, errors, extremes, limits
 
 MOST_EXCHANGES = 60
+ROUNDING = 1e-14
 SHORT = 24  # taps up to which any start will do
 
 
@@ -53,6 +55,17 @@ def _stretched(bands: list[Band], reference: Floats, count: int) -> Floats:
     )
 
 
+def _in_transitions(bands: list[Band], reference: Floats, growth: float) -> Floats:
+    """`growth` times as many frequencies as the reference has in each transition."""
+    found = []
+    for below, above in pairwise(bands):
+        inner = reference[(below.end < reference) & (reference < above.start)]
+        part, count = [below.end, *inner, above.start], round(growth * len(inner))
+        places = np.linspace(0, len(part) - 1, count + 2)[1:-1]
+        found.append(np.interp(places, np.arange(len(part)), part))
+    return np.concatenate(found)
+
+
 def _first_reference(bands: list[Band], length: int, start: Floats) -> Floats:
     count = length // 2 + 2
     if length <= SHORT:
@@ -60,24 +73,31 @@ def _first_reference(bands: list[Band], length: int, start: Floats) -> Floats:
     else:
         if not start.size:
             start = exchange(bands, length // 2 | 1, start, lambda s: s.is_within(0.1)).reference
-        points = _stretched(bands, start, count)
+        between = _in_transitions(bands, start, count / len(start))
+        points = np.sort(np.append(between, _stretched(bands, start, count - len(between))))
     return points if length % 2 else points[:-1]  # an even length is 0 at fs/2 in any case
 
 
-def _levelled(bands: list[Band], reference: Floats, length: int) -> tuple[Floats, float, Floats]:
-    """The taps whose error alternates on the reference, the level of that error, and its signs."""
-    signs: Floats = np.resize([1.0, -1.0], len(reference))
-    (up_first, tolerances), (down_first, _) = (limits(bands, reference, s) for s in (signs, -signs))
+def _levelled(
+    bands: list[Band], reference: Floats, signs: Floats, length: int
+) -> tuple[Floats, float]:
+    """The taps whose error has these signs and one size on the reference, and that size."""
+    targets, tolerances = limits(bands, reference, signs)
     matrix = np.column_stack([cosines(length, reference), -signs * tolerances])
-    solutions = np.linalg.solve(matrix, np.column_stack([up_first, down_first])).T
-    sign = 1 if solutions[0, -1] >= -solutions[1, -1] else -1
-    solution = solutions[0 if sign > 0 else 1]
-    half = solution[:-1]
-    return np.concatenate([half[::-1], half[length % 2 :]]), sign * solution[-1], sign * signs
+    *half, level = np.linalg.solve(matrix, targets)
+    return np.concatenate([half[::-1], half[length % 2 :]]), level
 
 
-def _alternating(f: Floats, sizes: Floats, signs: Floats, count: int) -> Floats:
-    """`count` of the frequencies, their errors as large as may be and alternating in sign."""
+def _first_signs(bands: list[Band], reference: Floats) -> Floats:
+    """The gain leaves the pass band at the foot of its ripple."""
+    passing = max(bands, key=lambda band: band.target)
+    edge = passing.end if passing.end < 0.5 else passing.start
+    steps_away = np.arange(len(reference)) - np.argmin(abs(reference - edge))
+    return np.where(steps_away % 2, 1.0, -1.0)
+
+
+def _alternating(f: Floats, sizes: Floats, signs: Floats, count: int) -> list[int]:
+    """Which `count` frequencies to keep, their errors large and alternating in sign."""
     kept: list[int] = []
     for i in np.argsort(f).tolist():
         if not kept or signs[i] != signs[kept[-1]]:
@@ -91,7 +111,7 @@ def _alternating(f: Floats, sizes: Floats, signs: Floats, count: int) -> Floats:
         else:  # its neighbours are of one sign, so the lesser goes with it
             first = least - 1 if sizes[kept[least - 1]] < sizes[kept[least + 1]] else least
             del kept[first : first + 2]
-    return f[kept]
+    return kept
 
 
 def exchange(
@@ -99,18 +119,21 @@ def exchange(
 ) -> Step:
     """The first step that will do, or the last. `start` is a reference of any length, or empty."""
     reference = _first_reference(bands, length, start)
+    signs, previous = _first_signs(bands, reference), 0.0
     for _ in range(MOST_EXCHANGES):
-        taps, level, signs = _levelled(bands, reference, length)
+        taps, level = _levelled(bands, reference, signs, length)
         f, values = extremes(taps, bands)
         sizes, sides = errors(bands, f, values)
         step = Step(taps, reference, level, sizes.max())
-        if will_do(step):
+        stalled = step.is_within(0.05) and level < (1 + 1e-7) * previous  # on rounding
+        if will_do(step) or stalled:
             break
-        larger = (sizes > level) & ~np.isin(f, reference) & ((f < 0.5) | bool(length % 2))
-        reference = _alternating(
-            np.append(reference, f[larger]),
-            np.append(np.full(len(reference), level), sizes[larger]),
-            np.append(signs, sides[larger]),
-            len(reference),
-        )
+        previous = level
+        # While the gain is huge somewhere, rounding makes false extremes everywhere else.
+        noise = ROUNDING * abs(values).max() / limits(bands, f, sides)[1]
+        larger = (sizes > level + noise) & ~np.isin(f, reference) & ((f < 0.5) | bool(length % 2))
+        f, sides = np.append(reference, f[larger]), np.append(signs, sides[larger])
+        sizes = np.append(np.full(len(reference), level), sizes[larger])
+        kept = _alternating(f, sizes, sides, len(reference))
+        reference, signs = f[kept], sides[kept]
     return step
