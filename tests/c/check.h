@@ -32,6 +32,8 @@ void test_failed_allocations(void);
 void test_decimation(void);
 void test_decimation_failures(void);
 void test_retuning_does_not_click_or_allocate(void);
+void test_predicted_ends_keep_a_line(void);
+void test_gaps_are_bridged_or_memory_is_missed(void);
 void test_quartics_of_any_shape(void);
 void test_bad_globals(void);
 void test_every_cut_off_file_is_refused(void);

@@ -50,6 +50,8 @@ int main(void) {
                                           test_decimation,
                                           test_decimation_failures,
                                           test_retuning_does_not_click_or_allocate,
+                                          test_predicted_ends_keep_a_line,
+                                          test_gaps_are_bridged_or_memory_is_missed,
                                           test_quartics_of_any_shape,
                                           test_bad_globals,
                                           test_every_cut_off_file_is_refused,

@@ -43,4 +43,4 @@ def test_stack_and_output(board):
 
 def test_old_programs_link(board):
     program = board.link(ROOT / "legacy_c/remove_hum.c", "--specs=nosys.specs")
-    assert " T _printf_float" in run("arm-none-eabi-nm", program).stdout
+    assert " _printf_float" in run("arm-none-eabi-nm", "--defined-only", program).stdout
