@@ -128,10 +128,13 @@ static void check_zero_phase(const filt_filter *filter, size_t frames, size_t ch
                             same.channel, same.frame, same.channel};
     REQUIRE(filt_run_strided(filter, in.first, out.first, &apart, mode) == 0);
     REQUIRE(filt_run_strided(filter, same.first, same.first, &in_place, mode) == 0);
+    double peak = INT16_MAX; /* of the input and the output */
+    for (size_t i = 0; i < frames * channels; i++)
+        peak = fmax(peak, fabs(*(double *)at(same, i % frames, i / frames)));
     for (size_t i = 0; i < frames * channels; i++) {
         const double *found = at(out, i % frames, i / frames),
                      *expected = at(same, i % frames, i / frames);
-        REQUIRE(fabs(*found - *expected) < 1e-11 * INT16_MAX);
+        REQUIRE(fabs(*found - *expected) < 1e-11 * peak);
     }
     free(in.memory);
     free(out.memory);
