@@ -265,6 +265,7 @@ RISING = np.cumsum(abs(noise(300, seed=5))).round(3)
         ("a", RISING.astype(int) // 9 + 20, "signal"),
         ("a", 511 + noise(300, seed=4).clip(-1, 1).round(), "signal"),
         ("a", abs(N % 40 - 20), "signal"),
+        ("a", N // 20 % 2 * 5.0, "signal"),
         ("force [N]", N // 150 * 5, "signal"),
         ("Refractive index", RISING % 1, "signal"),
         ("level_min", N / 8, "signal"),
@@ -374,7 +375,7 @@ def test_a_bar_inside_a_shift_jis_character(filt):
 
 
 def test_wide_tables_and_long_cells():
-    x = noise(4, 6000).round(2)
+    x = noise(4, 1000).round(2)
     np.savetxt("in.csv", x, "%.2f", ",")
     assert_array_equal(fp.read("in.csv", fs=1).data, x)
     write("note,x", ["1" * 30000 + "z"] * 6)

@@ -31,7 +31,10 @@ class Edf(Loaded):
             raise FilterError(
                 f"{path} has pauses between its records; pass --allow-uneven to filter across them"
             )
-        columns = [stored_column(each.label, each.physical_dimension) for each in self._signals]
+        columns = [
+            stored_column(i, each.label, each.physical_dimension)
+            for i, each in enumerate(self._signals)
+        ]
         self.part_by_rate(columns, [each.sampling_frequency for each in self._signals])
 
     def signal(self, part: Part, column: int) -> Samples:
@@ -48,10 +51,8 @@ class Edf(Loaded):
             return
         with self.writing():
             signal.update_data(values)
-        self.note(
-            f"{signal.label} left its stored range, which is now {signal.physical_min:g} to "
-            f"{signal.physical_max:g}"
-        )
+        name, (low, high) = self.columns[column].name, signal.physical_range
+        self.note(f"{name} left its stored range, which is now {low:g} to {high:g}")
 
     def save(self, target: Target) -> None:
         self._edf.write(whole := io.BytesIO())

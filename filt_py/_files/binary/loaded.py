@@ -32,8 +32,9 @@ def explaining(task: str, remedy: str, quiet: bool = False) -> Iterator[None]:
             warn(" ".join(str(each.message).split()))
 
 
-def stored_column(name: str, unit: str) -> Column:
+def stored_column(position: int, name: str | None, unit: str) -> Column:
     """These formats hold signals, but for a channel of triggers or status bits."""
+    name = name or f"channel {position + 1}"
     if words_of(name) & FLAG_WORDS:
         return Column(name, unit, "flag", "named as a flag or marker")
     return Column(name, unit)

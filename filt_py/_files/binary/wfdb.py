@@ -35,7 +35,7 @@ class Record(Loaded):
             self._record = record = wfdb.rdrecord(str(self._name), smooth_frames=False)
         self._signals = list(record.e_p_signal or [])
         columns = [
-            stored_column(record.sig_name[i] or f"channel {i + 1}", record.units[i] or "")
+            stored_column(i, record.sig_name[i], record.units[i] or "")
             for i in range(len(self._signals))
         ]
         self.part_by_rate(columns, [float(record.fs * n) for n in record.samps_per_frame or []])

@@ -25,6 +25,7 @@ class Evidence:
     content: Content
     values: Floats
     levels: patterns.Levels
+    has_decimals: bool  # as written, even if they are zeros
     leads: bool = False  # no column of numbers or dates stands before it
     repeats_leader: bool = False  # it has that column's name or values
     in_calendar: bool = False  # it is one of several columns that make a date
@@ -140,7 +141,8 @@ def is_a_flag(column: Evidence) -> bool:
     if levels.counts.keys() <= {0, 1}:
         return True
     small_codes = len(levels.counts) <= 6 and -1 <= min(levels.counts) <= 1
-    return levels.seldom_change and (len(levels.counts) == 2 or small_codes)
+    holds = levels.seldom_change and not column.has_decimals  # 0.0 and 5.0 are a square wave
+    return holds and (len(levels.counts) == 2 or small_codes)
 
 
 def is_a_marker(column: Evidence) -> bool:

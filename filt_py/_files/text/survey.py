@@ -21,7 +21,9 @@ def _from_first_rows(grid: Grid, position: int) -> roles.Evidence:
     has_numbers = content in ("number", "empty")
     values = column_values(rows if has_numbers else [], position, grid.dialect)
     levels.add(values, len(rows))
-    return roles.Evidence(grid.names[position], grid.units[position], content, values, levels)
+    decimals = grid.dialect.decimal in "".join(rows[len(rows) // 2].cells[position : position + 1])
+    name, unit = grid.names[position], grid.units[position]
+    return roles.Evidence(name, unit, content, values, levels, decimals)
 
 
 def _levels_in_whole_file(grid: Grid, positions: list[int]) -> dict[int, Levels]:
