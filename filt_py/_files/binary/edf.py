@@ -25,7 +25,7 @@ class Edf(Loaded):
         )
         with self.reading():
             self._edf: Any = read(io.BytesIO(data), header_encoding="latin-1")
-            self._signals = self._edf.signals
+            self._signals: list[Any] = list(self._edf.signals)
             has_pauses = self._edf.reserved.endswith("+D") and not self._edf.is_continuous
         if has_pauses and not options.allow_uneven:
             raise FilterError(
