@@ -19,7 +19,7 @@ import numpy as np
 from .._arguments import Floats
 from .amplitude import Band, cosines, errors, extremes, limits
 
-MOST_EXCHANGES = 60
+MOST_EXCHANGES = 100
 ROUNDING = 1e-14
 SHORT = 24  # taps up to which any start will do
 
