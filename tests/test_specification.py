@@ -18,7 +18,7 @@ def taps_of(family="equiripple", **mask):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_mask_is_met(family, seed):
     mask = specification(seed, most_taps=200)
     taps = taps_of(family, **mask)

@@ -20,7 +20,7 @@ from .._arguments import Floats
 from .amplitude import Band, cosines, errors, extremes, limits
 
 MOST_EXCHANGES = 100
-ROUNDING = 1e-14
+ROUNDING = 1e-14  # of the greatest gain, in every value
 SHORT = 24  # taps up to which any start will do
 
 
