@@ -8,13 +8,14 @@ import numpy as np
 import filt_py as fp
 
 from .._arguments import Floats
-from .._math.analysis import frequency_grid
 from .._plot import envelope, phase_degrees, response_length
 from .design import Design
 from .state import Window
 
 COLUMNS = 1000
 MOST_DOTS = 120  # a response any longer is a line alone
+LEAST_SAMPLES, FAINT = 32, 0.002  # of an impulse response, and of its peak
+FARTHEST_ROOT = 3  # that the plot makes room for
 FAR_DB = 1000.0  # off any plot
 AUDIBLE_DB = 60  # below the peak; deeper down, the delay does not set the axis
 
@@ -39,25 +40,27 @@ def _inside(x: Floats, window: Window) -> slice:
     return slice(max(first - 1, 0), last + 1)
 
 
-def _steps(window: Window, log: bool, count: int) -> Floats:
-    steps: Floats = (np.geomspace if log else np.linspace)(*window, count, dtype=float)
+def _steps(window: Window, log: bool) -> Floats:
+    steps: Floats = (np.geomspace if log else np.linspace)(*window, COLUMNS, dtype=float)
     return steps
 
 
-def _thinned(x: Floats, y: Floats, window: Window, log: bool = False) -> Columns:
+def thinned(x: Floats, y: Floats, window: Window, log: bool = False) -> Columns:
     """The least and the greatest value in each column of pixels."""
     inside = _inside(x, window)
     x, y = x[inside], y[inside]
     if len(x) <= 2 * COLUMNS:
         return _points(x, y)
-    starts = np.unique([0, *np.searchsorted(x[:-1], _steps(window, log, COLUMNS))])
+    starts = np.unique([0, *np.searchsorted(x[:-1], _steps(window, log))])
     positions, values = envelope(y, starts)
-    return _points(x[positions.astype(int)], values)
+    pairs, falling = values.reshape(-1, 2), y[starts] > y[np.append(starts[1:], -1)]
+    pairs[falling] = pairs[falling, ::-1]  # or a smooth slope would be a saw
+    return _points(x[positions.astype(int)], pairs.ravel())
 
 
-def _frequencies(filter_: fp.Filter, window: Window, log: bool) -> Floats:
-    grid = frequency_grid(filter_._core)
-    return np.union1d(grid[(window[0] < grid) & (grid < window[1])], _steps(window, log, COLUMNS))
+def _frequencies(design: Design, window: Window, log: bool) -> Floats:
+    inside = (window[0] < design.grid) & (design.grid < window[1])
+    return np.union1d(design.grid[inside], _steps(window, log))
 
 
 def _frame(low: float, high: float, least: float = 0) -> Columns:
@@ -87,8 +90,8 @@ def _mask(design: Design) -> Columns:
 def gain(designs: dict[str, Design], window: Window, log: bool, zero_phase: bool) -> Picture:
     layers = {}
     for name, design in designs.items():
-        f = _frequencies(design.filter, window, log)
-        layers[name] = _thinned(f, design.filter.gain_db(f).clip(-FAR_DB, FAR_DB), window, log)
+        f = _frequencies(design, window, log)
+        layers[name] = thinned(f, design.filter.gain_db(f).clip(-FAR_DB, FAR_DB), window, log)
     peak = max([0, *(np.fmax.reduce(line["y"]) for line in layers.values())])
     depth = max([80, *(mask.attenuation for each in designs.values() for mask in each.masks)])
     if "design" in designs:
@@ -103,7 +106,7 @@ def spectra(levels: dict[str, tuple[Floats, Floats]], window: Window, log: bool)
     """Each in dB from the highest peak of "before", so that they share the gain's axis."""
     layers = {}
     for name, (f, level) in levels.items():
-        line = _thinned(f, level - levels["before"][1].max(), window, log)
+        line = thinned(f, level - levels["before"][1].max(), window, log)
         x, starts = np.unique(line["x"], return_index=True)
         layers[name] = _points(x, np.fmax.reduceat(line["y"], starts).clip(-FAR_DB))
     return Picture(layers)
@@ -112,25 +115,24 @@ def spectra(levels: dict[str, tuple[Floats, Floats]], window: Window, log: bool)
 def phase(designs: dict[str, Design], window: Window, log: bool) -> Picture:
     layers = {}
     for name, design in designs.items():
-        from_zero = np.union1d(
-            frequency_grid(design.filter._core), _frequencies(design.filter, window, log)
-        )  # so that a zoom does not change the count of turns
-        layers[name] = _thinned(*phase_degrees(design.filter._core, from_zero), window, log)
+        # From 0 Hz on, so that a zoom does not change the count of turns.
+        from_zero = np.union1d(design.grid, _steps(window, log))
+        layers[name] = thinned(*phase_degrees(design.filter._core, from_zero), window, log)
     return Picture(layers | {"frame": _frame_around([each["y"] for each in layers.values()], 10)})
 
 
 def delay(designs: dict[str, Design], window: Window, log: bool) -> Picture:
     layers, telling = {}, []
     for name, design in designs.items():
-        f = _frequencies(design.filter, window, log)
+        f = _frequencies(design, window, log)
         samples, level = design.filter.group_delay(f), design.filter.gain_db(f)
-        layers[name] = _thinned(f, samples, window, log)
+        layers[name] = thinned(f, samples, window, log)
         telling.append(samples[level > level.max() - AUDIBLE_DB])
     return Picture(layers | {"frame": _frame_around(telling, 2)})
 
 
 def roots(designs: dict[str, Design]) -> Picture:
-    layers, note = {}, ""
+    layers, note, sizes = {}, "", [1.0]
     for name, design in designs.items():
         try:
             zeros, poles, _ = design.filter.zpk
@@ -139,22 +141,38 @@ def roots(designs: dict[str, Design]) -> Picture:
         else:
             layers[f"{name} zeros"] = _points(zeros.real, zeros.imag)
             layers[f"{name} poles"] = _points(poles.real, poles.imag)
-    return Picture(layers, note)
+            sizes += [*abs(zeros), *abs(poles)]
+    radius = 1.1 * max(size for size in sizes if size <= FARTHEST_ROOT)
+    if far := sum(size > FARTHEST_ROOT for size in sizes):
+        note = f"{far} farther out"
+    return Picture(layers | {"frame": _points([-radius, radius], [-radius, radius])}, note)
 
 
-def in_time(designs: dict[str, Design], kind: str) -> Picture:
+def _visible_length(impulse: Floats) -> int:
+    """Without the tail that would only be a flat line."""
+    (seen,) = np.nonzero(~(abs(impulse) < FAINT * abs(impulse).max()))
+    return max(LEAST_SAMPLES, int(1.2 * seen[-1]))
+
+
+def in_time(designs: dict[str, Design], kind: str, window: Window) -> Picture:
     """The "impulse" or the "step" response."""
-    layers = {}
-    length = max((response_length(each.filter._core) for each in designs.values()), default=1)
-    for name, design in designs.items():
-        layers[name] = _points(*envelope(getattr(design.filter, f"{kind}_response")(length)))
-    if "design" in layers and length <= MOST_DOTS:
+    if not designs:
+        return Picture({})
+    length = max(response_length(each.filter._core) for each in designs.values())
+    outputs = {
+        name: getattr(design.filter, f"{kind}_response")(length) for name, design in designs.items()
+    }
+    samples, window = np.arange(length, dtype=float), (window[0], min(window[1], length))
+    layers = {name: thinned(samples, output, window) for name, output in outputs.items()}
+    if "design" in layers and len(layers["design"]["x"]) <= MOST_DOTS:
         layers["dots"] = layers["design"]
-    return Picture(layers | {"frame": _frame_around(each["y"] for each in layers.values())})
+    if kind == "impulse":
+        length = min(length, max(map(_visible_length, outputs.values())))
+    heights = _frame_around(outputs.values())["y"]
+    return Picture(layers | {"frame": _points([-0.01 * length, length - 1], heights)})
 
 
-def waveforms(signals: dict[str, Floats], seconds: Floats, window: Window) -> Picture:
-    layers = {name: _thinned(seconds, signal, window) for name, signal in signals.items()}
+def waveforms(layers: dict[str, Columns]) -> Picture:
     note = ""
     if "design" in layers and (offset := _offset(layers["before"]["y"], layers["design"]["y"])):
         layers["before"] = _points(layers["before"]["x"], layers["before"]["y"] + offset)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import filt_py as fp
 
+from .._arguments import Floats
 from .._info import Mask
-from .._math.analysis import HALF_POWER_DB
+from .._math.analysis import HALF_POWER_DB, frequency_grid
 from .._math.convert import same_rate
 from .calls import KEYWORDS, Call, call_of
 from .notices import heard
@@ -17,7 +17,6 @@ from .stages import Stage
 
 class Facts(NamedTuple):
     order: int
-    sections: int
     taps: int
     is_stable: bool
     points: list[float]  # at -3 dB
@@ -31,13 +30,13 @@ class Design:
     calls: tuple[Call, ...]
     filter: fp.Filter
     masks: tuple[Mask, ...]
+    grid: Floats  # frequencies that miss none of its features
+    facts: Facts
 
-    @cached_property
-    def facts(self) -> Facts:
-        made = self.filter
-        taps, sos = made.parts
-        once, twice = (made.crossings(HALF_POWER_DB / passes).tolist() for passes in (1, 2))
-        return Facts(made.order, len(sos), len(taps), made.is_stable, once, twice)
+
+def _facts(made: fp.Filter) -> Facts:
+    once, twice = (made.crossings(HALF_POWER_DB / passes).tolist() for passes in (1, 2))
+    return Facts(made.order, len(made.parts[0]), made.is_stable, once, twice)
 
 
 class Remark(NamedTuple):
@@ -120,4 +119,4 @@ class Designer:
             return
         if not self.design or (self.design.calls, self.design.filter) != (calls, joined):
             masks = tuple(each._info.mask for each in filters if each._info.mask)
-            self.design = Design(calls, joined, masks)
+            self.design = Design(calls, joined, masks, frequency_grid(joined._core), _facts(joined))

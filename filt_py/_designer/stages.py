@@ -35,6 +35,7 @@ FIXED_CONTROLS = {
 WINDOW_PARAMETERS = {"kaiser": ["beta"], "hamming": ["alpha"]}
 OWN_DEFAULTS = {"hum": {"order": "1"}, "notch": {"order": "2"}, "savitzky_golay": {"taps": "21"}}
 USUAL_MAINS = 50.0
+FIRST_HARMONICS = 10  # to start with; audio has room for hundreds
 
 
 class Saved(NamedTuple):
@@ -42,6 +43,7 @@ class Saved(NamedTuple):
 
     name: str
     filter: Filter
+    points: list[float]  # at -3 dB
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,4 +156,6 @@ def new_stage(kind: str, fs: float, mains: float | None = None, **given: str) ->
     if kind in ("hum", "notch"):
         texts |= dict.fromkeys(("frequency", "center"), rounded(hum, 4))
         texts["hum_width"] = rounded(min(2, hum / 10), 1)
+        if fs / 2 > (FIRST_HARMONICS + 1) * hum:
+            texts["harmonics"] = str(FIRST_HARMONICS)
     return Stage(kind, texts | OWN_DEFAULTS.get(kind, {}) | given)

@@ -94,8 +94,8 @@ class State:
         """A logarithmic one spans three decades or more, and reaches below every edge."""
         if not self.log:
             return 0, self.fs / 2
-        saved = [stage.saved.filter for stage in self.stages.values() if stage.saved]
-        edges = [*self.edges().values(), *(f for each in saved for f in each.crossings() if f > 0)]
+        saved = [stage.saved for stage in self.stages.values() if stage.saved]
+        edges = [*self.edges().values(), *(f for each in saved for f in each.points if f > 0)]
         lowest = max(min([self.fs / 1000, *edges]) / 2, self.fs * 1e-12)
         return 10.0 ** math.floor(math.log10(lowest)), self.fs / 2
 

@@ -8,7 +8,6 @@ import numpy as np
 
 import filt_py as fp
 
-from .._clean import find_hum
 from .._clean.demo import demo_csv
 from .notices import heard
 from .stages import Saved
@@ -42,7 +41,7 @@ def _read(path: Path, name: str, reading: dict[str, Any]) -> Subject:
     if len(recording.data) < 2:
         raise fp.FilterError(f"{name} has too few samples to draw; open a longer recording")
     recording.data.flags.writeable = False  # tabs share it
-    hum = find_hum(recording.data.real, fs=recording.fs, axis=0)
+    hum = fp.find_hum(recording.data.real, fs=recording.fs, axis=0)
     has_gaps = not np.isfinite(recording.data).all()
     return Subject(path, name, reading, recording, hum and hum.frequency, has_gaps, warnings)
 
@@ -56,7 +55,8 @@ def open_file(path: Path, name: str, reading: dict[str, Any]) -> Subject | Saved
         if samples.exists() and samples.stat().st_size > MOST_BYTES:
             raise fp.FilterError(f"{name} {TOO_LARGE}")
         if path.suffix.lower() == ".flt":
-            return Saved(name, fp.load(path))
+            loaded = fp.load(path)
+            return Saved(name, loaded, loaded.crossings().tolist())
         return _read(path, name, reading)
     except fp.FilterError as error:
         raise type(error)(str(error).replace(str(path), name)) from None

@@ -97,9 +97,8 @@ def filter_offers(design: Design) -> list[Offer]:
     return [Offer("flt", "Filter file", "TMP.flt", about), *headers]
 
 
-def recording_offer(subject: Subject, zero_phase: bool) -> Offer:
-    about = f"every channel, {'zero-phase' if zero_phase else 'causal'}"
-    return Offer("recording", "Filtered recording", _filtered_name(subject), about)
+def recording_offer(subject: Subject) -> Offer:
+    return Offer("recording", "Filtered recording", _filtered_name(subject), "every channel")
 
 
 def write(

@@ -8,7 +8,7 @@ from .._arguments import integer
 from .._errors import needs_extra
 from .._files.options import Options
 from .output import say
-from .reading import add_reading_flags, reading_options
+from .reading import add_rate_flag, add_reading_flags, reading_options
 
 HIGHEST_PORT = 65535
 
@@ -19,7 +19,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "--port", type=int, default=0, help="to listen on, on this computer only (any that is free)"
     )
     add("--no-browser", action="store_true", help="only print the address")
-    add("--fs", type=float, metavar="HZ", help="the sampling rate, if the recording states none")
+    add_rate_flag(parser)
     add_reading_flags(parser, optional=True)
 
 

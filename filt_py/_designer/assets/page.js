@@ -151,7 +151,7 @@ function connect() {
   bokeh.on_event("connection_lost", () => {
     document.getElementById("stopped").hidden = false;
     document.body.ariaBusy = false;
-    for (const part of document.querySelectorAll("header, aside, main")) part.inert = true;
+    for (const part of document.querySelectorAll("header, aside, nav, .response, .recording, .offers")) part.inert = true;
   });
   listen();
   show();

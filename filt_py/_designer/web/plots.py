@@ -17,7 +17,7 @@ from ..subject import Subject
 
 # As in page.css, for the legends.
 DESIGN, TWICE, PINNED, MASK = "#1d4ed8", "#0d9488", "#d97706", "#dc2626"
-BEFORE, SPECTRUM, FILTERED_SPECTRUM = "#a3adbb", "#dde1e7", "#b9d0f7"
+BEFORE, SPECTRUM, FILTERED_SPECTRUM = "#a3adbb", "#e6e9ee", "#c3d7f9"
 INK, FAINT, RULE = "#334155", "#64748b", "#edf0f4"
 FONT = "system-ui, sans-serif"
 Y_LABELS = {
@@ -34,6 +34,10 @@ DRAG_STEPS = 400  # across the plot, at least
 HERTZ_TICKS = (
     "return tick >= 1000 ? `${+(tick / 1000).toPrecision(9)}k` : `${+tick.toPrecision(9)}`"
 )
+FOLLOW_THE_BAND = """
+    line.setv({location: cb_obj.location}, {sync: false});
+    label.setv({x: cb_obj.location}, {sync: false});
+"""
 
 Edge = tuple[int, str]
 
@@ -71,7 +75,10 @@ def _figure(x_label: str, y_label: str, **options: Any) -> Any:
 
 
 class Plot:
-    """A figure with named layers, which calls `moved` when it is zoomed along a bounded axis."""
+    """A figure with named layers, which calls `moved` when it is zoomed or panned.
+
+    Until then it spans the points of the layer "frame", or across it `whole` if that is given.
+    """
 
     def __init__(
         self,
@@ -80,44 +87,47 @@ class Plot:
         moved: Callable[[], None],
         **options: Any,
     ) -> None:
-        if whole:
-            options["x_range"] = models.Range1d(start=whole[0], end=whole[1], bounds=whole)
-            options["x_range"].min_interval = whole[1] * 1e-9
-            for end in ("start", "end"):
-                options["x_range"].on_change(end, lambda attr, old, new: moved())
-        self.figure, self._whole = _figure(*labels, **options), whole or (0, 1)
-        self._is_bounded = bool(whole)
+        self.figure, self._whole = _figure(*labels, **options), whole or (0, math.inf)
         self._sources: dict[str, Any] = {}
+        frame = self.layer("frame", "scatter", alpha=0)
+        for axis in (self.figure.x_range, self.figure.y_range):
+            axis.update(renderers=[frame], range_padding=0)
+        if whole:
+            self.figure.x_range = models.Range1d(
+                start=whole[0], end=whole[1], bounds=whole, min_interval=whole[1] * 1e-9
+            )
+        for end in ("start", "end"):
+            self.figure.x_range.on_change(end, lambda attr, old, new: moved())
 
     def layer(self, name: str, glyph: str, **look: Any) -> Any:
         columns = ("left", "right", "bottom", "top") if glyph == "quad" else ("x", "y")
-        source = models.ColumnDataSource(dict.fromkeys(columns, np.empty(0)))
-        self._sources[name] = source
+        empty = models.ColumnDataSource(dict.fromkeys(columns, np.empty(0)))
+        source = self._sources.setdefault(name, empty)
         if glyph == "varea":
             return self.figure.varea("x", -FAR_DB, "y", source=source, name=name, **look)
         return getattr(self.figure, glyph)(
             **dict(zip(columns, columns, strict=True)), source=source, name=name, **look
         )
 
-    def follow_frame(self) -> None:
-        """Until the user zooms it, the vertical axis spans the points of the layer "frame"."""
-        frame = self.layer("frame", "scatter", alpha=0)
-        self.figure.y_range.update(renderers=[frame], range_padding=0)
-
     @property
     def window(self) -> Window:
         """What is in view. Its ends arrive one by one, so for a moment they may be crossed."""
-        if not self._is_bounded:
-            return self._whole
         ends = self.figure.x_range.start, self.figure.x_range.end
         start, end = np.clip(ends, *self._whole).tolist()
         return (start, end) if start < end else self._whole
 
-    def show(self, picture: Picture) -> None:
+    def show(self, picture: Picture, also: Callable[[], None] = lambda: None) -> None:
+        """Each change reaches the browser by itself, so painting is held until the last has."""
+        changes = {}
         for name, source in self._sources.items():
             data = picture.layers.get(name) or dict.fromkeys(source.data, np.empty(0))
             if not all(np.array_equal(data[k], source.data[k], equal_nan=True) for k in data):
-                source.data = data
+                changes[source] = data
+        self.figure.hold_render = bool(changes)
+        for source, data in changes.items():
+            source.data = data
+        also()
+        self.figure.hold_render = False
 
 
 class Grip:
@@ -130,12 +140,13 @@ class Grip:
         self._band.update(hover_line_width=GRIP_PIXELS, hover_line_color=DESIGN)
         self._band.update(hover_line_alpha=0.2)
         line = Span(dimension="height", line_color=INK, line_alpha=0.7, line_dash=[3, 3])
-        self._label = Label(x=0, y=8 + 22 * row, y_units="screen", text_align="center")
+        self._band.location = line.location = math.nan  # nowhere, until it has a frequency
+        self._label = Label(x=math.nan, y=8 + 22 * row, y_units="screen", text_align="center")
         self._label.update(text_font=FONT, text_font_size="11px", text_color="white")
         self._label.update(background_fill_color=INK, padding=(3, 5), border_radius=4)
-        self._followers = line, self._label
-        self._band.js_link("location", line, "location")
-        self._band.js_link("location", self._label, "x")
+        self._line = line
+        followers = {"line": line, "label": self._label}
+        self._band.js_on_change("location", models.CustomJS(args=followers, code=FOLLOW_THE_BAND))
 
         def on_move(attr: str, old: float, new: float) -> None:
             if new != self._placed:
@@ -145,14 +156,12 @@ class Grip:
         for part in (self._band, line, self._label):
             plot.add_layout(part)
 
-    def show(self, hertz: float | None, is_held: bool) -> None:
-        """One that is held keeps to the pointer. One with no frequency stays where it was."""
-        if hertz is None:
-            return
+    def show(self, hertz: float, place: float, is_held: bool) -> None:
+        """`place` runs from 0 to 1 across the plot. A grip that is held keeps to the pointer."""
+        self._label.text_align = "left" if place < 0.04 else "right" if place > 0.96 else "center"
         self._label.text = f"{hertz:g} Hz"
         if not is_held and hertz != self._band.location:
-            line, label = self._followers
-            self._placed = self._band.location = line.location = label.x = hertz
+            self._placed = self._band.location = self._line.location = self._label.x = hertz
 
 
 class ResponsePlot(Plot):
@@ -172,20 +181,18 @@ class ResponsePlot(Plot):
         else:
             super().__init__(("sample", Y_LABELS[view]), None, moved)
             self.layer("dots", "scatter", color=DESIGN, size=5)
-            self.figure.x_range.range_padding = 0.02
         if view == "gain":
+            self.layer("mask", "quad", color=MASK, fill_alpha=0.06, line_color=None)
             self.layer("before", "varea", color=SPECTRUM)
-            self.layer("after", "varea", color=FILTERED_SPECTRUM, alpha=0.85)
-            self.layer("mask", "quad", color=MASK, fill_alpha=0.07, line_alpha=0.6)
+            self.layer("after", "varea", color=FILTERED_SPECTRUM)
+            self.layer("before", "line", color=BEFORE)
+            self.layer("mask", "quad", line_color=MASK, line_alpha=0.6, fill_color=None)
             self.layer("twice", "line", color=TWICE)
         self.layer("pinned", "line", color=PINNED, line_width=1.5)
         self.layer("design", "line", color=DESIGN, line_width=1.75, line_join="round")
-        self.follow_frame()
 
     def _add_roots(self) -> None:
-        circle = self.figure.circle(0, 0, 1, fill_color=None, line_color=BEFORE)
-        for axis in (self.figure.x_range, self.figure.y_range):
-            axis.update(renderers=[circle], range_padding=0.25)
+        self.figure.circle(0, 0, 1, fill_color=None, line_color=BEFORE)
         for name, colour in (("pinned", PINNED), ("design", DESIGN)):
             self.layer(f"{name} zeros", "scatter", size=8, line_color=colour, fill_color=None)
             self.layer(f"{name} poles", "scatter", size=9, color=colour, marker="x", line_width=1.5)
@@ -210,8 +217,11 @@ class ResponsePlot(Plot):
         return round(hertz, -math.floor(math.log10(span / DRAG_STEPS)))
 
     def show_edges(self, edges: dict[Edge, float], held: Edge | None) -> None:
-        for edge, grip in self._grips.items():
-            grip.show(edges.get(edge), edge == held)
+        """One whose value is impossible stays where it was."""
+        scale = math.log if self._log else float
+        for edge in self._grips.keys() & edges.keys():
+            start, end, at = map(scale, (*self._whole, edges[edge]))
+            self._grips[edge].show(edges[edge], (at - start) / (end - start), edge == held)
 
 
 class RecordingPlot(Plot):
@@ -221,7 +231,6 @@ class RecordingPlot(Plot):
         super().__init__(("time (s)", ""), (0, seconds), moved)
         for name, colour in (("before", BEFORE), ("pinned", PINNED), ("design", DESIGN)):
             self.layer(name, "line", color=colour)
-        self.follow_frame()
 
     def name_channel(self, channel: int) -> None:
         if self._subject:

@@ -25,6 +25,7 @@ from .panels import ASSETS, TEMPLATES
 from .tab import Tab
 
 LOOPBACK = "127.0.0.1"
+SLOWEST_START_MS = 120_000  # of a page on a busy computer
 FORM_BYTES = 1 << 16  # that an upload takes beside its files
 # Bokeh writes its styles and its start-up script into the page, and compiles its callbacks.
 POLICY = (
@@ -140,10 +141,13 @@ async def _serve(
         (r"/upload/(\w+)", _Upload, {"tabs": tabs}),
         (r"/download/(\w+/out/\w+/[^/]+)", _Download, {"path": str(folder)}),
     ]
-    # With signed sessions, no address can join a tab's session by naming it.
-    secret = generate_secret_key().encode()
     application = _Application(
-        start, port, extra_patterns=routes, sign_sessions=True, secret_key=secret
+        start,
+        port,
+        extra_patterns=routes,
+        sign_sessions=True,  # so that no address can join a tab's session by naming it
+        secret_key=generate_secret_key().encode(),
+        unused_session_lifetime_milliseconds=SLOWEST_START_MS,
     )
     http = HTTPServer(application, max_body_size=MOST_BYTES + FORM_BYTES)
     http.add_sockets(sockets)

@@ -65,7 +65,10 @@ class Tab:
         self._rate_error = self._download = ""
         self._rate_text: str | None = None  # while what was typed is not the rate
         self._unread: Source | None = None  # an upload that may only lack its rate
+        # A click can come before the value just typed has been designed, and must wait for it.
+        self._when_drawn: list[Callable[[], None]] = []
         self._axes: tuple[object, ...] = ()
+        self._held: Edge | None = None  # that was dragged, if nothing has been done since
 
         self._link: Any = Link()
         self._link.on_change("action", lambda attr, old, new: self._act(**new))
@@ -91,7 +94,7 @@ class Tab:
     # Actions
 
     def _act(self, do: str, count: int, value: Any = "", stage: str = "", name: str = "") -> None:
-        self._actions_seen = count
+        self._actions_seen, self._held = count, None
         if not stage:
             self._act_on_page(do, value)
         elif (key := int(stage)) in self._state.stages:
@@ -123,25 +126,31 @@ class Tab:
         elif do == "channel":
             self._state = replace(state, channel=int(value))
         elif do == "pin":
-            self._state = replace(state, pinned=self._outcome.design if value else None)
+            self._when_drawn.append(partial(self._pin, bool(value)))
         elif do == "notice":
-            self._notice = value
+            self._notice, self._unread, self._rate_text, self._rate_error = value, None, None, ""
         elif do == "rate":
             self._set_rate(value)
         elif do == "download":
-            self._prepare(value)
+            self._when_drawn.append(partial(self._prepare, value))
+
+    def _pin(self, wanted: bool) -> None:
+        self._state = replace(self._state, pinned=self._outcome.design if wanted else None)
+        self._refresh()
 
     def _drag(self, edge: Edge, hertz: float) -> None:
         key, name = edge
         if key in self._state.stages and self._state.stages[key][name] != hertz:
             self._state = self._state.with_text(key, name, plain(hertz))
-            self._response.show_edges(self._state.edges(), held=edge)
+            self._held = edge
             self._refresh()
 
     # Files and the rate
 
     def _set_rate(self, text: str) -> None:
-        self._rate_text, self._rate_error = text, ""
+        self._rate_text, self._rate_error = text or None, ""
+        if not text:
+            return
         try:
             fs = positive("the rate", FIELDS["cutoff"].parse(text))
         except fp.FilterError as error:
@@ -180,7 +189,9 @@ class Tab:
                 self._rate_error = message
             elif "--fs" in message:
                 self._unread, self._rate_text, self._rate_error = source, "", ""
-                self._notice = f"{source.name}: {message}. Here, --fs is the Rate box above."
+                self._notice = (
+                    f"{source.name}: {message}. To give --fs here, type it in the Rate box."
+                )
             else:
                 self._notice = f"{source.name} was not opened: {message}"
 
@@ -224,12 +235,8 @@ class Tab:
 
         def finish(ending: Callable[[], None]) -> None:
             self._jobs -= 1
-            self._document.hold("combine")
-            try:
-                ending()
-                self._publish()
-            finally:
-                self._document.unhold()
+            ending()
+            self._publish()
 
         self._jobs += 1
         threading.Thread(target=run, daemon=True).start()
@@ -247,7 +254,6 @@ class Tab:
             self._axes, self._response = axes, ResponsePlot(state, self._refresh, self._drag)
             self._response.show_edges(state.edges(), held=None)
             self._top.children = [self._response.figure]
-        self._response.show_edges(state.edges(), held=None)
         self._recording.name_channel(state.channel)
         self._refresh()
 
@@ -273,7 +279,8 @@ class Tab:
     ) -> None:
         self._outcome = outcome
         if state.view != "takeaway":
-            response.show(outcome.response)
+            place_edges = partial(response.show_edges, self._state.edges(), self._held)
+            response.show(outcome.response, also=place_edges)
             recording.show(outcome.recording)
         self._end_work()
 
@@ -281,6 +288,8 @@ class Tab:
         self._is_working, self._notice = False, message or self._notice
         if self._is_stale:
             self._refresh()
+        while self._when_drawn and not self._is_working:
+            self._when_drawn.pop(0)()
 
     def _publish(self) -> None:
         rate = plain(self._state.fs) if self._rate_text is None else self._rate_text
