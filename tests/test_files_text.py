@@ -141,6 +141,14 @@ def test_the_header_is_checked_against_the_times():
         fp.read("in.csv")
 
 
+def test_a_nominal_rate_stands_beside_times_that_drift():
+    path = write("time_s,x", np.arange(300) / 99.71)
+    with pytest.warns(fp.FilterWarning, match="100 Hz by --fs, but 99.71 Hz"):
+        assert fp.read(path, fs=100).fs == 100
+    with pytest.raises(fp.FilterError, match="but 99.71 Hz"):
+        fp.read(path, fs=102)
+
+
 def stamped(count, step, form, start=datetime(2024, 1, 20)):
     return [f"{start + i * step:{form}}" for i in range(count)]
 

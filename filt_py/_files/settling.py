@@ -31,9 +31,12 @@ def _parts_at(source: Source, rate: Rate | None) -> list[Part]:
 
 def _settle(source: Source, own: Rate | None, given: Rate | None, saved: Rate | None) -> Rate:
     if own and given and not agree(given, own):
-        if not own.weak:
+        if own.weak:
+            source.note(f"--fs overrules {own.hertz:.9g} Hz, from {own.origin}")
+        elif abs(own.hertz / given.hertz - 1) <= source.drift:
+            warn(f"{conflict(given, own)}; --fs stands, so leave it out to go by the times")
+        else:
             raise FilterError(f"{conflict(given, own)}; {source.other_rate}")
-        source.note(f"--fs overrules {own.hertz:.9g} Hz, from {own.origin}")
     rate = given or own or saved
     if not rate:
         raise FilterError(source.no_rate)

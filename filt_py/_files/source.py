@@ -44,6 +44,7 @@ class Source(ABC):
     parts: list[Part]
     no_rate = "the file states no sampling rate; give --fs"
     other_rate = "correct --fs, or leave it out"
+    drift = 0.0  # by which a nominal rate, given as --fs, may differ from the file's own
     clipped = 0  # samples
     uneven = ""  # after a pass: what was wrong with the times
 

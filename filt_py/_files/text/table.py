@@ -32,6 +32,8 @@ def _with_stated_units(columns: list[Column], header: str) -> list[Column]:
 
 
 class Table(Source):
+    drift = 0.01  # times come from a clock that may not be the converter's
+
     def __init__(
         self, file: BinaryIO, path: str, options: Options, grid: Grid, columns: list[Column]
     ) -> None:
