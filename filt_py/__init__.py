@@ -2,11 +2,12 @@
 
 import filt_py as fp
 
-band = fp.bandpass(0.5, 40, fs=1000, order=4)
-clean = fp.chain(band, fp.notch(50, fs=1000)).apply(x, zero_phase=True)
+clean = fp.clean(x, fs=1000, highpass=0.5, lowpass=40, hum="auto")
+causal = fp.bandpass(0.5, 40, fs=1000, order=4).apply(x)
 """
 
-from . import _native, legacy, signal
+from . import _native, legacy
+from . import signal as signal  # not in __all__, where it would hide SciPy's after a star import
 from ._clean import Hum, clean, cleaning_filter, find_hum
 from ._clean.files import clean_file
 from ._clean.inspection import inspect_file
@@ -66,5 +67,4 @@ __all__ = [
     "quantize",
     "read",
     "savitzky_golay",
-    "signal",
 ]

@@ -128,7 +128,7 @@ static size_t kernel_scratch(const filt_cascade *cascade, size_t channels) {
 
 /* That, the starts of the stretches, and room to reach a cache line. */
 size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels) {
-    size_t starts = 2 * cascade->count * cascade->kernels->lanes;
+    size_t starts = 2 * cascade->count * (cascade->kernels->lanes + 1);
     return kernel_scratch(cascade, channels) + starts + FILT_CACHE_LINE / sizeof(double);
 }
 

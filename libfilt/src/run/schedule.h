@@ -4,7 +4,7 @@
 
 #include "../cascade.h"
 
-/* Doubles of scratch that a run of up to this many channels needs. */
+/* Doubles of scratch that a run of up to this many channels needs: never less than a state. */
 FILT_INTERNAL size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels);
 
 /* How many of the job's channels are best taken together. */
