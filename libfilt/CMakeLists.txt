@@ -24,6 +24,13 @@ set_target_properties(filt PROPERTIES C_STANDARD 99 SOVERSION ${MAJOR} WINDOWS_E
 if(UNIX)
   set_target_properties(filt PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endif()
+if(MINGW) # the Makefile says why
+  include(CheckCCompilerFlag)
+  check_c_compiler_flag(-Wa,-muse-unaligned-vector-move FILT_HAS_UNALIGNED_MOVES)
+  if(FILT_HAS_UNALIGNED_MOVES)
+    target_compile_options(filt PRIVATE -Wa,-muse-unaligned-vector-move)
+  endif()
+endif()
 if(NOT MSVC)
   target_link_libraries(filt PUBLIC m)
 endif()

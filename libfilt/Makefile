@@ -13,7 +13,7 @@ HEADERS := include/filt.h include/libfilt.h
 DESCRIPTIONS := pkgconfig/libfilt.pc $(addprefix cmake/libfilt/libfilt-config,.cmake -version.cmake)
 
 # The system to build for, as the compiler's own macros name it.
-SYSTEM := $(shell $(CC) $(CFLAGS) -dM -E - </dev/null | grep -owE '_WIN32|__APPLE__|__unix__')
+SYSTEM := $(shell echo | $(CC) $(CFLAGS) -dM -E - | grep -owE '_WIN32|__APPLE__|__unix__')
 SHARED_DIR := $(LIBDIR)
 ifneq ($(filter _WIN32,$(SYSTEM)),)
 # A DLL can't see a program's own globals, so -lfilt stays static and -lfilt-1 takes the DLL.
@@ -21,6 +21,9 @@ SHARED := libfilt-$(MAJOR).dll
 SHARED_DIR := $(BINDIR)
 IMPORTS := $(SHARED).a
 SHARED_FLAGS := -Wl,--out-implib,build/$(IMPORTS)
+# GCC may spill AVX registers with aligned moves to a stack that it does not align on Windows.
+UNALIGNED := -muse-unaligned-vector-move
+CODE_FLAGS := $(if $(shell `$(CC) -print-prog-name=as` --help 2>&1 | grep -e $(UNALIGNED)),-Xassembler $(UNALIGNED))
 else ifneq ($(filter __APPLE__,$(SYSTEM)),)
 SHARED := libfilt.$(MAJOR).dylib
 LINK_NAME := libfilt.dylib
@@ -30,7 +33,7 @@ SHARED := libfilt.so.$(MAJOR)
 LINK_NAME := libfilt.so
 SHARED_FLAGS := -Wl,-soname,$(SHARED)
 endif
-CODE_FLAGS := -DFILT_AS_LIBRARY $(if $(SHARED),-fPIC,-ffunction-sections -fdata-sections)
+CODE_FLAGS += -DFILT_AS_LIBRARY $(if $(SHARED),-fPIC,-ffunction-sections -fdata-sections)
 
 .PHONY: all install uninstall clean
 all: libfilt.a $(addprefix build/,$(SHARED))
