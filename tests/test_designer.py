@@ -17,7 +17,7 @@ from filt_py._designer.design import Designer
 from filt_py._designer.fields import DESIGNS, FIELDS
 from filt_py._designer.stages import KINDS, new_stage
 from filt_py._designer.state import State, opening
-from filt_py._designer.subject import MOST_BYTES, open_demo, open_file
+from filt_py._designer.subject import MOST_BYTES, Source, open_demo, open_file
 from filt_py._designer.web import panels
 
 from .oracles import noise
@@ -62,9 +62,13 @@ def run_shown(filt, design, subject=None, zero_phase=False):
     return names["f"]
 
 
+def opened(name):
+    return open_file(Source(Path(name), name, {}))
+
+
 def subject_of(x, name="x.npy"):
     np.save("x.npy", x)
-    return open_file(Path("x.npy"), name, {"fs": FS})
+    return open_file(Source(Path("x.npy"), name, {"fs": FS}))
 
 
 def work(state, times=(0, np.inf)):
@@ -77,7 +81,9 @@ def test_the_shown_lines_give_the_same_coefficients(kind, filt):
     designs = DESIGNS if kind in BANDS else ["order"]
     wide = {"cutoff": "200", "low": "150", "high": "250"}  # which keeps the FIR filters short
     starts = [stage(kind, **wide, design=design) for design in designs]
-    for each in (each for start in starts for each in every_choice(start)):
+    if kind not in ("highpass", "bandpass"):  # whose lists are those of the other bands
+        starts = [each for start in starts for each in every_choice(start)]
+    for each in starts:
         designer = designed(each)
         if each["family"] == "bessel" and each["design"] == "iir":
             assert "no Bessel filter" in designer.remarks[0].text
@@ -128,7 +134,7 @@ def test_a_mixed_chain_and_an_awkward_name_survive_the_shown_lines(zero_phase, f
     name = '-it\'s "$x" 心電図.npy'
     subject = subject_of(x, name)
     Path(name).write_bytes(Path("x.npy").read_bytes())
-    state = State(FS, subject).starting_from(open_file(Path("TMP.flt"), "TMP.flt", {}))
+    state = State(FS, subject).starting_from(opened("TMP.flt"))
     state = state.adding(stage("lowpass", design="window")).adding(stage("peak", gain_db="-1e-5"))
     state = state.adding(replace(stage("notch"), on=False)).adding(stage("highpass", order="1"))
     design = work(state.adding(stage("savitzky_golay"))).design
@@ -233,7 +239,7 @@ def test_the_curves_agree_with_scipy():
 
 def test_an_unstable_filter_is_shown_for_what_it_is():
     fp.Filter.from_ba(1, [1, -1.5], fs=FS).save("wild.flt")
-    state = opening(open_file(Path("wild.flt"), "wild.flt", {}), open_demo(Path()), {})
+    state = opening(opened("wild.flt"), open_demo(Path()), {})
     assert not work(state).design.facts.is_stable
     assert "stable" in work(state).run_remark
     for view in ("gain", "phase", "delay", "roots", "step"):
@@ -242,13 +248,14 @@ def test_an_unstable_filter_is_shown_for_what_it_is():
     assert (offers["flt"], offers["q15"]) == ("good", "refused")
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_a_wfdb_header_reaches_no_file_outside_its_folder():
     Path("in").mkdir()
     np.arange(500, dtype="<i2").tofile("other.dat")
     for reference in ("../other.dat", Path("other.dat").absolute()):
         Path("in/r.hea").write_text(f"r 1 360 500\n{reference} 16 200 16 0 0 0 0 I\n")
         with pytest.raises((fp.FilterError, OSError)):
-            open_file(Path("in/r.hea"), "r.hea", {})
+            opened("in/r.hea")
 
 
 def test_the_command_refuses_what_it_cannot_open(filt):

@@ -14,7 +14,7 @@ from .curves import Picture
 from .design import Design, Designer, Remark
 from .state import State, Window
 from .subject import Subject
-from .traces import Trace, channel_of
+from .traces import Channel, Trace
 
 NOTHING = Picture({})
 
@@ -38,8 +38,8 @@ class Bench:
 
     def __init__(self) -> None:
         self._designer = Designer()
-        self._before = lru_cache(1)(channel_of)
-        self._after = lru_cache(2)(Trace.through)  # the design, and the pinned one
+        self._channel = lru_cache(1)(Channel)
+        self._after = lru_cache(2)(Channel.after)  # the design, and the pinned one
         self._seconds = lru_cache(1)(_seconds)
         self._line = lru_cache(3)(self._thin)
         self._offers = lru_cache(1)(takeaway.filter_offers)
@@ -80,10 +80,11 @@ class Bench:
     def _traces(self, state: State, designs: dict[str, Design]) -> tuple[dict[str, Trace], str]:
         if not state.subject:
             return {}, ""
-        traces, remark = {"before": self._before(state.subject, state.channel)}, ""
+        channel = self._channel(state.subject, state.channel)
+        traces, remark = {"before": channel.before}, ""
         for name, design in designs.items():
             try:
-                traces[name] = self._after(traces["before"], design, state.zero_phase)
+                traces[name] = self._after(channel, design, state.zero_phase)
                 remark = ". ".join(traces[name].warnings)
             except fp.FilterError as error:
                 remark = str(error)

@@ -59,7 +59,8 @@ def _culprit(stage: Stage, message: str, earlier: Remark | None) -> str:
     for name in (earlier.field if earlier and earlier.text == message else "", stage.edited):
         if name in fields:
             return name
-    return next(iter(stage.edges() or fields), "")
+    mentioned = [name for name in fields if message.endswith(f" {name}")]
+    return next(iter(mentioned or stage.edges() or fields), "")
 
 
 class Designer:

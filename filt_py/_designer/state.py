@@ -54,7 +54,27 @@ class State:
     def with_text(self, key: int, name: str, text: str) -> "State":
         return self.with_stage(key, self.stages[key].with_text(name, text, self.fs))
 
-    def without(self, key: int) -> "State":
+    def after_action(self, do: str, value: str) -> "State":
+        """`do` is a control's data-do in the templates."""
+        if do == "add":
+            return self.adding_new(value)
+        if do == "view":
+            return replace(self, view=value)
+        if do == "scale":
+            return replace(self, log=value == "log")
+        if do == "run":
+            return replace(self, zero_phase=value == "zero-phase")
+        return replace(self, channel=int(value))
+
+    def after_stage_action(self, do: str, key: int, name: str, value: Any) -> "State":
+        if not (stage := self.stages.get(key)):  # as after a double click on its cross
+            return self
+        if do == "set":
+            return self.with_text(key, name, value)
+        if do == "switch":
+            return self.with_stage(key, replace(stage, on=value))
+        if do == "unfold":
+            return self.with_stage(key, replace(stage, unfolded=not stage.unfolded))
         others = {other: stage for other, stage in self.stages.items() if other != key}
         return replace(self, stages=others, untouched=False)
 

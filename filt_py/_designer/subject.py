@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,15 @@ TOO_LARGE = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Subject:
+class Source(NamedTuple):
     path: Path
     name: str  # what its owner calls it
-    reading: dict[str, Any]  # the options that it was read with
+    reading: dict[str, Any]  # options of `read`
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    source: Source
     recording: fp.Recording
     mains: float | None  # the frequency of its hum
     has_gaps: bool
@@ -35,19 +39,20 @@ class Subject:
         return {**how, "nan": "bridge"} if self.has_gaps else dict(how)
 
 
-def _read(path: Path, name: str, reading: dict[str, Any]) -> Subject:
+def _read(source: Source) -> Subject:
     with heard() as warnings:
-        recording = fp.read(path, **reading)
+        recording = fp.read(source.path, **source.reading)
     if len(recording.data) < 2:
-        raise fp.FilterError(f"{name} has too few samples to draw; open a longer recording")
+        raise fp.FilterError(f"{source.name} has too few samples to draw; open a longer recording")
     recording.data.flags.writeable = False  # tabs share it
     hum = fp.find_hum(recording.data.real, fs=recording.fs, axis=0)
     has_gaps = not np.isfinite(recording.data).all()
-    return Subject(path, name, reading, recording, hum and hum.frequency, has_gaps, warnings)
+    return Subject(source, recording, hum and hum.frequency, has_gaps, warnings)
 
 
-def open_file(path: Path, name: str, reading: dict[str, Any]) -> Subject | Saved:
-    """A recording or a .flt file. Messages call it `name`."""
+def open_file(source: Source) -> Subject | Saved:
+    """A recording or a .flt file."""
+    path, name = source.path, source.name
     try:
         if path.exists() and not path.is_file():
             raise fp.FilterError(f"{name} is not an ordinary file; name a recording or a .flt file")
@@ -57,7 +62,7 @@ def open_file(path: Path, name: str, reading: dict[str, Any]) -> Subject | Saved
         if path.suffix.lower() == ".flt":
             loaded = fp.load(path)
             return Saved(name, loaded, loaded.crossings().tolist())
-        return _read(path, name, reading)
+        return _read(source)
     except fp.FilterError as error:
         raise type(error)(str(error).replace(str(path), name)) from None
 
@@ -66,4 +71,4 @@ def open_demo(folder: Path) -> Subject:
     """Under the name that `filt demo` gives it, so that the lines shown run after that."""
     path = folder / "ecg.csv"
     path.write_bytes(demo_csv())
-    return _read(path, "demo/ecg.csv", {})
+    return _read(Source(path, "demo/ecg.csv", {}))

@@ -37,13 +37,13 @@ def _flt_name(design: Design) -> str:
 
 
 def _filtered_name(subject: Subject) -> str:
-    path = Path(subject.name)
+    path = Path(subject.source.name)
     is_two_files = named_format(path.name) == WFDB or path.suffix in ("", ".dat")
     return f"{path.stem}-filtered{'.csv' if is_two_files else path.suffix}"
 
 
 def _file_keywords(subject: Subject, zero_phase: bool) -> dict[str, Any]:
-    return subject.treatment(zero_phase) | subject.reading
+    return subject.treatment(zero_phase) | subject.source.reading
 
 
 def python_lines(design: Design, subject: Subject | None, zero_phase: bool) -> str:
@@ -54,7 +54,7 @@ def python_lines(design: Design, subject: Subject | None, zero_phase: bool) -> s
     else:
         lines += ["f = fp.chain(", *(f"    {call}," for call in calls), ")"]
     if subject:
-        names = ", ".join(map(literal, (subject.name, _filtered_name(subject))))
+        names = ", ".join(map(literal, (subject.source.name, _filtered_name(subject))))
         keywords = _file_keywords(subject, zero_phase).items()
         how = ", ".join(f"{name}={literal(value)}" for name, value in keywords)
         lines += ["fp.filter_file(", f"    {names}, f,", f"    {how},", ")"]
@@ -69,7 +69,9 @@ def command_lines(design: Design, subject: Subject | None, zero_phase: bool) -> 
         lines.append(f"filt design {start} {' '.join(call.flags())} -o {name}")
         start = f"--filter {name}"
     if subject:
-        source, target = (shlex.quote(as_path(n)) for n in (subject.name, _filtered_name(subject)))
+        source, target = (
+            shlex.quote(as_path(n)) for n in (subject.source.name, _filtered_name(subject))
+        )
         how = " ".join(flags(_file_keywords(subject, zero_phase)))
         lines.append(f"filt apply {source} {start} {how} -o {target}")
     return "\n".join(lines)
@@ -110,7 +112,9 @@ def write(
         path.write_text(fp.export(design.filter, key), encoding="utf-8")
     elif key == "recording" and subject:
         path = folder / _filtered_name(subject)
-        fp.filter_file(subject.path, path, design.filter, **_file_keywords(subject, zero_phase))
+        fp.filter_file(
+            subject.source.path, path, design.filter, **_file_keywords(subject, zero_phase)
+        )
     else:
         path = folder / "TMP.flt"
         design.filter.save(path)

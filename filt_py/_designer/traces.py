@@ -1,6 +1,5 @@
 """One channel of the recording, as it is and through a filter."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,29 +14,36 @@ from .subject import Subject
 MOST_SEGMENTS = 4  # of a long recording's spectrum, spread evenly over it
 
 
-@dataclass(frozen=True, eq=False)
+def _excerpt(x: Floats) -> Floats:
+    if len(x) <= MOST_SEGMENTS * LONGEST_SEGMENT:
+        return x.copy()
+    starts = np.linspace(0, len(x) - LONGEST_SEGMENT, MOST_SEGMENTS).astype(int)
+    return np.concatenate([x[start : start + LONGEST_SEGMENT] for start in starts])
+
+
 class Trace:
-    subject: Subject
-    samples: Floats
-    bridged: Floats  # with short gaps filled, which is slow and the same for every filter
-    warnings: list[str] = field(default_factory=list)
+    """A signal to draw. Its spectrum is that of the signal before its gaps were put back."""
+
+    def __init__(self, channel: "Channel", bridged: Floats, warnings: list[str]) -> None:
+        self.subject, self.warnings, self._excerpt = channel.subject, warnings, _excerpt(bridged)
+        self.samples = bridged
+        self.samples[channel.gaps] = np.nan
 
     @cached_property
     def spectrum(self) -> tuple[Floats, Floats]:
-        x = self.bridged
-        if len(x) > MOST_SEGMENTS * LONGEST_SEGMENT:
-            starts = np.linspace(0, len(x) - LONGEST_SEGMENT, MOST_SEGMENTS).astype(int)
-            x = np.concatenate([x[start : start + LONGEST_SEGMENT] for start in starts])
         with np.errstate(all="ignore"):  # an unstable filter overflows
-            return spectrum(x, self.subject.recording.fs)
+            return spectrum(self._excerpt, self.subject.recording.fs)
 
-    def through(self, design: Design, zero_phase: bool) -> "Trace":
+
+class Channel:
+    def __init__(self, subject: Subject, number: int) -> None:
+        x = np.ascontiguousarray(subject.recording.data[:, number].real)
+        self.subject, self.gaps = subject, np.flatnonzero(~np.isfinite(x))
+        # This is slow, and every filter would fill them alike.
+        self._bridged = with_short_gaps_filled(x)
+        self.before = Trace(self, self._bridged.copy(), [])
+
+    def after(self, design: Design, zero_phase: bool) -> Trace:
         with heard() as warnings:
-            y = design.filter.apply(self.bridged, **self.subject.treatment(zero_phase))
-        gapped = np.where(np.isfinite(self.samples), y, np.nan) if self.subject.has_gaps else y
-        return Trace(self.subject, gapped, y, warnings)
-
-
-def channel_of(subject: Subject, channel: int) -> Trace:
-    x = np.ascontiguousarray(subject.recording.data[:, channel].real)
-    return Trace(subject, x, with_short_gaps_filled(x) if subject.has_gaps else x)
+            y = design.filter.apply(self._bridged, **self.subject.treatment(zero_phase))
+        return Trace(self, y, warnings)

@@ -31,9 +31,11 @@ Y_LABELS = {
 SMALL_BUTTONS = "* { --button-width: 24px; --button-height: 22px; } .bk-divider { display: none; }"
 GRIP_PIXELS = 12
 DRAG_STEPS = 400  # across the plot, at least
-HERTZ_TICKS = (
-    "return tick >= 1000 ? `${+(tick / 1000).toPrecision(9)}k` : `${+tick.toPrecision(9)}`"
-)
+HERTZ_TICKS = """
+    const [unit, prefix] = [[1e9, "G"], [1e6, "M"], [1e3, "k"]].find(([u]) => tick >= u) ?? [1, ""];
+    return `${+(tick / unit).toPrecision(10)}${prefix}`;
+"""
+SHORTEST_TICKS = "return `${+tick.toPrecision(12)}`"
 FOLLOW_THE_BAND = """
     line.setv({location: cb_obj.location}, {sync: false});
     label.setv({x: cb_obj.location}, {sync: false});
@@ -229,6 +231,7 @@ class RecordingPlot(Plot):
         self._subject = subject
         seconds = (len(subject.recording.data) - 1) / subject.recording.fs if subject else 1
         super().__init__(("time (s)", ""), (0, seconds), moved)
+        self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=SHORTEST_TICKS)
         for name, colour in (("before", BEFORE), ("pinned", PINNED), ("design", DESIGN)):
             self.layer(name, "line", color=colour)
 

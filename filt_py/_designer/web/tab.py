@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 from urllib.parse import quote
 
 from bokeh.core import properties
@@ -25,11 +25,11 @@ import filt_py as fp
 from ..._arguments import positive
 from .. import takeaway
 from ..bench import Bench, Outcome
-from ..fields import FIELDS, plain
+from ..fields import Field, plain
 from ..notices import heard
 from ..stages import Saved
 from ..state import BY_FREQUENCY, State, at_own_rate
-from ..subject import Subject, open_file
+from ..subject import Source, Subject, open_file
 from . import panels
 from .plots import Edge, RecordingPlot, ResponsePlot
 
@@ -45,12 +45,6 @@ class Link(DataModel):
 
 class Superseded(Exception):
     """Ends a search whose stage has changed since."""
-
-
-class Source(NamedTuple):
-    path: Path
-    name: str
-    reading: dict[str, Any]
 
 
 class Tab:
@@ -76,6 +70,7 @@ class Tab:
         self._bottom = Column(name="recording", sizing_mode="stretch_both")
         self._show_recording()
         self._changed()
+        self._publish()
         document.add_root(self._top)
         document.add_root(self._bottom)
 
@@ -95,44 +90,20 @@ class Tab:
 
     def _act(self, do: str, count: int, value: Any = "", stage: str = "", name: str = "") -> None:
         self._actions_seen, self._held = count, None
-        if not stage:
-            self._act_on_page(do, value)
-        elif (key := int(stage)) in self._state.stages:
-            self._act_on_stage(do, key, name, value)
-        self._changed()
-
-    def _act_on_stage(self, do: str, key: int, name: str, value: Any) -> None:
-        state = self._state
-        if do == "set":
-            self._state = state.with_text(key, name, value)
-        elif do == "switch":
-            self._state = state.with_stage(key, replace(state.stages[key], on=value))
-        elif do == "unfold":
-            stage = state.stages[key]
-            self._state = state.with_stage(key, replace(stage, unfolded=not stage.unfolded))
-        elif do == "remove":
-            self._state = state.without(key)
-
-    def _act_on_page(self, do: str, value: Any) -> None:
-        state = self._state
-        if do == "add":
-            self._state = state.adding_new(value)
-        elif do == "view":
-            self._state = replace(state, view=value)
-        elif do == "scale":
-            self._state = replace(state, log=value == "log")
-        elif do == "run":
-            self._state = replace(state, zero_phase=value == "zero-phase")
-        elif do == "channel":
-            self._state = replace(state, channel=int(value))
-        elif do == "pin":
+        if do == "pin":
             self._when_drawn.append(partial(self._pin, bool(value)))
+        elif do == "download":
+            self._when_drawn.append(partial(self._prepare, value))
         elif do == "notice":
             self._notice, self._unread, self._rate_text, self._rate_error = value, None, None, ""
         elif do == "rate":
             self._set_rate(value)
-        elif do == "download":
-            self._when_drawn.append(partial(self._prepare, value))
+        elif stage:
+            self._state = self._state.after_stage_action(do, int(stage), name, value)
+        else:
+            self._state = self._state.after_action(do, value)
+        self._changed()
+        self._publish()
 
     def _pin(self, wanted: bool) -> None:
         self._state = replace(self._state, pinned=self._outcome.design if wanted else None)
@@ -142,8 +113,10 @@ class Tab:
         key, name = edge
         if key in self._state.stages and self._state.stages[key][name] != hertz:
             self._state = self._state.with_text(key, name, plain(hertz))
-            self._held = edge
+            self._held, was_working = edge, self._is_working
             self._refresh()
+            if not was_working:
+                self._publish()
 
     # Files and the rate
 
@@ -152,14 +125,12 @@ class Tab:
         if not text:
             return
         try:
-            fs = positive("the rate", FIELDS["cutoff"].parse(text))
+            fs = positive("the rate", Field("Rate").parse(text))
         except fp.FilterError as error:
             self._rate_error = str(error)
             return
         subject = self._own_subject()
-        if source := self._unread or (
-            subject and Source(subject.path, subject.name, subject.reading)
-        ):
+        if source := self._unread or (subject and subject.source):
             self._open(source._replace(reading=source.reading | {"fs": fs}))
         else:
             self._move_to(fs, at_own_rate(self._demo, fs))
@@ -189,13 +160,12 @@ class Tab:
                 self._rate_error = message
             elif "--fs" in message:
                 self._unread, self._rate_text, self._rate_error = source, "", ""
-                self._notice = (
-                    f"{source.name}: {message}. To give --fs here, type it in the Rate box."
-                )
+                self._notice = f"{source.name}: {message}. For --fs, use the Rate box."
             else:
-                self._notice = f"{source.name} was not opened: {message}"
+                hint = ". Flags go after filt designer FILE." if " --" in message else ""
+                self._notice = f"{source.name} was not opened: {message}{hint}"
 
-        self._in_background(partial(open_file, *source), opened, failed)
+        self._in_background(partial(open_file, source), opened, failed)
         self._publish()
 
     def _prepare(self, offer: str) -> None:
@@ -272,7 +242,6 @@ class Tab:
             windows = self._response.window, self._recording.window
             work = partial(self._bench.work, state, *windows, give_up_if_superseded)
             self._in_background(work, partial(self._draw, state, *plots), self._end_work)
-        self._publish()
 
     def _draw(
         self, state: State, response: ResponsePlot, recording: RecordingPlot, outcome: Outcome
