@@ -5,7 +5,7 @@ import statistics
 from pathlib import Path
 
 from ..toolchain import ISAS, using
-from . import chart, cleaning, files, jobs, kernels, lazy, peers, resources, tasks
+from . import chart, cleaning, files, jobs, kernels, lazy, peers, redraw, resources, tasks
 from .contest import describe, play
 
 TIMED = [
@@ -26,6 +26,7 @@ ONCE = [
     cleaning.cleaning_errors,
     cleaning.cleaning_cost,
     lazy.dask_scaling,
+    redraw.redraw,
     tasks.decimation_masks,
     tasks.specifications,
 ]
