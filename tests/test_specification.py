@@ -26,6 +26,10 @@ def test_the_mask_is_met(family, seed):
     assert np.array_equal(taps, taps[::-1])
 
 
+def test_a_peak_beside_a_steep_fall_is_not_underrated():
+    assert not misses(taps_of("kaiser", **specification(96)), **specification(96))
+
+
 def is_feasible(length, passband, stopband, ripple, attenuation):
     """Whether any symmetric filter of that length meets the mask, by linear programming."""
     edges = np.sort(np.append(passband, stopband))

@@ -56,9 +56,14 @@ def _turning_points(grid: Floats) -> tuple[Floats, Floats]:
     slope, bend = (right - left) / 2, right - 2 * middle + left
     third = (far_right - far_left) / 2 - 2 * slope
     fourth = far_right - 2 * middle + far_left - 4 * bend
-    u = np.divide(-slope, bend, out=np.zeros(len(at)), where=bend != 0).clip(-1, 1)
-    # Stirling's formula, through the five points
-    values = middle + u * slope + u * u * bend / 2 + u * (u * u - 1) * (third / 6 + u * fourth / 24)
+    # The quartic through the five points, by Stirling's formula, and Newton's method on its slope
+    c1, c2, c3, c4 = slope - third / 6, bend / 2 - fourth / 24, third / 6, fourth / 24
+    u = np.zeros(len(at))
+    for _ in range(3):
+        rise = c1 + u * (2 * c2 + u * (3 * c3 + u * 4 * c4))
+        curve = 2 * c2 + u * (6 * c3 + u * 12 * c4)
+        u = (u - np.divide(rise, curve, out=np.zeros(len(at)), where=curve != 0)).clip(-1, 1)
+    values = middle + u * (c1 + u * (c2 + u * (c3 + u * c4)))
     return at + u, values
 
 
