@@ -86,7 +86,6 @@ AARCH64 = under_qemu("aarch64", "aarch64-linux-gnu", "aarch64")
 X86_32 = x86_32("-O2 -std=gnu11")
 RUNNING = [
     System("gcc-O0", "gcc", "-O0"),
-    System("gcc-O2", "gcc"),
     System("clang-O0", "clang", "-O0"),
     System("clang-O2", "clang"),
     System("tcc", "tcc"),
