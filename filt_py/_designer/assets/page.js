@@ -59,8 +59,21 @@ function patchNode(old, fresh) {
   else if (old.matches("input, select") && !typedIn.has(old) && old.value !== value) old.value = value;
 }
 
+// See Drawing in plots.py. A plot may have been replaced since it was made.
+function draw() {
+  const { values = [], lengths = [], set = [] } = link.drawing;
+  const change = (id, to) => link.document.get_model_by_id(id)?.setv(to, { sync: false });
+  const all = new Float64Array(values);
+  let end = 0;
+  for (const [id, columns] of lengths) {
+    const data = columns.map(([name, length]) => [name, all.slice(end, (end += length))]);
+    change(id, { data: Object.fromEntries(data) });
+  }
+  for (const [id, attributes] of set) change(id, Object.fromEntries(attributes));
+}
+
 function show() {
-  const page = Object.fromEntries(link.page instanceof Map ? link.page : Object.entries(link.page));
+  const { page } = link;
   if (page.seen < sent) return; // it would undo what the user has just done
   const stages = document.querySelectorAll(".stage").length, focused = document.activeElement;
   for (const [id, html] of Object.entries(page.regions)) {
@@ -147,6 +160,7 @@ function connect() {
   const bokeh = Bokeh.documents[0];
   link = bokeh?.get_model_by_name("response")?.tags[0];
   if (!link) return setTimeout(connect, 20);
+  link.properties.drawing.change.connect(draw);
   link.properties.page.change.connect(show);
   bokeh.on_event("connection_lost", () => {
     document.getElementById("stopped").hidden = false;
@@ -154,6 +168,7 @@ function connect() {
     for (const part of document.querySelectorAll("header, aside, nav, .response, .recording, .offers")) part.inert = true;
   });
   listen();
+  draw();
   show();
 }
 

@@ -11,7 +11,7 @@ from bokeh.models.annotations.labels import Label
 from bokeh.plotting import figure
 
 from ..._plot import with_unit
-from ..curves import FAR_DB, Picture
+from ..curves import FAR_DB, Columns, Picture
 from ..state import BY_FREQUENCY, State, Window
 from ..subject import Subject
 
@@ -76,6 +76,24 @@ def _figure(x_label: str, y_label: str, **options: Any) -> Any:
     return plot
 
 
+class Drawing:
+    """Changes to the plots' models, by id, for page.js to make at once. Left to Bokeh, each would
+    be a message of its own, and could cost a repaint."""
+
+    def __init__(self) -> None:
+        self.columns: dict[str, Columns] = {}
+        self.attributes: dict[str, dict[str, Any]] = {}
+
+    def message(self) -> dict[str, Any]:
+        arrays = [array for columns in self.columns.values() for array in columns.values()]
+        lengths = [
+            (source, [(name, len(array)) for name, array in columns.items()])
+            for source, columns in self.columns.items()
+        ]
+        attributes = [(model, list(each.items())) for model, each in self.attributes.items()]
+        return {"values": np.concatenate([[], *arrays]), "lengths": lengths, "set": attributes}
+
+
 class Plot:
     """A figure with named layers, which calls `moved` when it is zoomed or panned.
 
@@ -90,7 +108,8 @@ class Plot:
         **options: Any,
     ) -> None:
         self.figure, self._whole = _figure(*labels, **options), whole or (0, math.inf)
-        self._sources: dict[str, Any] = {}
+        self._sources: dict[str, Any] = {}  # which stay empty on this side
+        self._shown: dict[str, Columns] = {}
         frame = self.layer("frame", "scatter", alpha=0)
         for axis in (self.figure.x_range, self.figure.y_range):
             axis.update(renderers=[frame], range_padding=0)
@@ -118,52 +137,38 @@ class Plot:
         start, end = np.clip(ends, *self._whole).tolist()
         return (start, end) if start < end else self._whole
 
-    def show(self, picture: Picture, also: Callable[[], None] = lambda: None) -> None:
-        """Each change reaches the browser by itself, so painting is held until the last has."""
-        changes = {}
+    def show(self, picture: Picture, drawing: Drawing) -> None:
         for name, source in self._sources.items():
-            data = picture.layers.get(name) or dict.fromkeys(source.data, np.empty(0))
-            if not all(np.array_equal(data[k], source.data[k], equal_nan=True) for k in data):
-                changes[source] = data
-        self.figure.hold_render = bool(changes)
-        for source, data in changes.items():
-            source.data = data
-        also()
-        self.figure.hold_render = False
+            old, new = self._shown.get(name, source.data), picture.layers.get(name, source.data)
+            if not all(np.array_equal(old[k], new[k], equal_nan=True) for k in new):
+                drawing.columns[source.id] = self._shown[name] = new
 
 
 class Grip:
     """An edge: a line with its frequency, in a band that is wide enough to grab."""
 
-    def __init__(self, plot: Any, edge: Edge, row: int, dragged: Callable[[float], None]) -> None:
-        self._placed = math.nan
-        self._band = Span(dimension="height", editable=True, name=f"edge {edge[0]} {edge[1]}")
+    def __init__(self, plot: Any, row: int, dragged: Callable[[float], None]) -> None:
+        nowhere = math.nan  # until it has a frequency
+        self._band = Span(dimension="height", location=nowhere, editable=True)
         self._band.update(line_width=GRIP_PIXELS, line_color=DESIGN, line_alpha=0.05)
         self._band.update(hover_line_width=GRIP_PIXELS, hover_line_color=DESIGN)
         self._band.update(hover_line_alpha=0.2)
-        line = Span(dimension="height", line_color=INK, line_alpha=0.7, line_dash=[3, 3])
-        self._band.location = line.location = math.nan  # nowhere, until it has a frequency
-        self._label = Label(x=math.nan, y=8 + 22 * row, y_units="screen", text_align="center")
+        line = Span(dimension="height", location=nowhere, line_color=FAINT, line_dash=[3, 3])
+        self._label = Label(x=nowhere, y=8 + 22 * row, y_units="screen")
         self._label.update(text_font=FONT, text_font_size="11px", text_color="white")
         self._label.update(background_fill_color=INK, padding=(3, 5), border_radius=4)
-        self._line = line
         followers = {"line": line, "label": self._label}
         self._band.js_on_change("location", models.CustomJS(args=followers, code=FOLLOW_THE_BAND))
-
-        def on_move(attr: str, old: float, new: float) -> None:
-            if new != self._placed:
-                dragged(new)
-
-        self._band.on_change("location", on_move)
+        self._band.on_change("location", lambda attr, old, new: dragged(new))
         for part in (self._band, line, self._label):
             plot.add_layout(part)
 
-    def show(self, hertz: float, place: float, is_held: bool) -> None:
+    def show(self, hertz: float, place: float, is_held: bool, drawing: Drawing) -> None:
         """`place` runs from 0 to 1 across the plot. A grip that is held keeps to the pointer."""
-        self._label.text_align = "left" if place < 0.04 else "right" if place > 0.96 else "center"
-        self._label.text = f"{hertz:g} Hz"
-        if not is_held and hertz != self._band.location:
-            self._placed = self._band.location = self._line.location = self._label.x = hertz
+        side = "left" if place < 0.04 else "right" if place > 0.96 else "center"
+        drawing.attributes[self._label.id] = {"text": f"{hertz:g} Hz", "text_align": side}
+        if not is_held:
+            drawing.attributes[self._band.id] = {"location": hertz}
 
 
 class ResponsePlot(Plot):
@@ -209,7 +214,7 @@ class ResponsePlot(Plot):
             def report(hertz: float, edge: Edge = edge) -> None:
                 dragged(edge, self._round_for_screen(hertz))
 
-            self._grips[edge] = Grip(self.figure, edge, rank % 2, report)
+            self._grips[edge] = Grip(self.figure, rank % 2, report)
 
     def _round_for_screen(self, hertz: float) -> float:
         """To no more digits than a pointer can mean."""
@@ -218,12 +223,12 @@ class ResponsePlot(Plot):
         span = hertz * math.log(end / start) if self._log else end - start
         return round(hertz, -math.floor(math.log10(span / DRAG_STEPS)))
 
-    def show_edges(self, edges: dict[Edge, float], held: Edge | None) -> None:
+    def show_edges(self, edges: dict[Edge, float], held: Edge | None, drawing: Drawing) -> None:
         """One whose value is impossible stays where it was."""
         scale = math.log if self._log else float
         for edge in self._grips.keys() & edges.keys():
             start, end, at = map(scale, (*self._whole, edges[edge]))
-            self._grips[edge].show(edges[edge], (at - start) / (end - start), edge == held)
+            self._grips[edge].show(edges[edge], (at - start) / (end - start), edge == held, drawing)
 
 
 class RecordingPlot(Plot):

@@ -31,7 +31,7 @@ from ..stages import Saved
 from ..state import BY_FREQUENCY, State, at_own_rate
 from ..subject import Source, Subject, open_file
 from . import panels
-from .plots import Edge, RecordingPlot, ResponsePlot
+from .plots import Drawing, Edge, RecordingPlot, ResponsePlot
 
 T = TypeVar("T")
 
@@ -40,6 +40,7 @@ class Link(DataModel):
     """What page.js and the tab say to each other."""
 
     action = properties.Dict(properties.String, properties.Any)
+    drawing = properties.Dict(properties.String, properties.Any)
     page = properties.Dict(properties.String, properties.Any)
 
 
@@ -222,7 +223,6 @@ class Tab:
             axes += (state.frequency_axis(), *state.edge_names())
         if axes != self._axes and state.view != "takeaway":
             self._axes, self._response = axes, ResponsePlot(state, self._refresh, self._drag)
-            self._response.show_edges(state.edges(), held=None)
             self._top.children = [self._response.figure]
         self._recording.name_channel(state.channel)
         self._refresh()
@@ -248,9 +248,11 @@ class Tab:
     ) -> None:
         self._outcome = outcome
         if state.view != "takeaway":
-            place_edges = partial(response.show_edges, self._state.edges(), self._held)
-            response.show(outcome.response, also=place_edges)
-            recording.show(outcome.recording)
+            drawing = Drawing()
+            response.show(outcome.response, drawing)
+            response.show_edges(self._state.edges(), self._held, drawing)
+            recording.show(outcome.recording, drawing)
+            self._link.drawing = drawing.message()
         self._end_work()
 
     def _end_work(self, message: str = "") -> None:
