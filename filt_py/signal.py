@@ -16,6 +16,7 @@ from ._arguments import Floats
 from ._core import Core, create, doubles
 from ._errors import FilterError
 from ._native import ffi, lib
+from ._run.passes import ZERO_PHASE_MODES, Ends
 from ._run.record import LAYOUT, SMALL, run, run_between, run_if_small
 from ._samples import C_TYPES, Samples, c_type, is_addressable, planes, time_last
 from ._state import State
@@ -151,15 +152,6 @@ def _from_rest(core: Core, x: Samples, axis: int, dtype: np.dtype[Any]) -> Sampl
     return y
 
 
-def _pad(inward: Samples, padtype: str | None, length: int) -> Samples:
-    """The samples that lie outside a plane's first, from the nearest on."""
-    end: Floats = inward[:, :1].astype(float)
-    mirrored: Floats = inward[:, 1 : length + 1].astype(float)
-    if padtype == "odd":
-        return 2 * end - mirrored
-    return mirrored if padtype == "even" else end.repeat(length, axis=1)
-
-
 def sosfiltfilt(
     sos: ArrayLike,
     x: ArrayLike,
@@ -193,8 +185,8 @@ def sosfiltfilt(
             f"The length of the input vector x must be greater than padlen, which is {length}."
         )
     x, y = _buffers(x, dtype)
+    ends = Ends(core, frames, ZERO_PHASE_MODES[padtype], length)
     if x.size:
         for source, target in planes(time_last(x, axis), time_last(y, axis)):
-            head, tail = (_pad(source[:, ::step], padtype, length) for step in (1, -1))
-            run_between(core, head[:, ::-1], source, tail, target)
+            run_between(core, ends.before(source), source, ends.after(source), target)
     return y

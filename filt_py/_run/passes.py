@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core import Core, doubles
 from .._native import check, ffi, lib
-from .._samples import Samples, c_type, time_last
+from .._samples import Samples, c_type
 
 CAUSAL_MODES = {"zero": lib.FILT_CAUSAL, "steady": lib.FILT_CAUSAL_STEADY}
 ZERO_PHASE_MODES = {
@@ -19,24 +19,23 @@ ZERO_PHASE_MODES = {
 class Ends:
     """What a zero-phase run puts past the ends of a record. C decides it, for every route."""
 
-    def __init__(self, core: Core, frames: int, mode: int) -> None:
+    def __init__(self, core: Core, frames: int, mode: int, length: int | None = None) -> None:
+        """`length`, which must be below `frames`, overrules that of a reflected or constant pad."""
         self._plan, self._core = ffi.new("filt_ends *"), core  # the plan points into the core
         check(lib.filt_ends_plan(self._plan, core.handle, frames, mode))
+        if length is not None:
+            self._plan.length, self._plan.reach = length, length + 1
         self.length: int = self._plan.length  # frames added at each end
         self.reach: int = self._plan.reach  # frames of the record that they depend on
 
     def after(self, x: Samples) -> Samples:
-        """What follows x, in double precision. Its last `reach` frames will do."""
+        """What follows a plane of (channels, frames), in double precision."""
         return self.before(x[..., ::-1])[..., ::-1]
 
     def before(self, x: Samples) -> Samples:
-        """What precedes x, in double precision. Its first `reach` frames will do."""
+        """What precedes a plane of (channels, frames), in double precision."""
         assert x.shape[-1] >= self.reach
-        pad = np.empty((*x.shape[:-1], self.length), np.promote_types(x.dtype, np.float64))
-        source, target, outward = time_last(x, -1), time_last(pad, -1), np.empty(self.length)
-        for channel in np.ndindex(source.shape[:-1]):
-            row = source[channel]
-            end = ffi.cast("void *", row.ctypes.data), row.strides[0], c_type(row)
-            check(lib.filt_ends_continue(self._plan, *end, doubles(outward)))
-            target[channel] = outward[::-1]
-        return pad
+        pads, (apart, step) = np.empty((len(x), self.length)), x.strides
+        end = ffi.cast("void *", x.ctypes.data), step, c_type(x)
+        check(lib.filt_ends_continue_each(self._plan, *end, len(x), apart, doubles(pads)))
+        return pads[:, ::-1]

@@ -89,4 +89,16 @@ void test_retuning_does_not_click_or_allocate(void) {
     filt_free(next);
     filt_stream_free(stream);
     filt_free(filter);
+
+    /* So many sections that their state is larger than the kernels' own scratch. */
+    const double level = 3;
+    spec = (filt_spec){.band = FILT_LOWPASS, .fs = 1, .frequency = 0.2, .order = 64};
+    REQUIRE(!filt_butterworth(&filter, &spec, NULL) && !filt_stream_create(&stream, filter, 1));
+    spec.frequency = 0.21;
+    REQUIRE(!filt_butterworth(&next, &spec, NULL) && !filt_stream_reset(stream, &level));
+    REQUIRE(!filt_stream_retune(stream, next, NULL) && !filt_stream_run(stream, &level, whole, 1));
+    REQUIRE(fabs(whole[0] - level) < 1e-9);
+    filt_stream_free(stream);
+    filt_free(next);
+    filt_free(filter);
 }

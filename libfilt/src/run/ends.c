@@ -87,3 +87,12 @@ int filt_ends_continue(const filt_ends *ends, const void *end, ptrdiff_t step, f
             pad[t] = 2 * level - pad[t];
     return 0;
 }
+
+int filt_ends_continue_each(const filt_ends *ends, const void *end, ptrdiff_t step, filt_type type,
+                            size_t channels, ptrdiff_t apart, double *pads) {
+    int status = 0;
+    for (size_t c = 0; c < channels && !status; c++)
+        status = filt_ends_continue(ends, (const char *)end + (ptrdiff_t)c * apart, step, type,
+                                    pads + c * ends->length);
+    return status;
+}

@@ -24,4 +24,9 @@ FILT_INTERNAL int filt_ends_plan(filt_ends *ends, const filt_filter *filter, siz
 FILT_INTERNAL int filt_ends_continue(const filt_ends *ends, const void *end, ptrdiff_t step,
                                      filt_type type, double *pad);
 
+/* The same for channels that are `apart` bytes apart. Their pads follow each other. */
+FILT_INTERNAL int filt_ends_continue_each(const filt_ends *ends, const void *end, ptrdiff_t step,
+                                          filt_type type, size_t channels, ptrdiff_t apart,
+                                          double *pads);
+
 #endif

@@ -62,6 +62,21 @@ static void take_out_line(filt_model *model, const double *x, size_t count, int 
             r[t] /= peak;
 }
 
+/* The sum of a[i] b[i * step], in four parts so that no addition waits for the last. */
+static inline double dot(const double *a, const double *b, ptrdiff_t step, size_t count) {
+    double parts[4] = {0};
+    ptrdiff_t i = 0;
+    for (; i + 4 <= (ptrdiff_t)count; i += 4) {
+        parts[0] += a[i] * b[i * step];
+        parts[1] += a[i + 1] * b[(i + 1) * step];
+        parts[2] += a[i + 2] * b[(i + 2) * step];
+        parts[3] += a[i + 3] * b[(i + 3) * step];
+    }
+    for (; i < (ptrdiff_t)count; i++)
+        parts[0] += a[i] * b[i * step];
+    return (parts[0] + parts[2]) + (parts[1] + parts[3]);
+}
+
 /* v += k * (v reversed), over v[0] to v[last]. */
 static void add_mirrored(double *v, size_t last, double k) {
     for (size_t i = 0; 2 * i <= last; i++) {
@@ -74,11 +89,7 @@ static void add_mirrored(double *v, size_t last, double k) {
 /* The reflection coefficient of step m. One that is no larger than its own sampling error is
  * mostly noise, and is shrunk: that spares a short record the choice of an order. */
 static double reflection(const double *a, const double *g, size_t m, size_t count) {
-    double crossed = 0, power = 0;
-    for (size_t i = 0; i < m; i++) {
-        crossed += a[i] * g[m - i];
-        power += a[i] * g[i];
-    }
+    double crossed = dot(a, g + m, -1, m), power = dot(a, g, 1, m);
     if (!(fabs(crossed) < power))
         return 0;
     double k = -crossed / power, variance = (1 - k * k) / (double)(count - m);
@@ -99,20 +110,13 @@ static void burg(filt_model *model, const double *r, const double *back, size_t 
         if (m == model->order)
             break;
         add_mirrored(g, m, k);
-        double first = 0, last = 0;
-        for (size_t i = 0; i <= m; i++) {
-            first += a[i] * r[m - i];
-            last += a[i] * back[m - i];
-        }
+        double first = dot(a, r + m, -1, m + 1), last = dot(a, back + m, -1, m + 1);
         edge[m + 1] = 2 * c[m + 1];
         for (size_t i = 1; i <= m; i++)
             edge[i] -= r[m - i] * r[m] + back[m - i] * back[m];
-        double next = 0;
-        for (size_t i = 0; i <= m; i++) {
+        for (size_t i = 0; i <= m; i++)
             g[i] -= r[m - i] * first + back[m - i] * last;
-            next += a[i] * edge[m + 1 - i];
-        }
-        g[m + 1] = next;
+        g[m + 1] = dot(a, edge + m + 1, -1, m + 1);
     }
 }
 
@@ -145,9 +149,8 @@ void filt_model_continue(const filt_model *model, const filt_kernels *kernels, c
     double *response = padded + FILT_LAGS; /* negated, as `owing` is */
     size_t order = model->order, t = 0;
     response[0] = -1;
-    for (size_t n = 0; n < FILT_LAGS; n++)
-        for (size_t k = 1; k <= order && n + k < FILT_LAGS; k++)
-            response[n + k] -= model->a[k] * response[n];
+    for (size_t n = 1; n < FILT_LAGS; n++)
+        response[n] = -dot(model->a + 1, response + n - 1, -1, filt_min(n, order));
 
     memcpy(block + FILT_LAGS - order, r + count - order, order * sizeof *r);
     while (t < length && !has_faded(block)) {

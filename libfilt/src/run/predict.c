@@ -102,6 +102,12 @@ static void group_means(filt_view from, double *means, size_t groups) {
 static void broken_line(double *x, size_t start, size_t end, const double *values, int add) {
     size_t t = start, groups = end / GROUP;
     for (size_t g = start / GROUP; t < end; g++) {
+        /* Whole pieces that are only drawn are nearly all of a slow filter's padding. */
+        for (; !add && g && g < groups && t + GROUP / 2 == g * GROUP; g++, t += GROUP) {
+            double from = values[g - 1], rise = values[g] - from;
+            for (int i = 0; i < GROUP; i++)
+                x[t + i] = from + rise * ((i + 0.5) / GROUP);
+        }
         size_t last = filt_min(g, groups - 1);
         double rise = (values[last] - (last ? values[last - 1] : 0)) / GROUP;
         double value = values[last] + rise * ((double)t - (double)(last * GROUP) - MIDDLE);

@@ -11,12 +11,10 @@
 #define BATCH_ROOM 0x100000UL
 
 /* Continues the record outward from its first frame. */
-static int extend(const filt_job *record, const filt_ends *ends, const filt_job *pad) {
-    int status = 0;
-    for (size_t c = 0; c < record->channels && !status; c++)
-        status = filt_ends_continue(ends, filt_view_from(record->in, 0, c).data, record->in.frame,
-                                    record->in.type, (double *)filt_view_from(pad->in, 0, c).data);
-    return status;
+static int extend(const filt_job *record, const filt_ends *ends, double *pads) {
+    filt_view in = record->in;
+    return filt_ends_continue_each(ends, in.data, in.frame, in.type, record->channels, in.channel,
+                                   pads);
 }
 
 /* Settles on the pad's outer end and runs up to the record. */
@@ -36,11 +34,11 @@ static int run_padded(filt_stream *stream, const filt_job *record, const filt_en
                       FILT_DOUBLE};
     filt_job pad = {pads, pads, ends->length, record->channels};
     filt_job backward = filt_job_reversed(*record);
-    int status = extend(record, ends, &pad);
+    int status = extend(record, ends, scratch);
     if (status)
         return status;
     lead_in(stream, &pad, record);
-    status = extend(&backward, ends, &pad); /* before a run in place overwrites the end */
+    status = extend(&backward, ends, scratch); /* before a run in place overwrites the end */
     if (status)
         return status;
     filt_stream_advance(stream, record);
