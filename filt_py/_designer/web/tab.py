@@ -25,7 +25,7 @@ import filt_py as fp
 from ..._arguments import positive
 from .. import takeaway
 from ..bench import Bench, Outcome
-from ..fields import Field, plain
+from ..fields import FIELDS, Field, plain
 from ..notices import heard
 from ..stages import Saved
 from ..state import BY_FREQUENCY, State, at_own_rate
@@ -104,7 +104,8 @@ class Tab:
         else:
             self._state = self._state.after_action(do, value)
         self._changed()
-        self._publish()
+        if do != "set" or FIELDS[name].choices:  # a box shows what was typed in it already
+            self._publish()
 
     def _pin(self, wanted: bool) -> None:
         self._state = replace(self._state, pinned=self._outcome.design if wanted else None)
