@@ -203,7 +203,7 @@ def test_by_keyboard_alone_on_awkward_files(tab):
     expect(page.locator("#facts")).to_contain_text("order 3")
 
 
-def test_it_answers_only_its_own_page_and_stops_cleanly(tmp_path, filt):
+def test_it_answers_only_its_own_page_and_stops_cleanly(tmp_path):
     Path("scratch").mkdir()
     with designer(env=os.environ | {"TMPDIR": str(tmp_path / "scratch")}) as (process, address):
         host, port = urlsplit(address).hostname, urlsplit(address).port
@@ -240,9 +240,8 @@ def test_it_answers_only_its_own_page_and_stops_cleanly(tmp_path, filt):
         assert status("/download/ecg.csv") == status("/assets/../subject.py") == 404
         assert status("/?bokeh-session-id=chosen") == 403
 
-        assert (
-            "give another --port" in filt("designer", "--no-browser", "--port", port, status=1)[1]
-        )
+        taken = run(sys.executable, "-m", "filt_py", "designer", "--port", port, check=False)
+        assert "give another --port" in taken.stderr
         process.send_signal(signals.SIGINT)
         assert process.wait() == 0
         assert process.stderr.read().endswith("the designer has stopped\n")
