@@ -59,7 +59,7 @@ def _warn_if_too_short(
     """The window smears each edge over its main lobe, so every band needs room for that."""
     nyquist = made.fs / 2
     room = min(edges[0], nyquist - edges[-1], *np.diff(edges) / 2)
-    enough = math.ceil(_main_lobe(window) * made.fs / room) | 1
+    enough = math.ceil(min(_main_lobe(window) * made.fs / float(room), 1e18)) | 1
     if taps >= enough:
         return
     stops = {"lowpass": [nyquist], "bandpass": [0, nyquist], "bandstop": [sum(edges) / 2]}

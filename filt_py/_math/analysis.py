@@ -71,12 +71,20 @@ def zpk(core: Core) -> tuple[Complexes, Complexes, float]:
     return zeros.astype(complex), poles.astype(complex), gain
 
 
+def _quadratic_roots(a: Floats, b: Floats, c: Floats) -> Complexes:
+    """The finite roots of every a z^2 + b z + c."""
+    with np.errstate(all="ignore"):
+        q = -(b + np.copysign(1, b) * np.sqrt((b * b - 4 * a * c).astype(complex))) / 2
+        roots: Complexes = np.concatenate([q / a, c / q])
+    return roots[np.isfinite(roots)]
+
+
 def frequency_grid(core: Core) -> Floats:
     """Frequencies from 0 to fs/2, close enough together to show every feature."""
-    cycles = [np.linspace(0, 0.5, 2049), np.geomspace(1e-9, 0.5, 512)]
-    for root in (root for half in core.sos.reshape(-1, 3) for root in np.roots(half)):
-        angle, sharpness = abs(np.angle(root)), abs(1 - abs(root))
-        cycles.append((angle + sharpness * np.linspace(-4, 4, 17)) / (2 * np.pi))
+    roots = _quadratic_roots(*core.sos.reshape(-1, 3).T)[:, np.newaxis]
+    angles, sharpness = abs(np.angle(roots)), abs(1 - abs(roots))
+    near_roots = (angles + sharpness * np.linspace(-4, 4, 17)) / (2 * np.pi)
+    cycles = [np.linspace(0, 0.5, 2049), np.geomspace(1e-9, 0.5, 512), near_roots.ravel()]
     return np.asarray(np.unique(np.concatenate(cycles).clip(0, 0.5)) * core.fs)
 
 
