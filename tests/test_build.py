@@ -31,9 +31,9 @@ def public_names():
 
 
 def test_the_c_tests():
-    assert re.search(
-        r"[1-9]\d* passed", run("make", "-j2", "-C", ROOT / "tests/c", "WARNINGS=").stdout
-    )
+    archive()
+    done = run("make", "-j2", "-C", ROOT / "tests/c", "WARNINGS=", "BUILT_KERNELS=1")
+    assert re.search(r"[1-9]\d* passed", done.stdout)
 
 
 @pytest.mark.parametrize("standard", ["c89", "c99", "c11", "c2x", "c++98", "c++17"])

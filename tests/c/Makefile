@@ -11,6 +11,10 @@ SOURCES := $(wildcard $(LIBRARY)/src/*.c $(LIBRARY)/src/*/*.c)
 ifdef EIGHT_WIDE
 SOURCES := $(filter-out %/avx512.c,$(SOURCES)) eight_wide.c
 endif
+ifdef BUILT_KERNELS # they are slow to compile, and allocate nothing
+SOURCES := $(filter-out $(LIBRARY)/src/kernels/%,$(SOURCES))
+KERNELS := $(wildcard $(LIBRARY)/build/kernels/*.o)
+endif
 TESTS := main.c reference.c $(wildcard test_*.c)
 HEADERS := check.h $(wildcard $(LIBRARY)/*/*.h $(LIBRARY)/src/*/*.h)
 HOOKS := -Dmalloc=test_malloc -Dcalloc=test_calloc -Drealloc=test_realloc
@@ -20,7 +24,7 @@ SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitiz
 test: $(BUILD)/check$(EXE)
 	cd $(BUILD) && $(RUNNER) ./check$(EXE)
 
-$(BUILD)/check$(EXE): $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TESTS))
+$(BUILD)/check$(EXE): $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TESTS)) $(KERNELS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 $(BUILD)/src/%.o: $(LIBRARY)/src/%.c $(HEADERS)
