@@ -17,7 +17,7 @@ from ._core import Core, create, doubles
 from ._errors import FilterError
 from ._native import ffi, lib
 from ._run.passes import ZERO_PHASE_MODES, Ends
-from ._run.record import LAYOUT, SMALL, run, run_between, run_if_small
+from ._run.record import LAYOUT, run, run_between, run_if_plain
 from ._samples import C_TYPES, Samples, c_type, is_addressable, planes, time_last
 from ._state import State
 from ._stream import as_plane
@@ -25,6 +25,7 @@ from ._stream import as_plane
 __all__ = ["sosfilt", "sosfiltfilt"]
 
 KEPT_FILTERS = 32
+SMALL = 1 << 17  # samples, past which the time that a call takes to set up is of no account
 PADS = ("odd", "even", "constant", None)
 
 
@@ -143,7 +144,7 @@ def sosfilt(
 
 
 def _from_rest(core: Core, x: Samples, axis: int, dtype: np.dtype[Any]) -> Samples:
-    if x.dtype == dtype and (y := run_if_small(core, x, axis, lib.FILT_CAUSAL)) is not None:
+    if x.dtype == dtype and (y := run_if_plain(core, x, axis, lib.FILT_CAUSAL)) is not None:
         return y
     x, y = _buffers(x, dtype)
     if x.size:

@@ -12,7 +12,7 @@ from .._samples import Samples, check_policies
 from .arrays import apply_in_memory
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
 from .plan import Plan, require_centerable
-from .record import run_if_small
+from .record import run_if_plain
 
 MOST_WORKERS = 1024
 FEW_CHANNELS, MANY_FRAMES = 16, 50
@@ -74,8 +74,10 @@ def apply(
         if zero_phase:
             raise FilterError("centered is one pass and zero_phase is two; choose one")
         require_centerable(core)
-    elif out is None and workers == 1 and (y := run_if_small(core, x, axis, mode)) is not None:
-        return y
+    elif out is None and workers == 1 and nan == "raise":
+        y = run_if_plain(core, x, axis, mode)
+        if y is not None:
+            return y
 
     plan = Plan(core, mode, nan, centered)
     if (chunked := _dask_array_in(x)) is None:

@@ -15,12 +15,13 @@ import numpy as np
 from .._core import Core
 from .._native import check, ffi, lib
 from .._samples import C_TYPES, Samples, c_buffers
-from .._state import LONG_CALL, State, Stop, prefers_fft, work
+from .._state import State, Stop, prefers_fft, work
 from .passes import CAUSAL_MODES, Ends
 
 SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
-SMALL = 1 << 17  # samples, past which the time that a call takes to set up is of no account
+LONGEST_WAIT = 1 << 30  # multiply-adds; a longer run goes to a thread
+FIT_WORK = 1 << 23  # what predicting a channel's ends counts as
 LAYOUT = ffi.typeof("filt_layout *")
 
 
@@ -103,7 +104,7 @@ def _run_alone(core: Core, x: Samples, y: Samples, mode: int, stop: Stop) -> boo
 def run(core: Core, x: Samples, y: Samples, mode: int, workers: int = 1) -> bool:
     channels, frames = x.shape
     workers, stop = max(1, min(workers, x.size // SAMPLES_A_THREAD)), ffi.new("int *")
-    if workers == 1 and work(core, x.size) < LONG_CALL:
+    if workers == 1 and _is_brief(core, channels, frames, mode):
         return _run_alone(core, x, y, mode, stop)
     few_channels = channels < CHANNELS_A_THREAD * workers
     if workers > 1 and few_channels and frames >= 4 * workers * core.memory:
@@ -113,20 +114,30 @@ def run(core: Core, x: Samples, y: Samples, mode: int, workers: int = 1) -> bool
     return all(_in_threads(tasks, stop))
 
 
-def run_if_small(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
-    """The short cut for a small, plain array with time last, whose run is mostly overhead.
+def _is_brief(core: Core, channels: int, frames: int, mode: int) -> bool:
+    """Whether a run ends soon enough for Ctrl-C to wait. With its pads, zero-phase is 5 passes."""
+    passes = 1 if mode in (lib.FILT_CAUSAL, lib.FILT_CAUSAL_STEADY) else 5
+    fits = channels * FIT_WORK if mode == lib.FILT_ZERO_PHASE_PREDICT else 0
+    return passes * work(core, channels * frames) + fits < LONGEST_WAIT
+
+
+def run_if_plain(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
+    """The short cut for a plain array with time first or last, which saves most of the overhead.
 
     None if `x` is anything else or the output is not finite: the full route deals with those.
     """
     if type(x) is not np.ndarray or type(axis) is not int or not x.ndim:
         return None
     size, flags, types = x.size, x.flags, C_TYPES.get(x.dtype)
-    if not (types and 0 < size <= SMALL and flags.c_contiguous and flags.aligned):
+    if not (
+        types and size and flags.c_contiguous and flags.aligned and axis in (0, -1, x.ndim - 1)
+    ):
         return None
-    frames = x.shape[-1]
-    if axis not in (-1, x.ndim - 1) or prefers_fft(core, frames):
+    frames, channels = x.shape[axis], size // x.shape[axis]
+    if prefers_fft(core, frames) or not _is_brief(core, channels, frames, mode):
         return None
     y = np.empty(x.shape, types[1])
-    layout = ffi.new(LAYOUT, (types[0], frames, size // frames, 1, frames, 1, frames))
+    strides = (1, frames) if axis else (channels, 1)
+    layout = ffi.new(LAYOUT, (types[0], frames, channels, *strides, *strides))
     failed = lib.filt_run_strided(core.handle, ffi.from_buffer(x), ffi.from_buffer(y), layout, mode)
     return None if failed else y

@@ -23,6 +23,15 @@ static void expand(factors f, wide c[4]) {
     c[3] = mul(f.q, f.s);
 }
 
+/* Whether x^3 + a x^2 + b x + c > 0, for x >= 0. Doubles can tell, except very near a root. */
+static int cubic_is_positive(wide a, wide b, wide c, double x) {
+    double rough = ((x + a.hi) * x + b.hi) * x + c.hi;
+    double size = ((x + fabs(a.hi)) * x + fabs(b.hi)) * x + fabs(c.hi);
+    if (fabs(rough) > 1e-15 * size)
+        return rough > 0;
+    return add(times(x, add(times(x, add(filt_widen(x), a)), b)), c).hi > 0;
+}
+
 /* A root at or above 0 of x^3 + a x^2 + b x + c, where c <= 0: by bisection on the bits of a
  * double, which are in the order of its values. */
 static wide cubic_root(wide a, wide b, wide c) {
@@ -34,7 +43,7 @@ static wide cubic_root(wide a, wide b, wide c) {
     while (high - low > 1) {
         uint64_t middle = low + (high - low) / 2;
         memcpy(&x, &middle, sizeof x);
-        if (add(times(x, add(times(x, add(filt_widen(x), a)), b)), c).hi > 0)
+        if (cubic_is_positive(a, b, c, x))
             high = middle;
         else
             low = middle;

@@ -131,6 +131,8 @@ INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
 #include "vector_taps.h"
 #include "vector_tiles.h"
 
+typedef char a_block_fits_a_tile[sizeof(block_column) * ABREAST <= TILE * sizeof(double) ? 1 : -1];
+
 #define VECTOR_KERNELS(name, usable)                                                               \
     {name,      usable,    WIDTH,         LANES,        TILE,     TABLE,                           \
      run_lanes, run_tiles, prepare_tiles, run_sections, run_taps, run_spaced}

@@ -3,7 +3,12 @@
  * abreast hide the recursion's latency. Part of vector.h. */
 #include "vector_moves.h"
 
-enum { ABREAST = 4, LANES = ABREAST * WIDTH, BLOCK = 32 };
+enum {
+    ABREAST = 4,
+    LANES = ABREAST * WIDTH,
+    BLOCK = WIDTH == 8 ? 32 : 64, /* frames */
+    INTERLEAVED_BLOCK = 32        /* of very many channels, two must fit the second-level cache */
+};
 
 typedef vec block_column[BLOCK + 1]; /* one spare, so that no two are a page apart */
 
@@ -29,35 +34,42 @@ INLINE void exchange_state(const filt_task *task, size_t channels, size_t vector
     }
 }
 
-/* The state's columns are `size` long. The first `asking` frames ask for lines. */
+INLINE void filter_frame(filt_form form, const section_vec *c, vec s1[ABREAST], vec s2[ABREAST],
+                         block_column *block, size_t t) {
+    UNROLLED for (int v = 0; v < ABREAST; v++) {
+        block[v][t] = step(c, form, &s1[v], &s2[v], block[v][t]);
+    }
+}
+
+/* The state's columns are `size` long. Each of the `rounds` asks for lines over LANES frames. */
 INLINE void filter_block(filt_form form, const filt_section *section, vec *state, size_t size,
-                         block_column *block, size_t frames, wanted ahead, size_t asking) {
+                         block_column *block, size_t frames, const wanted *ahead, size_t rounds) {
     const section_vec c = splat_section(section);
     vec s1[ABREAST], s2[ABREAST];
     UNROLLED for (size_t v = 0; v < ABREAST; v++) {
         s1[v] = state[v * size], s2[v] = state[v * size + 1];
     }
     size_t t = 0;
-    for (; t < asking; t++) {
-        ask(&ahead);
-        UNROLLED for (int v = 0; v < ABREAST; v++) {
-            block[v][t] = step(&c, form, &s1[v], &s2[v], block[v][t]);
+    for (size_t round = 0; round < rounds; round++) {
+        wanted lines = ahead[round];
+        for (size_t end = t + LANES; t < end; t++) {
+            ask(&lines);
+            filter_frame(form, &c, s1, s2, block, t);
         }
     }
     for (; t < frames; t++)
-        UNROLLED for (int v = 0; v < ABREAST; v++) {
-            block[v][t] = step(&c, form, &s1[v], &s2[v], block[v][t]);
-        }
+        filter_frame(form, &c, s1, s2, block, t);
     UNROLLED for (size_t v = 0; v < ABREAST; v++) {
         state[v * size] = s1[v], state[v * size + 1] = s2[v];
     }
 }
 
-enum { MOST_ASKING = 4 }; /* sections */
+/* Rounds of asking that a block's sections share, since a channel has as many lines in it. */
+enum { LINES = BLOCK * sizeof(double) / FILT_CACHE_LINE };
 
-/* Where channels lie apart, each of the first sections asks for one line of every channel. */
-INLINE wanted across_channels(const filt_job *job, size_t section, size_t askers) {
-    filt_job later = filt_job_frames(*job, 2 * (size_t)BLOCK + section * (BLOCK / askers), 0);
+/* Where channels lie apart, a round asks for one line of each, two blocks on. */
+INLINE wanted across_channels(const filt_job *job, size_t round, size_t rounds) {
+    filt_job later = filt_job_frames(*job, 2 * (size_t)BLOCK + round * (BLOCK / rounds), 0);
     return (wanted){later.in.data, later.out.data, later.in.channel, later.out.channel};
 }
 
@@ -66,27 +78,26 @@ INLINE wanted across_channels(const filt_job *job, size_t section, size_t askers
 INLINE void run_block(const filt_task *task, const filt_job *job, size_t first, vec *state,
                       wanted *next, int interleaved) {
     block_column *block = (block_column *)task->scratch;
-    size_t askers = filt_min(task->count, MOST_ASKING), size = 2 * task->count;
+    size_t size = 2 * task->count;
+    size_t each = job->frames / LANES, rounds = filt_min(task->count * each, LINES);
     for (size_t v = 0; v < ABREAST; v++) {
         filt_view from = filt_view_from(job->in, 0, first_channel(first + v, job->channels));
-        const wanted share = take(next, BLOCK / 2);
+        const wanted share = take(next, INTERLEAVED_BLOCK / 2);
         gather(block[v], job->frames, &from, WIDTH, &share);
     }
+    wanted ahead[LINES];
+    for (size_t r = 0; r < rounds; r++)
+        ahead[r] = interleaved ? take(next, LANES) : across_channels(job, r, rounds);
     for (size_t k = 0; k < task->count; k++) {
-        wanted ahead = *next;
-        size_t asking = 0;
-        if (k < askers) {
-            ahead = interleaved ? take(next, BLOCK) : across_channels(job, k, askers);
-            asking = interleaved ? job->frames : filt_min(job->channels, job->frames);
-        }
         const filt_section *section = task->sections + k;
+        size_t done = filt_min(k * each, rounds);
         WITH_FORM(section->form, filter_block, section, state + first * size + 2 * k, size, block,
-                  job->frames, ahead, asking);
+                  job->frames, ahead + done, filt_min(each, rounds - done));
     }
     for (size_t v = 0; v < ABREAST && (first + v) * WIDTH < job->channels && !task->state_only;
          v++) {
         filt_view to = filt_view_from(job->out, 0, first_channel(first + v, job->channels));
-        const wanted share = take(next, BLOCK / 2);
+        const wanted share = take(next, INTERLEAVED_BLOCK / 2);
         scatter(block[v], job->frames, &to, WIDTH, task->gain, &share);
     }
 }
@@ -95,18 +106,19 @@ static TARGET void run_lanes(const filt_task *task, const filt_job *job) {
     size_t channels = job->channels, groups = (channels + LANES - 1) / LANES;
     vec *state = ((block_column *)task->scratch)[ABREAST];
     int interleaved = filt_is_interleaved(job->in, channels);
-    size_t turns =
-        groups * BLOCK * (filt_min(task->count, MOST_ASKING) + (task->state_only ? 2 : 4));
+    size_t length = interleaved ? INTERLEAVED_BLOCK : BLOCK;
+    size_t moving = (task->state_only ? 1 : 2) * (ABREAST * length / 2);
+    size_t turns = groups * (moving + filt_min(task->count * length, (size_t)LINES * LANES));
     wanted next = {0};
     if (interleaved)
-        next = (wanted){NULL, NULL, pace(job->in, channels, BLOCK * channels, turns),
-                        pace(job->out, channels, BLOCK * channels, turns)};
+        next = (wanted){NULL, NULL, pace(job->in, channels, length * channels, turns),
+                        pace(job->out, channels, length * channels, turns)};
 
     exchange_state(task, channels, groups * ABREAST, state, GATHER);
-    for (size_t t = 0; t < job->frames; t += BLOCK) {
-        filt_job block = filt_job_frames(*job, t, filt_min(BLOCK, job->frames - t));
-        next.in = filt_view_from(block.in, BLOCK, 0).data;
-        next.out = filt_view_from(block.out, BLOCK, 0).data;
+    for (size_t t = 0; t < job->frames; t += length) {
+        filt_job block = filt_job_frames(*job, t, filt_min(length, job->frames - t));
+        next.in = filt_view_from(block.in, length, 0).data;
+        next.out = filt_view_from(block.out, length, 0).data;
         for (size_t group = 0; group < groups; group++)
             run_block(task, &block, group * ABREAST, state, &next, interleaved);
     }

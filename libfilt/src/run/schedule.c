@@ -4,6 +4,7 @@
 #include <string.h>
 
 enum {
+    FEWEST_TILED = 128, /* frames; fewer are not worth the planning */
     MOST_TILED = 12,    /* interleaved channels whose tiles are taken together */
     STRETCH_UNIT = 16,  /* stretches are an odd multiple of this, to fall in different cache sets */
     WIDEST_FRAME = 512, /* interleaved channels that are taken together in lanes */
@@ -61,7 +62,7 @@ static int has_interleaving(const filt_job *job) {
 /* Long streams that lie far apart strain the memory. That pays only with narrow vectors, which make
  * them fewer, and with enough sections to work on meanwhile. */
 static int suits_far_streams(const filt_cascade *cascade) {
-    return cascade->kernels->width <= 4 && cascade->count >= 4;
+    return cascade->kernels->width <= 4 && 2 * cascade->count >= cascade->kernels->width;
 }
 
 static plan plan_tiles(const filt_cascade *cascade, const filt_job *job) {
@@ -107,7 +108,8 @@ static plan cheaper(plan a, plan b) { return b.cost < a.cost ? b : a; }
 /* The cheapest way to take some of the job's channels. */
 static plan choose_plan(const filt_cascade *cascade, const filt_job *job) {
     plan best = {IN_ORDER, 1, in_order_cost(cascade, job->frames)};
-    if (!MAY_HAVE_LANES || !cascade->kernels->lanes)
+    int is_tiny = job->frames < FEWEST_TILED && job->channels < cascade->kernels->width;
+    if (!MAY_HAVE_LANES || !cascade->kernels->lanes || is_tiny)
         return best;
     best = cheaper(best, plan_tiles(cascade, job));
     best = cheaper(best, plan_channels(cascade, job));
