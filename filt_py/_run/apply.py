@@ -15,6 +15,7 @@ from .plan import Plan, require_centerable
 from .record import run_if_plain
 
 MOST_WORKERS = 1024
+ZERO, ODD, RAISE = "zero", "odd", "raise"
 FEW_CHANNELS, MANY_FRAMES = 16, 50
 
 
@@ -60,9 +61,12 @@ def apply(
     workers: int = 1,
     centered: bool = False,
 ) -> Samples:
-    check_policies(initial, nan)
-    choice("pad", pad, ZERO_PHASE_MODES)
-    workers = integer("workers", workers, 1, MOST_WORKERS)
+    # Checking the defaults would be a good part of a short run.
+    if not (initial is ZERO and pad is ODD and nan is RAISE):
+        check_policies(initial, nan)
+        choice("pad", pad, ZERO_PHASE_MODES)
+    if type(workers) is not int or workers != 1:
+        workers = integer("workers", workers, 1, MOST_WORKERS)
     mode = ZERO_PHASE_MODES[pad] if zero_phase or centered else CAUSAL_MODES[initial]
     if mode != lib.FILT_CAUSAL:
         core.require_stable()

@@ -20,6 +20,7 @@ from .passes import CAUSAL_MODES, Ends
 
 SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
+TINY = 1 << 14  # samples of one channel, which no sections take long over
 LONGEST_WAIT = 1 << 30  # multiply-adds; a longer run goes to a thread
 FIT_WORK = 1 << 23  # what predicting a channel's ends counts as
 LAYOUT = ffi.typeof("filt_layout *")
@@ -134,7 +135,8 @@ def run_if_plain(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
     ):
         return None
     frames, channels = x.shape[axis], size // x.shape[axis]
-    if prefers_fft(core, frames) or not _is_brief(core, channels, frames, mode):
+    is_tiny = size <= TINY and not core.taps.size and channels == 1
+    if not is_tiny and (prefers_fft(core, frames) or not _is_brief(core, channels, frames, mode)):
         return None
     y = np.empty(x.shape, types[1])
     strides = (1, frames) if axis else (channels, 1)

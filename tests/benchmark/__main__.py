@@ -48,9 +48,10 @@ def main():
     rivals |= {Path(path).stem: peers.from_library(path) for path in options.peer}
     for isa in options.isa:
         print(f"\n{isa}")
-        rows = []
+        tables = {}
         with using(isa):
             for group in (group for group in TIMED if group.__name__ in options.only):
+                rows = tables[group] = []
                 for contest in group(rivals):
                     rows.append(play(contest, options.rounds))
                     print(describe(rows[-1]), flush=True)
@@ -58,7 +59,9 @@ def main():
                     mean = statistics.geometric_mean(row["ratios"]["SciPy"] for row in rows)
                     print(f"geometric mean of those jobs: {mean:.2f}x")
         if options.chart and isa == options.isa[0]:
-            chart.draw(rows, f"{isa}, one thread", options.chart)
+            panels = {"real jobs": jobs.real_jobs, "one channel, causal": kernels.one_channel}
+            drawn = {title: tables[group] for title, group in panels.items() if group in tables}
+            chart.draw(drawn, f"{isa}, one thread", options.chart)
     print()
     for group in (group for group in ONCE if group.__name__ in options.only):
         for line in group(rivals):

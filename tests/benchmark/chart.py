@@ -4,18 +4,32 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 
-def draw(rows, title, path):
-    rows = [row for row in rows if "SciPy" in row["ratios"] and "design" not in row["name"]]
-    peers = list(dict.fromkeys(name for row in rows for name in row["ratios"]))
-    figure, panel = plt.subplots(figsize=(8, 0.36 * len(rows) + 1), layout="constrained")
-    for i, name in enumerate(["libfilt"] + [peer for peer in peers if peer != "SciPy"]):
-        ratios = [{"libfilt": 1} | row["ratios"] for row in rows]
-        speeds = [each["SciPy"] / each.get(name, np.nan) for each in ratios]
-        offset = (i + 0.5) * 0.84 / len(peers) - 0.42
-        panel.barh(np.arange(len(rows)) + offset, speeds, 0.84 / len(peers), label=name)
+def _draw_table(panel, rows):
+    ratios = [{"libfilt": 1} | row["ratios"] for row in rows]
+    names = [name for name in ratios[0] if name != "SciPy"]
+    for i, name in enumerate(names):
+        speeds = [each["SciPy"] / each[name] for each in ratios]
+        offset = (i + 0.5) * 0.84 / len(names) - 0.42
+        panel.barh(np.arange(len(rows)) + offset, speeds, 0.84 / len(names), label=name)
     panel.axvline(1, color="black", lw=1, label="SciPy")
     panel.set_yticks(range(len(rows)), [row["name"] for row in rows])
-    panel.set(xlabel="speed relative to SciPy", title=title, ylim=(len(rows) - 0.5, -0.5))
+    panel.set(ylim=(len(rows) - 0.5, -0.5))
     panel.grid(axis="x", alpha=0.3)
+
+
+def draw(tables, title, path):
+    heights = [0.28 * len(rows) for rows in tables.values()]
+    figure, panels = plt.subplots(
+        len(tables),
+        figsize=(8, sum(heights) + 1.5),
+        height_ratios=heights,
+        sharex=True,
+        squeeze=False,
+        layout="constrained",
+    )
+    for panel, (name, rows) in zip(panels.flat, tables.items(), strict=True):
+        _draw_table(panel, rows)
+        panel.set_title(f"{name}: {title}", fontsize="medium")
+    panel.set_xlabel("speed relative to SciPy")
     panel.legend()
     figure.savefig(path, dpi=90)
