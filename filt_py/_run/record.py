@@ -23,7 +23,7 @@ CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
 TINY = 1 << 14  # samples of one channel, which no sections take long over
 LONGEST_WAIT = 1 << 30  # multiply-adds; a longer run goes to a thread
 FIT_WORK = 1 << 23  # what predicting a channel's ends counts as
-LAYOUT = ffi.typeof("filt_layout *")
+LAYOUT, DOUBLES = ffi.typeof("filt_layout *"), ffi.typeof("double[]")
 
 
 def _shares(count: int, workers: int) -> list[slice]:
@@ -134,11 +134,14 @@ def run_if_plain(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
         types and size and flags.c_contiguous and flags.aligned and axis in (0, -1, x.ndim - 1)
     ):
         return None
-    frames, channels = x.shape[axis], size // x.shape[axis]
-    is_tiny = size <= TINY and not core.taps.size and channels == 1
-    if not is_tiny and (prefers_fft(core, frames) or not _is_brief(core, channels, frames, mode)):
-        return None
     y = np.empty(x.shape, types[1])
+    if x.ndim == 1 and size <= TINY and types[0] == lib.FILT_DOUBLE and not core.taps.size:
+        source, target = ffi.from_buffer(DOUBLES, x), ffi.from_buffer(DOUBLES, y)
+        return None if lib.filt_run(core.handle, source, target, size, mode) else y
+
+    frames, channels = x.shape[axis], size // x.shape[axis]
+    if prefers_fft(core, frames) or not _is_brief(core, channels, frames, mode):
+        return None
     strides = (1, frames) if axis else (channels, 1)
     layout = ffi.new(LAYOUT, (types[0], frames, channels, *strides, *strides))
     failed = lib.filt_run_strided(core.handle, ffi.from_buffer(x), ffi.from_buffer(y), layout, mode)
