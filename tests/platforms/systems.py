@@ -3,6 +3,7 @@
 import functools
 import os
 import shutil
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,16 @@ WINE = {
 }
 
 
+@functools.cache
+def start_wine():
+    """Once, to stay. Otherwise each program starts its services anew, and gets their stderr."""
+    prefix = Path(WINE["WINEPREFIX"])
+    prefix.mkdir()
+    with prefix.with_suffix(".log").open("w") as log:
+        for command in (["wineserver", "--persistent"], ["wineboot"]):
+            subprocess.run(command, stdout=log, stderr=log, env=os.environ | WINE, check=True)
+
+
 @dataclass(frozen=True)
 class System:
     name: str
@@ -31,9 +42,16 @@ class System:
     def suffix(self):
         return ".exe" if self.runner == "wine" else ""
 
+    @property
+    def environment(self):
+        if self.runner != "wine":
+            return os.environ
+        start_wine()
+        return os.environ | WINE
+
     def make(self, folder, *arguments):
         tools = [f"CC={self.cc}", f"AR={self.ar}", f"CFLAGS={self.flags}"]
-        return run("make", "-s", "-j2", "-C", folder, *tools, *arguments, env=os.environ | WINE)
+        return run("make", "-s", "-j2", "-C", folder, *tools, *arguments, env=self.environment)
 
     @functools.cached_property
     def library(self):
@@ -58,9 +76,7 @@ class System:
         return f"./{program}"
 
     def start(self, *command, **options):
-        if self.runner == "wine" and not Path(WINE["WINEPREFIX"]).exists():
-            run("wineboot", env=os.environ | WINE)  # its first start has much to say
-        return run(*self.runner.split(), *command, env=os.environ | WINE, **options)
+        return run(*self.runner.split(), *command, env=self.environment, **options)
 
 
 def under_qemu(name, triple, qemu, flags="-O2"):
