@@ -89,6 +89,14 @@ def test_its_own_36_rows_serve_where_they_can_be_measured(system):
     assert band_stop(system, 36, 48, "total_coef()", "-fno-common") == system.is_linux
 
 
+def test_a_stripped_program_is_measured_with_rdynamic(system):
+    if not system.is_linux:
+        pytest.skip("only Linux tells the size of a variable")
+    flags = "-fno-common", "-s", "-rdynamic"
+    assert band_stop(system, 36, 48, "total_coef()", *flags)
+    assert not band_stop(system, 5, 48, "total_coef()", *flags)
+
+
 def test_its_own_header_in_two_files(system):
     Path("second.c").write_text('#include "own.h"\ndesign() { return total_coef(); }\n')
     with pytest.raises(AssertionError, match="multiple definition of `smpf'"):

@@ -34,7 +34,8 @@ static int check_array(int i, int rows, int to_write, filt_report *report) {
     if (sizes[i] == FILT_UNKNOWN_SIZE && to_write && rows > FILT_PRINTED_ROWS)
         return FILT_REPORT(report, FILT_ELIMIT,
                            "the program defines its own %s, which may have only the manual's 5 "
-                           "rows where %d are needed; declare it `extern double %s[36][4]`",
+                           "rows where %d are needed; declare it `extern double %s[36][4]` or, "
+                           "on Linux, link with -rdynamic so that it can be measured",
                            name, rows, name);
     return 0;
 }
