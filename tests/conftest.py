@@ -1,3 +1,4 @@
+import compileall
 import os
 
 import numpy as np
@@ -10,9 +11,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core e
 
 
 def pytest_sessionstart(session):
-    """Build libfilt.a before the workers start, so that they don't race to."""
+    """Build once what the workers would race to, and each process compile if it keeps no cache."""
     if not hasattr(session.config, "workerinput"):
         archive()
+        compileall.compile_dir(ROOT / "filt_py", quiet=2)
 
 
 @pytest.fixture(autouse=True)

@@ -58,6 +58,41 @@ def test_the_loggers_gaps_are_reported(filt, recordings):
     assert "21 uneven steps" in filt(*command, "--allow-uneven")[1]
 
 
+def test_the_logger_is_cleaned_across_its_missing_rows(filt, recordings):
+    source = recordings / "logger_ori_mlog_semicolon.csv"
+    assert "taken as gaps" in filt("clean", source, "--lowpass", 1e-4, "-o", "out.csv")[1]
+    reading = {"sep": ";", "decimal": ",", "index_col": 0, "parse_dates": True, "dayfirst": True}
+    before, after = (pd.read_csv(path, **reading)["Temp [C]"] for path in (source, "out.csv"))
+    expected = fp.clean(before.asfreq("300s"), lowpass=1e-4, hum=None).dropna()
+    assert after.index.equals(before.index)
+    assert_allclose(after, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("chunk", [97, 1 << 18])
+@pytest.mark.parametrize("nan", ["bridge", "split"])
+def test_missing_rows_are_gaps(filt, monkeypatch, nan, chunk):
+    monkeypatch.setattr(decoding, "CHUNK", chunk)
+    x = noise(900).round(3)
+    x[[*range(40, 900, 17), *range(500, 530)]] = np.nan
+    rows = (f"{i / 100:.2f},{value}\n" for i, value in enumerate(x) if not np.isnan(value))
+    Path("in.csv").write_text("time_s,x\n" + "".join(rows))
+    assert "--nan bridge" in filt("apply", "in.csv", *FLAGS, status=1)[1]
+    for name in ("out.csv", "out.npy"):
+        assert "before line 42" in filt("apply", "in.csv", *FLAGS, "--nan", nan, "-o", name)[1]
+    expected = LOW.apply(x, nan=nan)
+    assert_allclose(np.load("out.npy")[:, 0], expected, atol=1e-12)
+    assert_allclose(pd.read_csv("out.csv").x, expected[~np.isnan(x)], atol=1e-12)
+
+
+@pytest.mark.parametrize("step", [0, 15, -10, 20_000])
+def test_other_uneven_steps_are_no_missing_rows(filt, step):
+    times = np.cumsum([10] * 50 + [20] + [10] * 50 + [step] + [10] * 50)
+    rows = (f"{time},{x:.3f}\n" for time, x in zip(times, noise(len(times)), strict=True))
+    Path("in.csv").write_text("time_ms,x\n" + "".join(rows))
+    assert "--nan" not in filt("apply", "in.csv", *FLAGS, status=1)[1]
+    assert "--allow-uneven" in filt("clean", "in.csv", "--lowpass", 10, status=1)[1]
+
+
 def random_table(rng):
     """A table as some program might save it, with {} for each value; its values; its form."""
     separator, mark = rng.choice([",.", ";,", ";.", "\t.", "\t,", "|.", " .", " ,", ",,"])
@@ -109,9 +144,11 @@ def test_any_table_gives_the_clean_result_in_its_own_form(filt, seed, monkeypatc
 
     rest, found = Path("out.csv").read_bytes().decode(encoding), []
     *pieces, last = template.split("{}")
+    number = re.compile(f"-?[0-9]+(?:[{mark}][0-9]+)?(?:e-[0-9]+)?")
     for piece in pieces:
-        match = re.match(f"{re.escape(piece)}(-?[0-9]+(?:[{mark}][0-9]+)?(?:e-[0-9]+)?)", rest)
-        found.append(float(match[1].replace(",", ".")))
+        assert rest.startswith(piece)
+        match = number.match(rest, len(piece))
+        found.append(float(match[0].replace(",", ".")))
         rest = rest[match.end() :]
     assert rest == last
     assert_allclose(found, LOW.apply(x, axis=0, zero_phase=zero_phase).ravel(), atol=1e-12)

@@ -14,6 +14,7 @@ Manner = Literal["even", "jittery", "bursty"]
 
 JITTER = 0.01  # of a step
 FEWEST_STEPS = 12  # from which a manner other than even can be told
+LONGEST_SKIP = 1000  # rows; a longer pause is no mere loss of samples
 WALL_CLOCK = 5e-7  # seconds: the digits of a date beyond these are no reason for an odd rate
 DAY = 86400
 MONTH = 365.2425 / 12 * DAY
@@ -146,34 +147,49 @@ class Clock:
                 uneven[:] = True
         return np.asarray(uneven)
 
+    def _skipped(self, times: Floats, steps: Floats) -> NDArray[np.intp]:
+        """The rows missing from each step that is a whole number of even ones."""
+        if self.manner != "even" or self.is_erratic or not self.step > 0:
+            return np.zeros(len(steps), np.intp)
+        skipped = np.nan_to_num(np.rint(steps / self.step) - 1)
+        is_whole = ~self._uneven(times, steps - skipped * self.step).astype(bool)
+        is_skip = is_whole & (skipped > 0) & (skipped <= LONGEST_SKIP)
+        return np.where(is_skip, skipped, 0).astype(np.intp)
+
     def rate(self, unit: float) -> float:
         """In Hz, for times that count in `unit` seconds."""
         return simplest_rate(self.step * unit, self.uncertainty)
 
     def restart(self) -> None:
         self._last: Floats | None = None
-        self.uneven = 0
+        self.uneven = self.skips = 0  # steps, and those of them that only skip rows
         self.first_uneven = 0, 0.0  # its line, and its step
         self._rows, self._elapsed = 0, 0.0
         self._bursts: list[tuple[int, float]] = []  # the row and time of the first and the last
 
-    def check(self, times: Floats, lines: Sequence[int]) -> None:
-        """Takes a row of times for each way of reading them, and goes by the evenest."""
+    def check(self, times: Floats, lines: Sequence[int]) -> NDArray[np.intp]:
+        """Takes a row of times for each way of reading them, and goes by the evenest. Returns how
+        many rows are missing before each."""
+        skipped = np.zeros(len(lines), np.intp)
         if self._last is None:
             lines = lines[1:]
         else:
             times = np.hstack([self._last, times])
         self._last = times[:, -1:]
         readings = [
-            (self._uneven(row, steps), steps)
+            (self._uneven(row, steps), row, steps)
             for row, steps in zip(times, self._steps(times), strict=True)
         ]
-        uneven, steps = min(readings, key=lambda reading: reading[0].sum())
-        if uneven.any() and not self.uneven:
-            self.first_uneven = lines[int(uneven.argmax())], float(steps[uneven.argmax()])
+        uneven, row, steps = min(readings, key=lambda reading: reading[0].sum())
+        if uneven.any():
+            if not self.uneven:
+                self.first_uneven = lines[int(uneven.argmax())], float(steps[uneven.argmax()])
+            skipped[-len(steps) :] = self._skipped(row, steps)
         self.uneven += int(uneven.sum())
+        self.skips += int(np.count_nonzero(skipped))
         if self.manner == "bursty" and steps.size:
             self._follow_bursts(np.where(uneven, self._burst, steps))
+        return skipped
 
     def _follow_bursts(self, steps: Floats) -> None:
         elapsed, starts = self._elapsed + np.cumsum(steps), np.flatnonzero(steps > self.step)

@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import functools
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -18,7 +19,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2)
 
 
-def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+@functools.cache
+def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="filt", description="Design digital filters and run them on files.")
     parser.add_argument("--version", action="version", version=f"filt {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -27,4 +29,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         command.set_defaults(run=module.run)
         module.add_flags(command)
-    return parser.parse_args(arguments)
+    return parser
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    return _parser().parse_args(arguments)

@@ -101,7 +101,8 @@ class Workbook(Table):
         new = {}
         for block, values in self.blocks(progress):
             if values is not None:
-                rows = zip(block.lines, values.tolist(), process(values).tolist(), strict=True)
+                results = block.through(process, values)
+                rows = zip(block.lines, values.tolist(), results.tolist(), strict=True)
                 for line, before, after in rows:
                     for letter, old, value in zip(letters, before, after, strict=True):
                         if math.isfinite(old):

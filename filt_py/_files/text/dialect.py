@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from ..._errors import FilterError
 from .dates import is_date_or_time
@@ -121,9 +122,10 @@ def _fitness(dialect: Dialect, lines: Sequence[str]) -> float:
     if dialect.separator != " " and 2 * sum(len(row) > 1 for row in rows) < len(rows):
         return 0
     cells = [core(cell) for row in rows for cell in row[:MOST_JUDGED]]
-    numbers = sum(len(cell) for cell in cells if dialect.is_number(cell))
-    dates = sum(map(len, filter(is_date_or_time, cells)))
+    others = list(filterfalse(dialect.is_number, cells))
     lengths = sum(map(len, cells))
+    numbers = lengths - sum(map(len, others))
+    dates = sum(map(len, filter(is_date_or_time, others))) if numbers else 0
     bonus = 0.2 * (dialect.separator != " ")  # spaces also turn up inside text cells
     return (numbers + dates) / lengths + bonus if numbers else 0
 

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field
 from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ..._errors import FilterError
+from ..._samples import Samples
+from ..source import Process
 from .dialect import Dialect, core, is_comment, is_missing
 from .layout import Layout, content_of, is_summary
 
 LONGEST_CELL = 100  # lines
+NAN_LETTERS = "nNaA"
 
 
 @dataclass
@@ -23,6 +27,20 @@ class Block:
     lines: list[int] = field(default_factory=list)  # each row's line number
     tails: list[str] = field(default_factory=list)  # what follows each row's last column
     lead: str = ""  # what precedes the first row
+    places: NDArray[np.intp] | None = None  # of the rows in time, where some are missing
+
+    def spread(self, values: Floats) -> Floats:
+        """The rows' values, with NaN for each missing row."""
+        if self.places is None:
+            return values
+        spread = np.full((self.places[-1] + 1, values.shape[1]), np.nan)
+        spread[self.places] = values
+        return spread
+
+    def through(self, process: Process, values: Floats) -> Samples:
+        """What a process, which sees the missing rows too, makes of those that are there."""
+        result = process(self.spread(values))
+        return result if self.places is None else result[self.places]
 
     def text(self, dialect: Dialect) -> str:
         rows = map(dialect.joiner.join, zip(*self.columns, strict=True))
@@ -44,13 +62,24 @@ def _has_only(text: str, others: str) -> bool:
     return text.isascii() and not text.encode().translate(None, f"0123456789eE+-{others}".encode())
 
 
+def _not_bare(cells: Sequence[str], padding: str = "") -> list[int]:
+    """Where the cells are that are blank, or have more than a number and this padding."""
+    joined = "".join(cells)
+    if _has_only(joined, f".,{padding}") and all(map(str.strip, cells) if " " in joined else cells):
+        return []
+    allowed = f"0123456789eE+-.,{padding}"
+    return [i for i, cell in enumerate(cells) if cell.strip(allowed) or not cell.strip()]
+
+
 def _plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
-    """The quick way, if every cell is a bare number."""
+    """The quick way, if every cell is a bare number, NaN or empty."""
     text = "\n".join(cells)
-    if not _has_only(text, f"\n {dialect.decimal}"):
+    if not _has_only(text, f"\n {dialect.decimal}{NAN_LETTERS}") or "+n" in text.lower():
         return None
+    plain = cells if dialect.decimal == "." else text.replace(",", ".").split("\n")
+    if not all(plain):
+        plain = [cell or "nan" for cell in plain]
     try:
-        plain = cells if dialect.decimal == "." else text.replace(",", ".").split("\n")
         return np.fromiter(map(float, plain), float, len(cells))
     except ValueError:
         return None
@@ -65,11 +94,14 @@ def read_numbers(cells: Sequence[str], dialect: Dialect) -> tuple[Floats, int | 
 
 
 def write_numbers(cells: Sequence[str], values: Floats, dialect: Dialect) -> list[str]:
-    bare = _has_only("".join(cells), ".,") and all(cells)
-    if not bare or dialect.decimal == dialect.separator or not np.isfinite(values).all():
+    if dialect.decimal == dialect.separator:
         return list(map(dialect.write, cells, values.tolist()))
     texts = list(map(repr, values.tolist()))
-    return texts if dialect.decimal == "." else "\n".join(texts).replace(".", ",").split("\n")
+    if dialect.decimal != ".":
+        texts = "\n".join(texts).replace(".", ",").split("\n")
+    for i in {*_not_bare(cells), *np.flatnonzero(~np.isfinite(values)).tolist()}:
+        texts[i] = dialect.write(cells[i], float(values[i]))
+    return texts
 
 
 def whole_records(lines: list[str], dialect: Dialect) -> tuple[list[str], list[str]]:
@@ -142,10 +174,7 @@ class Splitter:
             lines[-1], self._contents
         ):
             return None
-        joined = "".join(witness)
-        if not (
-            _has_only(joined, "., ") and all(map(str.strip, witness) if " " in joined else witness)
-        ):
+        if not all(self._is_sample(lines[i]) for i in _not_bare(witness, " ")):
             return None
         numbers = list(range(self._line + 1, self._line + 1 + len(lines)))
         return Block(columns, numbers, [ending] * len(lines))
@@ -184,6 +213,15 @@ class Splitter:
         """A short last row is where a log stopped."""
         cut_off = is_last and len(cells) < self._span and not self._plan.pads
         return cut_off or is_summary(line, self._contents) or not self._is_data(cells)
+
+    def _is_sample(self, line: str) -> bool:
+        """For a line that has all its cells."""
+        cells = self._dialect.split(line.rstrip("\r\n"))
+        return not (
+            self._is_skipped(line, cells)
+            or self._is_footer(line, cells, is_last=False)
+            or self._is_event(cells)
+        )
 
     def _split_each(self, lines: list[str]) -> Block:
         block, joiner = Block([[] for _ in range(self._span)]), self._dialect.joiner

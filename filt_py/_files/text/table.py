@@ -9,6 +9,7 @@ import numpy as np
 from ..._arguments import Floats
 from ..._errors import FilterError, warn
 from ..._samples import Samples
+from ..._times.clock import Clock
 from ..._times.naming import UNIT
 from ..options import Options, find_columns
 from ..replacing import Target
@@ -39,6 +40,7 @@ class Table(Source):
     ) -> None:
         super().__init__(file, path, options)
         self._grid = grid
+        self._fills_missing_rows = options.nan in ("split", "bridge") and not options.allow_uneven
         if not options.columns:
             refuse_odd_numbers(grid, columns)
         if options.time_column and options.time_column != "none":
@@ -87,7 +89,9 @@ class Table(Source):
                 row = int(valid[valid.sum(axis=1).argmax()].argmin())
                 remedy = f"{self._way_round(block.lines[row])}, or --time-column none and --fs"
                 raise self._refuse(block, row, stamps.positions[0], f"is not a time; {remedy}")
-            stamps.clock.check(times, block.lines)
+            skipped = stamps.clock.check(times, block.lines)
+            if self._fills_missing_rows and skipped.any():
+                block.places = np.cumsum(skipped + 1) - 1
 
     def _numbers(self, block: Block, column: int) -> Floats:
         values, row = read_numbers(block.columns[column], self._grid.dialect)
@@ -104,12 +108,24 @@ class Table(Source):
             raise self._refuse(block, row, signals[column], f"is a gap; {GAP_REMEDY}")
         return values
 
+    def _judge_unevenness(self, clock: Clock) -> None:
+        uneven, certain = self._timing.unevenness()
+        only_skips = 0 < clock.uneven == clock.skips
+        if only_skips and self._fills_missing_rows:
+            line = clock.first_uneven[0]
+            self.note(f"rows that the times skip, first before line {line}, were taken as gaps")
+        elif certain and not self.options.allow_uneven:
+            remedy = "--allow-uneven to take the rows as evenly spaced"
+            if only_skips and self.options.nan == "raise":
+                remedy = f"--nan bridge to filter across the missing rows, or {remedy}"
+            raise FilterError(f"{uneven}; pass {remedy}")
+        else:
+            self.uneven = uneven
+
     def _sum_up(self, splitter: Splitter) -> None:
         """What only a whole pass shows."""
-        uneven, certain = self._timing.unevenness()
-        if certain and not self.options.allow_uneven:
-            raise FilterError(f"{uneven}; pass --allow-uneven to take the rows as evenly spaced")
-        self.uneven = uneven
+        if self._timing.stamps:
+            self._judge_unevenness(self._timing.stamps.clock)
         if splitter.blank_rows:
             self.note(f"{splitter.blank_rows} blank or comment rows were not counted as samples")
         if splitter.events:
@@ -132,7 +148,8 @@ class Table(Source):
         self._sum_up(splitter)
 
     def read(self, part: Part, progress: Progress) -> Iterator[Samples]:
-        return (values for _, values in self.blocks(progress) if values is not None)
+        blocks = self.blocks(progress)
+        return (block.spread(values) for block, values in blocks if values is not None)
 
     def rewrite(
         self, target: Target, processes: Mapping[Part, Process], progress: Progress
@@ -146,7 +163,8 @@ class Table(Source):
         sink.write(text.encode(text.bom))
         for block, values in self.blocks(progress):
             if values is not None:
-                for column, new in zip(part.columns, processes[part](values).T, strict=True):
+                results = block.through(processes[part], values)
+                for column, new in zip(part.columns, results.T, strict=True):
                     cells = write_numbers(block.columns[column], new, dialect)
                     block.columns[column] = dialect.set_apart(cells) if column else cells
             sink.write(text.encode(block.text(dialect)))
