@@ -10,17 +10,19 @@ import matplotlib.pyplot as plt
 import pytest
 
 import filt_py as fp
+from filt_py.cli import main
 
 from .toolchain import LIBFILT, ROOT, archive, link, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SET_UP = re.compile(r"make (run|test|benchmark)\b")  # what is running us, or would never end
+NO_SHELL_NEEDED = re.compile(r"filt [\w ./-]+")
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("docs") / "demo"
-    run(sys.executable, "-m", "filt_py", "demo", folder)
+    assert not main(["demo", str(folder)])
     return folder
 
 
@@ -29,7 +31,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_examples_run(page, demo, monkeypatch):
+def test_examples_run(page, demo, filt, monkeypatch):
     archive()
     shutil.copytree(demo, "demo")
     Path("libfilt").symlink_to(LIBFILT)
@@ -48,7 +50,9 @@ def test_examples_run(page, demo, monkeypatch):
         else:
             assert language == "sh"
             for line in text.splitlines():
-                if not SET_UP.match(line):
+                if NO_SHELL_NEEDED.fullmatch(line):  # saves starting Python
+                    filt(*line.split()[1:])
+                elif not SET_UP.match(line):
                     run("sh", "-c", line)
     plt.close("all")
 

@@ -19,7 +19,7 @@ from .._errors import FilterError
 from .roots import Factored, factor_digital, to_rows
 
 MOST_POLES = 32
-TAYLOR_HALVINGS = 24  # exp(s) is squared up from an argument this far below the largest pole
+TAYLOR_HALVINGS = 8  # exp(s) is squared up from an argument this far below the largest pole
 
 Polynomial = NDArray[Any]  # of Decimal, highest power first
 
@@ -45,22 +45,26 @@ def _remainder(dividend: Polynomial, a: Polynomial) -> Polynomial:
 def _exponential(a: Polynomial, largest_pole: float) -> Polynomial:
     """exp(s) mod a(s)."""
     halvings = TAYLOR_HALVINGS + max(0, math.frexp(largest_pole)[1])
-    terms = len(a) + decimal.getcontext().prec // 7
-    series = [Decimal(2) ** (-halvings * k) / math.factorial(k) for k in reversed(range(terms))]
-    result = _remainder(np.array(series), a)
+    terms = len(a) + int(decimal.getcontext().prec / math.log10(2**TAYLOR_HALVINGS))
+    series = [Decimal(1)]
+    for k in range(1, terms):
+        series.append(series[-1] / (k << halvings))
+    result = _remainder(np.array(series[::-1]), a)
     for _ in range(halvings):
         result = _remainder(np.convolve(result, result), a)
     return result
 
 
-def _samples(b: Polynomial, a: Polynomial, step: Polynomial) -> list[Decimal]:
-    """g(0), g(1), ... g(order) for the strictly proper part of b / a."""
-    values = []
-    rest = _remainder(b, a)
-    for _ in a:
-        values.append(rest[0])
-        rest = _remainder(np.convolve(rest, step), a)
-    return values
+def _sampler(a: Polynomial, step: Polynomial) -> NDArray[Any]:
+    """The matrix that turns b mod a into g(0), g(1), ... g(order) of b / a."""
+    shifted = [step]
+    for _ in a[2:]:
+        shifted.append(_remainder(np.append(shifted[-1], Decimal(0)), a))
+    times_step = np.array(shifted[::-1]).T
+    rows = [np.eye(1, len(step), dtype=object)[0]]
+    for _ in step:
+        rows.append(rows[-1] @ times_step)
+    return np.array(rows)
 
 
 def impulse_invariant(numerator: Factored, poles: Complexes) -> Floats:
@@ -81,16 +85,16 @@ def impulse_invariant(numerator: Factored, poles: Complexes) -> Floats:
     with decimal.localcontext(decimal.Context(prec=60 + 12 * order)):
         a = _from_roots(poles)
         b = _from_roots(numerator.roots) * Decimal(numerator.log_gain).exp()
-        step = _exponential(a, float(abs(poles).max()))
-        h = _samples(b, a, step)
+        sampler = _sampler(a, _exponential(a, float(abs(poles).max())))
+        h = sampler @ _remainder(b, a)
         h[0] += b[0] if len(b) == len(a) else 0
 
         # a'/a gives the power sums of the digital poles, and Newton's identities their polynomial.
-        sums = _samples(a[:-1] * np.arange(order, 0, -1).astype(object), a, step)
+        sums = sampler @ (a[:-1] * np.arange(order, 0, -1).astype(object))
         digital_a = [Decimal(1)]
         for k in range(1, order + 1):
             digital_a.append(-sum((digital_a[i] * sums[k - i] for i in range(k)), Decimal(0)) / k)
-        digital_b = np.convolve(np.array(digital_a), np.array(h))[: order + 1].tolist()
+        digital_b = np.convolve(np.array(digital_a), h)[: order + 1].tolist()
         if len(b) < len(a):
             digital_b[-1] = Decimal(0)  # exactly, where there is no direct term
 
