@@ -40,7 +40,8 @@ def designer(*arguments, **options):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        # Without the flag, a computer that has no GPU emulates one.
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu"])
         context = browser.new_context(viewport={"width": 1280, "height": 720})
         context.set_default_timeout(PATIENCE)
         yield context

@@ -1,5 +1,8 @@
 import compileall
+import gc
 import os
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +18,18 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         archive()
         compileall.compile_dir(ROOT / "filt_py", quiet=2)
+
+
+def pytest_collection_finish():
+    """The imported packages would otherwise be searched for garbage again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """Pytest's own lists all the earlier folders to number each new one."""
+    return Path(tempfile.mkdtemp(dir=tmp_path_factory.getbasetemp()))
 
 
 @pytest.fixture(autouse=True)
