@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 from scipy import signal
 
 import filt_py as fp
@@ -31,12 +30,17 @@ SECTIONS = {
 }
 
 
-def assert_accurate(sos, x, lengths):
-    """On every instruction set, for the first so many samples of x."""
+def on_every_isa(sos):
     filters = {}
     for isa in ISAS:
         with using(isa):
             filters[isa] = fp.Filter.from_sos(sos, fs=1)
+    return filters
+
+
+def assert_accurate(sos, x, lengths):
+    """On every instruction set, for the first so many samples of x."""
+    filters = on_every_isa(sos)
     sos = filters["plain"].sos
     exact = precise_sosfilt(sos, x)
     for (isa, made), n in itertools.product(filters.items(), lengths):
@@ -65,23 +69,23 @@ def test_offsets_tones_and_impulses(name):
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_layouts_and_carried_state_agree_with_the_plain_kernel(isa, name):
-    rng, made = np.random.default_rng(3), fp.Filter.from_sos(SECTIONS[name], fs=1)
-    with using("plain"):
-        plain = fp.Filter.from_sos(SECTIONS[name], fs=1)
+def test_layouts_and_carried_state_agree_with_the_plain_kernel(name):
+    rng, filters = np.random.default_rng(3), on_every_isa(SECTIONS[name])
     for _ in range(12):
         channels = rng.choice([1, 2, 3, 7, 8, 9, 16, 17, 32, 33, 65])
         frames, step = rng.integers(100, 60000 // channels), rng.choice([1, -1, 2])
         x = np.asarray(rng.standard_normal((channels, 2 * frames)), order=rng.choice(["C", "F"]))
         x = x[:, ::step][:, :frames]
         x[0, rng.integers(80, frames)] = rng.choice([np.nan, np.inf, 0, 0])
-        expected, stream = plain.apply(x, nan="propagate"), made.stream(nan="propagate")
+        given, expected = x.copy(), filters["plain"].apply(x, nan="propagate")
+        finite = np.isfinite(expected)
         parts = np.split(x, np.sort(rng.integers(0, frames, 3)), axis=1)
-        streamed = np.hstack([stream.process(part) for part in parts])
-        for found in (streamed, made.apply(x, nan="propagate", out=x)):
-            finite = np.isfinite(expected)
-            assert_array_equal(np.isfinite(found), finite)
-            assert error(found[finite], expected[finite]) < 1e-11
+        for isa, made in filters.items():
+            x[...], stream = given, made.stream(nan="propagate")
+            streamed = np.hstack([stream.process(part) for part in parts])
+            for found in (streamed, made.apply(x, nan="propagate", out=x)):
+                assert np.array_equal(np.isfinite(found), finite), isa
+                assert error(found[finite], expected[finite]) < 1e-11, isa
 
 
 def test_slow_filters_beat_the_plain_recursion():

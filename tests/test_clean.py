@@ -172,7 +172,7 @@ def test_the_rate_comes_from_an_index_or_a_column(times):
     pd.testing.assert_series_equal(cleaned, pd.Series(expected(X), times, name="x"))
     pd.testing.assert_frame_equal(fp.clean(series.reset_index(), lowpass=10), cleaned.reset_index())
     across = LOW.clean(series.to_frame().T, axis="columns")
-    pd.testing.assert_frame_equal(across, cleaned.to_frame().T)
+    pd.testing.assert_frame_equal(across.T, cleaned.to_frame())
 
 
 def test_the_finest_of_several_time_columns_tells_the_rate():

@@ -157,13 +157,13 @@ def test_a_kill_during_a_write_keeps_the_old_file():
 
 
 def test_a_decimal_comma_locale_changes_nothing(monkeypatch):
-    if run("sh", "-c", "localedef -i de_DE -f UTF-8 ./de_DE.UTF-8", check=False).returncode:
+    if run("sh", "-c", "localedef -i de_DE -f ISO-8859-1 ./de_DE.latin1", check=False).returncode:
         pytest.skip("can't build a German locale here")
     LOW.save("plain.flt")
     monkeypatch.setenv("LOCPATH", os.getcwd())
     previous = locale.setlocale(locale.LC_NUMERIC)
     try:
-        locale.setlocale(locale.LC_NUMERIC, "de_DE.UTF-8")
+        locale.setlocale(locale.LC_NUMERIC, "de_DE.latin1")
         assert locale.localeconv()["decimal_point"] == ","
         LOW.save()
         assert fp.load() == LOW

@@ -1,5 +1,6 @@
 """The amplitude of a symmetric FIR filter, held against limits. Frequencies are fractions of fs."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from .._arguments import Floats
 
 POINTS_A_RIPPLE = 32  # at least, from one extreme to the next
 EDGE_POINTS = 64
+LONGEST_KEPT = 8192  # taps, whose cosines at an edge take 2 MB
 
 
 class Band(NamedTuple):
@@ -52,6 +54,8 @@ def _turning_points(grid: Floats) -> tuple[Floats, Floats]:
     rising = np.diff(grid) > 0
     at = 1 + np.flatnonzero(rising[1:] != rising[:-1])
     at = at[(at > 1) & (at < len(grid) - 2)]
+    if not at.size:
+        return np.empty(0), np.empty(0)
     far_left, left, middle, right, far_right = (grid[at + k] for k in range(-2, 3))
     slope, bend = (right - left) / 2, right - 2 * middle + left
     third = (far_right - far_left) / 2 - 2 * slope
@@ -74,18 +78,22 @@ def _by_fft(taps: Floats) -> tuple[Floats, Floats]:
     return places / size, values
 
 
+def _from_edge(edge: float, reach: float, places: Floats) -> Floats:
+    """Ripples crowd towards an edge as squares do towards 0, so this grid does the same."""
+    return edge + reach * (places / EDGE_POINTS) ** 2
+
+
+@functools.lru_cache(maxsize=6)  # a search comes back to the edges of up to three bands
+def _edge_cosines(length: int, edge: float, reach: float) -> Floats:
+    return cosines(length, _from_edge(edge, reach, np.arange(EDGE_POINTS + 4.0)))
+
+
 def _near_edge(taps: Floats, edge: float, reach: float) -> tuple[Floats, Floats]:
-    """The edge, and the turning points from there to just past `edge + reach`.
-
-    Ripples crowd towards an edge as squares do towards 0, so this grid does the same.
-    """
-
-    def frequencies(places: Floats) -> Floats:
-        return edge + reach * (places / EDGE_POINTS) ** 2
-
-    grid = cosines(len(taps), frequencies(np.arange(EDGE_POINTS + 4.0))) @ taps[len(taps) // 2 :]
+    """The edge, and the turning points from there to just past `edge + reach`."""
+    matrix_for = _edge_cosines if len(taps) <= LONGEST_KEPT else _edge_cosines.__wrapped__
+    grid = matrix_for(len(taps), edge, reach) @ taps[len(taps) // 2 :]
     places, values = _turning_points(grid)
-    return np.append(edge, frequencies(places)), np.append(grid[0], values)
+    return np.append(edge, _from_edge(edge, reach, places)), np.append(grid[0], values)
 
 
 def extremes(taps: Floats, bands: list[Band]) -> tuple[Floats, Floats]:

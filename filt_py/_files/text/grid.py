@@ -114,8 +114,8 @@ class Grid:
         except BrokenTable as error:
             raise self.broken_at(*error.args) from None
 
-    def first_block(self, plan: Plan) -> Block:
-        return self._split(self.splitter(plan), self.first_records)
+    def first_block(self, splitter: Splitter) -> Block:
+        return self._split(splitter, self.first_records)
 
     def blocks(self, splitter: Splitter) -> Iterator[Block]:
         for lead, records in self.chunks():

@@ -190,6 +190,8 @@ class Splitter:
         """Damaged or not, as long as something in it fits its column. After a footer, all must."""
         if self.footer:
             return all(self._fits(cells, i) for i in self._used)
+        if self._fits(cells, self._plan.signals[0]):  # as nearly always
+            return True
         if any(self._fits(cells, i) for i in range(len(self._contents))):
             return True
         return len(cells) >= self._span and self._are_missing(cells, self._used)

@@ -146,7 +146,8 @@ class Timing:
         remarks = [i for i in range(len(columns)) if i not in signals and grid.is_seldom_filled(i)]
         faults, rows = np.inf, 0
         for plan in (Plan(signals, positions, remarks), Plan(signals, positions)):
-            first = grid.first_block(replace(plan, pads=True))
+            splitter = grid.splitter(replace(plan, pads=True))
+            first = grid.first_block(splitter)
             if len(first.lines) <= rows:
                 continue
             rows = len(first.lines)
@@ -154,6 +155,8 @@ class Timing:
             if found and (best := min(found, key=_doubt)).clock.faults < faults:
                 self.stamps, self._others, faults = best, found, best.clock.faults
                 self.plan = replace(plan, time=best.positions)
+            if not splitter.events:
+                return
 
     def timed_otherwise(self) -> dict[int, Stamps]:
         """The signals that follow a time column of their own, where that has another step."""
