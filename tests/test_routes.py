@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
@@ -49,6 +49,17 @@ def test_wide_frames_in_place(isa, channels):
     x = noise(70, channels)
     expected = signal.sosfilt(bandpass().sos, x, axis=0)
     assert error(bandpass().apply(x, axis=0, out=x), expected) < 1e-12
+
+
+@pytest.mark.parametrize("channels", [2, 3, 6])
+@pytest.mark.parametrize("bad", [100, 12_000, 29_999])
+def test_a_nan_spoils_its_own_channel_of_an_interleaved_few(isa, channels, bad):
+    made, x = fp.lowpass(0.2, fs=2, order=8), noise(30_000, channels)
+    x[bad, 1] = np.nan
+    expected, stream = signal.sosfilt(made.sos, x, axis=0), made.stream(axis=0, nan="propagate")
+    streamed = np.vstack([stream.process(block) for block in np.split(x, [20_000])])
+    for found in (streamed, made.apply(x, axis=0, nan="propagate", out=x)):
+        assert_allclose(found, expected, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("workers", [1, 2])

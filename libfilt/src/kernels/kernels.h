@@ -61,6 +61,7 @@ typedef struct {
     ptrdiff_t stride;
     int state_only;  /* the output is not wanted, and job->out is left alone */
     double *scratch; /* on a cache line */
+    size_t stagger;  /* if not 0, run_lanes repeats one vector's channels at this many frames */
 } filt_task;
 
 enum { FILT_CACHE_LINE = 64 };

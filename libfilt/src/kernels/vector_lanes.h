@@ -18,6 +18,12 @@ static size_t first_channel(size_t v, size_t channels) {
     return filt_min(v * WIDTH, channels - WIDTH);
 }
 
+INLINE filt_view samples_of(size_t v, filt_view view, const filt_task *task, size_t channels) {
+    size_t first = first_channel(v, channels);
+    return task->stagger ? filt_view_from(view, first / WIDTH * task->stagger, 0)
+                         : filt_view_from(view, 0, first);
+}
+
 /* Each vector's state is a column, two values a section. */
 INLINE void exchange_state(const filt_task *task, size_t channels, size_t vectors, vec *columns,
                            direction way) {
@@ -81,7 +87,7 @@ INLINE void run_block(const filt_task *task, const filt_job *job, size_t first, 
     size_t size = 2 * task->count;
     size_t each = job->frames / LANES, rounds = filt_min(task->count * each, LINES);
     for (size_t v = 0; v < ABREAST; v++) {
-        filt_view from = filt_view_from(job->in, 0, first_channel(first + v, job->channels));
+        filt_view from = samples_of(first + v, job->in, task, job->channels);
         const wanted share = take(next, INTERLEAVED_BLOCK / 2);
         gather(block[v], job->frames, &from, WIDTH, &share);
     }
@@ -96,7 +102,7 @@ INLINE void run_block(const filt_task *task, const filt_job *job, size_t first, 
     }
     for (size_t v = 0; v < ABREAST && (first + v) * WIDTH < job->channels && !task->state_only;
          v++) {
-        filt_view to = filt_view_from(job->out, 0, first_channel(first + v, job->channels));
+        filt_view to = samples_of(first + v, job->out, task, job->channels);
         const wanted share = take(next, INTERLEAVED_BLOCK / 2);
         scatter(block[v], job->frames, &to, WIDTH, task->gain, &share);
     }
@@ -105,7 +111,7 @@ INLINE void run_block(const filt_task *task, const filt_job *job, size_t first, 
 static TARGET void run_lanes(const filt_task *task, const filt_job *job) {
     size_t channels = job->channels, groups = (channels + LANES - 1) / LANES;
     vec *state = ((block_column *)task->scratch)[ABREAST];
-    int interleaved = filt_is_interleaved(job->in, channels);
+    int interleaved = !task->stagger && filt_is_interleaved(job->in, channels);
     size_t length = interleaved ? INTERLEAVED_BLOCK : BLOCK;
     size_t moving = (task->state_only ? 1 : 2) * (ABREAST * length / 2);
     size_t turns = groups * (moving + filt_min(task->count * length, (size_t)LINES * LANES));

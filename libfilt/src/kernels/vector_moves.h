@@ -67,13 +67,20 @@ typedef struct {
     wanted ahead;
 } transfer;
 
+#if WIDTH == 2
+#define BY_SQUARES BY_FOURS /* one is too little work for a turn of the loop */
+#else
+#define BY_SQUARES
+#endif
+
 /* Each channel is contiguous, forward or backward: move squares, transposed. */
 INLINE size_t move_squares(const transfer *m, direction way, filt_type type, int backward) {
     const ptrdiff_t size = filt_sample_size(type), step = backward ? -WIDTH * size : WIDTH * size;
     const size_t whole = m->frames / WIDTH * WIDTH;
     wanted ahead = m->ahead;
     ptrdiff_t offset = backward ? step + size : 0;
-    for (vec *rows = m->column; rows < m->column + whole; rows += WIDTH, offset += step) {
+    BY_SQUARES for (vec *rows = m->column; rows < m->column + whole;
+                    rows += WIDTH, offset += step) {
         vec square[WIDTH];
         UNROLLED for (int i = 0; i < WIDTH / 4; i++) { ask(&ahead); }
         UNROLLED for (int i = 0; i < WIDTH; i++) {
@@ -96,7 +103,7 @@ INLINE size_t move_vectors(const transfer *m, direction way, filt_type type) {
     wanted ahead = m->ahead;
     BY_FOURS for (size_t t = 0; t < m->frames; t++) {
         char *at = m->lane[0] + (ptrdiff_t)t * m->frame;
-        if (t % 2 == 0)
+        if (WIDTH > 2 && t % 2 == 0)
             ask(&ahead);
         if (way == GATHER)
             m->column[t] = load(at, type);

@@ -20,7 +20,7 @@ typedef enum {
     IN_ORDER, /* sections in lanes */
     CHANNELS, /* channels in lanes */
     TILES,    /* neighbouring slices in lanes */
-    STRETCHES /* far-apart stretches of one channel, taken as channels */
+    STRETCHES /* far-apart stretches of one channel, or of a vector of them, taken as channels */
 } route;
 
 typedef struct {
@@ -49,8 +49,8 @@ static size_t tiled_frames(const filt_cascade *cascade, size_t frames) {
     return in_order_cost(cascade, rest) < tile_cost(cascade) ? frames - rest : frames;
 }
 
-static size_t stretch_length(const filt_cascade *cascade, size_t frames) {
-    size_t units = frames / cascade->kernels->lanes / STRETCH_UNIT;
+static size_t stretch_length(size_t frames, size_t stretches) {
+    size_t units = frames / stretches / STRETCH_UNIT;
     return units ? ((units - 1) | 1) * STRETCH_UNIT : 0;
 }
 
@@ -94,12 +94,17 @@ static plan plan_channels(const filt_cascade *cascade, const filt_job *job) {
     return p;
 }
 
+/* Interleaved channels go a vector at a time, which pays where that is a pair of a few. */
 static plan plan_stretches(const filt_cascade *cascade, const filt_job *job) {
-    plan p = {STRETCHES, 1, HUGE_VAL};
-    size_t length = stretch_length(cascade, job->frames);
-    if (suits_far_streams(cascade) && !has_interleaving(job) && cascade->memory <= (double)length)
-        p.cost = lanes_cost(cascade, (double)length + cascade->memory) +
-                 in_order_cost(cascade, job->frames - cascade->kernels->lanes * length);
+    const filt_kernels *kernels = cascade->kernels;
+    plan p = {STRETCHES, has_interleaving(job) ? kernels->width : 1, HUGE_VAL};
+    int is_wide = has_interleaving(job) && job->channels > MOST_TILED;
+    if (!suits_far_streams(cascade) || p.channels > 2 || is_wide)
+        return p;
+    size_t stretches = kernels->lanes / p.channels, length = stretch_length(job->frames, stretches);
+    if (cascade->memory <= (double)length)
+        p.cost = lanes_cost(cascade, (double)length + cascade->memory) / (double)p.channels +
+                 in_order_cost(cascade, job->frames - stretches * length);
     return p;
 }
 
@@ -165,34 +170,51 @@ static void run_in_order(const filt_kernels *kernels, const filt_task *task, con
     }
 }
 
+/* Takes a channel's state from its last stretch. But a NaN never fades, so it must spoil the
+ * stretches that ran in without seeing it. `ends` is the state of the channel's first. */
+static void join_stretches(const filt_task *task, const filt_job *job, size_t channel,
+                           const double *ends, size_t length) {
+    size_t size = 2 * task->count, done = length;
+    for (; done < job->frames && filt_all_finite(ends, size, 1); done += length)
+        ends += job->channels * size;
+    for (size_t t = done; t < job->frames && !task->state_only; t++)
+        filt_set_sample(filt_view_from(job->out, t, channel).data, job->out.type, NAN);
+    memcpy(task->state + (ptrdiff_t)channel * task->stride, ends, size * sizeof *ends);
+}
+
 /* Where the filter forgets within a stretch, running in over its memory finds each one's start, for
  * a third less arithmetic than tiles take. That only reads, so a run in place is safe. */
-static size_t run_stretches(const filt_cascade *cascade, filt_task task, filt_job job) {
-    size_t lanes = cascade->kernels->lanes, size = 2 * cascade->count;
-    size_t length = stretch_length(cascade, job.frames), memory = (size_t)cascade->memory;
-    double *state = task.state, *starts = task.scratch + kernel_scratch(cascade, 1);
-    job.in.channel = (ptrdiff_t)length * job.in.frame;
-    job.out.channel = (ptrdiff_t)length * job.out.frame;
-    task.stride = (ptrdiff_t)size;
+static size_t run_stretches(const filt_cascade *cascade, const filt_task *task, filt_job job) {
+    size_t lanes = cascade->kernels->lanes, stretches = lanes / job.channels;
+    size_t length = stretch_length(job.frames, stretches), memory = (size_t)cascade->memory;
+    size_t size = 2 * cascade->count;
+    double *starts = task->scratch + kernel_scratch(cascade, 1);
+    memset(starts, 0, lanes * size * sizeof *starts);
+    for (size_t c = 0; c < job.channels; c++)
+        memcpy(starts + c * size, task->state + (ptrdiff_t)c * task->stride, size * sizeof *starts);
 
-    memcpy(starts, state, size * sizeof *starts);
-    memset(starts + size, 0, (lanes - 1) * size * sizeof *starts);
-    filt_task run_in = task;
-    run_in.state = starts + size;
+    filt_task in_lanes = *task;
+    filt_job all = {job.in, job.out, length, lanes};
+    in_lanes.state = starts;
+    in_lanes.stride = (ptrdiff_t)size;
+    if (job.channels > 1) {
+        in_lanes.stagger = length;
+    } else {
+        all.in.channel = (ptrdiff_t)length * job.in.frame;
+        all.out.channel = (ptrdiff_t)length * job.out.frame;
+    }
+
+    filt_task run_in = in_lanes;
+    run_in.state += job.channels * size;
     run_in.state_only = 1;
-    filt_view ends = filt_view_from(job.in, length - memory, 0);
-    cascade->kernels->run_lanes(&run_in, &(filt_job){ends, ends, memory, lanes - 1});
-    task.state = starts;
-    cascade->kernels->run_lanes(&task, &(filt_job){job.in, job.out, length, lanes});
+    filt_view ends = filt_view_from(all.in, length - memory, 0);
+    cascade->kernels->run_lanes(&run_in, &(filt_job){ends, ends, memory, lanes - job.channels});
+    cascade->kernels->run_lanes(&in_lanes, &all);
 
-    /* A NaN never fades, so it must spoil the stretches that ran in without seeing it. */
-    size_t last = 0;
-    while (last + 1 < lanes && filt_all_finite(starts + last * size, size, 1))
-        last++;
-    for (size_t t = (last + 1) * length; t < lanes * length && !task.state_only; t++)
-        filt_set_sample(filt_view_from(job.out, t, 0).data, job.out.type, NAN);
-    memcpy(state, starts + last * size, size * sizeof *state);
-    return lanes * length;
+    job.frames = stretches * length;
+    for (size_t c = 0; c < job.channels; c++)
+        join_stretches(task, &job, c, starts + c * size, length);
+    return job.frames;
 }
 
 /* Returns the frames done. */
@@ -206,7 +228,7 @@ static size_t run_plan(const filt_cascade *cascade, const filt_task *task, filt_
         job.frames = tiled_frames(cascade, job.frames);
         return cascade->kernels->run_tiles(task, &job);
     case STRETCHES:
-        return run_stretches(cascade, *task, job);
+        return run_stretches(cascade, task, job);
     default:
         return 0;
     }
@@ -215,8 +237,14 @@ static size_t run_plan(const filt_cascade *cascade, const filt_task *task, filt_
 void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
                       size_t stride, int state_only, double *scratch) {
     size_t to_line = (FILT_CACHE_LINE - (uintptr_t)scratch % FILT_CACHE_LINE) / sizeof *scratch;
-    filt_task task = {cascade->sections, cascade->count, cascade->tables,  cascade->gain, state,
-                      (ptrdiff_t)stride, state_only,     scratch + to_line};
+    filt_task task = {.sections = cascade->sections,
+                      .count = cascade->count,
+                      .tables = cascade->tables,
+                      .gain = cascade->gain,
+                      .state = state,
+                      .stride = (ptrdiff_t)stride,
+                      .state_only = state_only,
+                      .scratch = scratch + to_line};
     filt_job rest = *job;
     for (;;) {
         plan p = choose_plan(cascade, &rest);
