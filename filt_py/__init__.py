@@ -6,11 +6,12 @@ clean = fp.clean(x, fs=1000, highpass=0.5, lowpass=40, hum="auto")
 causal = fp.bandpass(0.5, 40, fs=1000, order=4).apply(x)
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from . import _native, legacy
 from . import signal as signal  # not in __all__, where it would hide SciPy's after a star import
 from ._clean import Hum, clean, cleaning_filter, find_hum
-from ._clean.files import clean_file
-from ._clean.inspection import inspect_file
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
@@ -20,12 +21,33 @@ from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
 from ._export import export
 from ._export.quantized import Quantized, quantize
-from ._files.filtering import filter_file
-from ._files.reading import read
 from ._files.recording import Recording
 from ._filter import Filter, chain, load
 from ._plot import plot_comparison
 from ._stream import Stream
+
+# What reads files takes a third of the time to import, so it waits until it is asked for.
+_ON_DEMAND = {
+    "clean_file": "._clean.files",
+    "filter_file": "._files.filtering",
+    "inspect_file": "._clean.inspection",
+    "read": "._files.reading",
+}
+if _typing.TYPE_CHECKING:
+    from ._clean.files import clean_file
+    from ._clean.inspection import inspect_file
+    from ._files.filtering import filter_file
+    from ._files.reading import read
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_DEMAND:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_importlib.import_module(_ON_DEMAND[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted([*globals(), *_ON_DEMAND])
+
 
 __version__ = _native.VERSION
 

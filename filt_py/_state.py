@@ -15,7 +15,6 @@ from ._samples import Samples, c_buffers
 # Taps from which an FFT beats the direct kernel. avx512 is twice avx2, unmeasured.
 FFT_FROM = {"avx512": 448, "avx2": 224, "baseline": 80, "plain": 24}
 FFT_CHUNK = 1 << 17  # samples at a time, which bounds the scratch
-LONG_CALL = 1 << 28  # multiply-adds, or about a tenth of a second in which C is deaf to Ctrl-C
 
 Stop = Any  # a C int that another thread sets to end a run
 
@@ -25,11 +24,6 @@ def prefers_fft(core: Core, frames: int) -> bool:
         return False
     least = FFT_FROM[text(lib.filt_isa(core.handle))]
     return core.taps.size >= least and frames >= 4 * least
-
-
-def work(core: Core, samples: int) -> int:
-    """Roughly the multiply-adds of one pass. The constant stands for the trip through memory."""
-    return samples * (20 + core.sos.size + core.taps.size)
 
 
 class State:
@@ -60,7 +54,7 @@ class State:
             step = (size - self.core.taps.size + 1) * max(2, FFT_CHUNK // size)
             route = functools.partial(self._advance_by_fft, np.fft.rfft(self.core.taps, size))
         else:
-            step = max(4096, LONG_CALL // work(self.core, len(x)))
+            step = max(4096, lib.filt_samples_a_moment(self.core.handle) // len(x))  # for Ctrl-C
             route = self._advance_directly
         finite = True
         for start in range(0, x.shape[1], step):

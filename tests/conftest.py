@@ -11,6 +11,7 @@ from .toolchain import ISAS, ROOT, archive, link, using
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core each
+gc.set_threshold(50_000)  # at the usual 700, the collector takes a good part of the run
 
 
 def pytest_sessionstart(session):
@@ -23,7 +24,6 @@ def pytest_sessionstart(session):
 def pytest_collection_finish():
     """The imported packages would otherwise be searched for garbage again and again."""
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture

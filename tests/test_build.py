@@ -88,6 +88,12 @@ def test_an_unbuilt_checkout_says_what_to_run():
     )
 
 
+def test_the_readers_of_files_are_imported_on_demand():
+    script = "import sys, filt_py; print(*sys.modules); assert 'read' in dir(filt_py); filt_py.read"
+    assert "filt_py._files.formats" not in run(sys.executable, "-c", script).stdout.split()
+    assert not hasattr(fp, "write")
+
+
 SMALL_STACK = """#include <libfilt.h>
 #include <pthread.h>
 static double x[200000];

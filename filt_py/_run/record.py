@@ -15,14 +15,14 @@ import numpy as np
 from .._core import Core
 from .._native import check, ffi, lib
 from .._samples import C_TYPES, Samples, c_buffers
-from .._state import State, Stop, prefers_fft, work
+from .._state import State, Stop, prefers_fft
 from .passes import CAUSAL_MODES, Ends
 
 SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
 TINY = 1 << 14  # samples of one channel, which no sections take long over
-LONGEST_WAIT = 1 << 30  # multiply-adds; a longer run goes to a thread
-FIT_WORK = 1 << 23  # what predicting a channel's ends counts as
+LONGEST_WAIT = 4  # moments, of about a tenth of a second; a longer run goes to a thread
+FITS_A_MOMENT = 32  # channels whose ends are predicted
 LAYOUT, DOUBLES = ffi.typeof("filt_layout *"), ffi.typeof("double[]")
 
 
@@ -118,8 +118,9 @@ def run(core: Core, x: Samples, y: Samples, mode: int, workers: int = 1) -> bool
 def _is_brief(core: Core, channels: int, frames: int, mode: int) -> bool:
     """Whether a run ends soon enough for Ctrl-C to wait. With its pads, zero-phase is 5 passes."""
     passes = 1 if mode in (lib.FILT_CAUSAL, lib.FILT_CAUSAL_STEADY) else 5
-    fits = channels * FIT_WORK if mode == lib.FILT_ZERO_PHASE_PREDICT else 0
-    return passes * work(core, channels * frames) + fits < LONGEST_WAIT
+    running: float = passes * channels * frames / lib.filt_samples_a_moment(core.handle)
+    fitting = channels / FITS_A_MOMENT if mode == lib.FILT_ZERO_PHASE_PREDICT else 0
+    return running + fitting < LONGEST_WAIT
 
 
 def run_if_plain(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:

@@ -1,6 +1,7 @@
 /* State that lasts from block to block. */
 #include "stream.h"
 #include "../filter.h"
+#include "record.h"
 #include "schedule.h"
 
 #include <stdint.h>
@@ -8,9 +9,6 @@
 #include <string.h>
 
 enum { FIR_BLOCK = 4096 };
-
-/* Multiply-adds between two looks at the stop flag: about a tenth of a second. */
-#define LONG_WORK 0x1p28
 
 int filt_stream_create(filt_stream **stream, const filt_filter *filter, size_t channels) {
     if (!stream || !filter || !channels)
@@ -103,12 +101,15 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
     return finite;
 }
 
+/* By the multiply-adds. The 20 stands for the trip through memory. */
+size_t filt_samples_a_moment(const filt_filter *filter) {
+    return (1UL << 28U) / (20 + FILT_ROW * filter->cascade.count + filter->tap_count);
+}
+
 /* Frames between two looks at the stop flag. */
 static size_t frames_at_a_time(const filt_stream *stream, const filt_job *job) {
-    const filt_filter *filter = stream->filter;
-    double work =
-        (double)job->channels * (double)(20 + FILT_ROW * filter->cascade.count + filter->tap_count);
-    return stream->stop ? 1024 + (size_t)(LONG_WORK / work) : job->frames;
+    return stream->stop ? 1024 + filt_samples_a_moment(stream->filter) / job->channels
+                        : job->frames;
 }
 
 /* Returns whether the FIR stage stayed finite. */
