@@ -123,6 +123,13 @@ class Tab:
 
     def drag(self, start, end):
         """An edge, from one frequency to another."""
+        is_painted = """hertz => {
+            const [figure] = Bokeh.documents[0].get_model_by_name("response").children;
+            const grip = figure.center.find((each) => each.editable && each.location === hertz);
+            const x = grip && Bokeh.index.find_one(grip)?.line?.p0.x;
+            return Math.abs(x - Bokeh.index.find_one(figure)?.frame.x_scale.compute(hertz)) < 1;
+        }"""
+        self.page.wait_for_function(is_painted, arg=start)
         mouse = self.page.mouse
         mouse.move(*self.point("response", start))
         mouse.down()

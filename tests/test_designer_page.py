@@ -134,6 +134,10 @@ def test_typing_dragging_and_looking(tab, context, address):
     expect(tab.control("Low-pass", "Ripple (dB)")).to_have_count(0)
     tab.set("Low-pass", "Design", "FIR by limits")
     expect(tab.control("Low-pass", "Order")).to_have_count(0)
+    stop_edge = tab.control("Low-pass", "Stop edge (Hz)")  # whose grip is new to the plot
+    tab.drag(float(stop_edge.input_value()), 55)
+    expect(stop_edge).to_have_value(re.compile(r"^5[45](\.\d)?$"))
+    tab.settle()
     assert tab.drawn("response", "mask")["right"] == [40, 500]
     assert gain_at(tab, 60) < -39
 

@@ -59,7 +59,7 @@ def _sampler(a: Polynomial, step: Polynomial) -> NDArray[Any]:
     """The matrix that turns b mod a into g(0), g(1), ... g(order) of b / a."""
     shifted = [step]
     for _ in a[2:]:
-        shifted.append(_remainder(np.append(shifted[-1], Decimal(0)), a))
+        shifted.append(_remainder(np.array([*shifted[-1], Decimal(0)]), a))
     times_step = np.array(shifted[::-1]).T
     rows = [np.eye(1, len(step), dtype=object)[0]]
     for _ in step:

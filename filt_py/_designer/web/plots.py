@@ -8,6 +8,7 @@ import numpy as np
 from bokeh import models
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
+from bokeh.models.glyphs import Line, Quad, Scatter, VArea
 from bokeh.plotting import figure
 
 from ..._plot import with_unit
@@ -110,7 +111,7 @@ class Plot:
         self.figure, self._whole = _figure(*labels, **options), whole or (0, math.inf)
         self._sources: dict[str, Any] = {}  # which stay empty on this side
         self._shown: dict[str, Columns] = {}
-        frame = self.layer("frame", "scatter", alpha=0)
+        frame = self.layer("frame", Scatter(fill_alpha=0, line_alpha=0))
         for axis in (self.figure.x_range, self.figure.y_range):
             axis.update(renderers=[frame], range_padding=0)
         if whole:
@@ -120,15 +121,12 @@ class Plot:
         for end in ("start", "end"):
             self.figure.x_range.on_change(end, lambda attr, old, new: moved())
 
-    def layer(self, name: str, glyph: str, **look: Any) -> Any:
-        columns = ("left", "right", "bottom", "top") if glyph == "quad" else ("x", "y")
-        empty = models.ColumnDataSource(dict.fromkeys(columns, np.empty(0)))
-        source = self._sources.setdefault(name, empty)
-        if glyph == "varea":
-            return self.figure.varea("x", -FAR_DB, "y", source=source, name=name, **look)
-        return getattr(self.figure, glyph)(
-            **dict(zip(columns, columns, strict=True)), source=source, name=name, **look
-        )
+    def layer(self, name: str, glyph: Any) -> Any:
+        """Unlike `figure.line` and its like, this makes no variants for a selection."""
+        columns = ("left", "right", "bottom", "top") if isinstance(glyph, Quad) else ("x", "y")
+        if name not in self._sources:
+            self._sources[name] = models.ColumnDataSource(dict.fromkeys(columns, np.empty(0)))
+        return self.figure.add_glyph(self._sources[name], glyph, name=name)
 
     @property
     def window(self) -> Window:
@@ -147,7 +145,7 @@ class Plot:
 class Grip:
     """An edge: a line with its frequency, in a band that is wide enough to grab."""
 
-    def __init__(self, plot: Any, row: int, dragged: Callable[[float], None]) -> None:
+    def __init__(self, row: int, dragged: Callable[[float], None]) -> None:
         nowhere = math.nan  # until it has a frequency
         self._band = Span(dimension="height", location=nowhere, editable=True)
         self._band.update(line_width=GRIP_PIXELS, line_color=DESIGN, line_alpha=0.05)
@@ -160,8 +158,7 @@ class Grip:
         followers = {"line": line, "label": self._label}
         self._band.js_on_change("location", models.CustomJS(args=followers, code=FOLLOW_THE_BAND))
         self._band.on_change("location", lambda attr, old, new: dragged(new))
-        for part in (self._band, line, self._label):
-            plot.add_layout(part)
+        self.parts = self._band, line, self._label
 
     def show(self, hertz: float, place: float, is_held: bool, drawing: Drawing) -> None:
         """`place` runs from 0 to 1 across the plot. A grip that is held keeps to the pointer."""
@@ -175,7 +172,7 @@ class ResponsePlot(Plot):
     def __init__(
         self, state: State, moved: Callable[[], None], dragged: Callable[[Edge, float], None]
     ) -> None:
-        view, self._log = state.view, state.log
+        view, self._log, self._dragged = state.view, state.log, dragged
         self._grips: dict[Edge, Grip] = {}
         if view == "roots":
             super().__init__(("real", Y_LABELS[view]), None, moved, match_aspect=True)
@@ -184,37 +181,47 @@ class ResponsePlot(Plot):
         if view in BY_FREQUENCY:
             labels, scale = ("frequency (Hz)", Y_LABELS[view]), "log" if state.log else "linear"
             super().__init__(labels, state.frequency_axis(), moved, x_axis_type=scale)
-            self._add_frequency_axis(state, dragged)
+            self._add_frequency_axis(state)
         else:
             super().__init__(("sample", Y_LABELS[view]), None, moved)
-            self.layer("dots", "scatter", color=DESIGN, size=5)
+            self.layer("dots", Scatter(fill_color=DESIGN, line_color=DESIGN, size=5))
         if view == "gain":
-            self.layer("mask", "quad", color=MASK, fill_alpha=0.06, line_color=None)
-            self.layer("before", "varea", color=SPECTRUM)
-            self.layer("after", "varea", color=FILTERED_SPECTRUM)
-            self.layer("before", "line", color=BEFORE)
-            self.layer("mask", "quad", line_color=MASK, line_alpha=0.6, fill_color=None)
-            self.layer("twice", "line", color=TWICE)
-        self.layer("pinned", "line", color=PINNED, line_width=1.5)
-        self.layer("design", "line", color=DESIGN, line_width=1.75, line_join="round")
+            self.layer("mask", Quad(fill_color=MASK, fill_alpha=0.06, line_color=None))
+            self.layer("before", VArea(y1=-FAR_DB, y2="y", fill_color=SPECTRUM))
+            self.layer("after", VArea(y1=-FAR_DB, y2="y", fill_color=FILTERED_SPECTRUM))
+            self.layer("before", Line(line_color=BEFORE))
+            self.layer("mask", Quad(line_color=MASK, line_alpha=0.6, fill_color=None))
+            self.layer("twice", Line(line_color=TWICE))
+        self.layer("pinned", Line(line_color=PINNED, line_width=1.5))
+        self.layer("design", Line(line_color=DESIGN, line_width=1.75, line_join="round"))
 
     def _add_roots(self) -> None:
         self.figure.circle(0, 0, 1, fill_color=None, line_color=BEFORE)
         for name, colour in (("pinned", PINNED), ("design", DESIGN)):
-            self.layer(f"{name} zeros", "scatter", size=8, line_color=colour, fill_color=None)
-            self.layer(f"{name} poles", "scatter", size=9, color=colour, marker="x", line_width=1.5)
+            self.layer(f"{name} zeros", Scatter(size=8, line_color=colour, fill_color=None))
+            self.layer(
+                f"{name} poles", Scatter(size=9, line_color=colour, marker="x", line_width=1.5)
+            )
 
-    def _add_frequency_axis(self, state: State, dragged: Callable[[Edge, float], None]) -> None:
+    def _add_frequency_axis(self, state: State) -> None:
         self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=HERTZ_TICKS)
         if state.log:
             self.figure.xgrid.minor_grid_line_color = RULE
-        edges = state.edges()
+        self.fit_grips(state)
+
+    def fit_grips(self, state: State) -> None:
+        """One for each edge. Making the plot anew would be slow, and would lose the zoom."""
+        if set(state.edge_names()) == self._grips.keys():
+            return
+        edges, self._grips = state.edges(), {}
         for rank, edge in enumerate(sorted(state.edge_names(), key=lambda e: edges.get(e, 0))):
 
             def report(hertz: float, edge: Edge = edge) -> None:
-                dragged(edge, self._round_for_screen(hertz))
+                self._dragged(edge, self._round_for_screen(hertz))
 
-            self._grips[edge] = Grip(self.figure, rank % 2, report)
+            self._grips[edge] = Grip(rank % 2, report)
+        parts = [part for grip in self._grips.values() for part in grip.parts]
+        self.figure.center = [*self.figure.grid, *parts]
 
     def _round_for_screen(self, hertz: float) -> float:
         """To no more digits than a pointer can mean."""
@@ -238,7 +245,7 @@ class RecordingPlot(Plot):
         super().__init__(("time (s)", ""), (0, seconds), moved)
         self.figure.xaxis.formatter = models.CustomJSTickFormatter(code=SHORTEST_TICKS)
         for name, colour in (("before", BEFORE), ("pinned", PINNED), ("design", DESIGN)):
-            self.layer(name, "line", color=colour)
+            self.layer(name, Line(line_color=colour))
 
     def name_channel(self, channel: int) -> None:
         if self._subject:

@@ -221,10 +221,12 @@ class Tab:
         state = self._state
         axes: tuple[object, ...] = (state.view,)
         if state.view in BY_FREQUENCY:
-            axes += (state.frequency_axis(), *state.edge_names())
+            axes += (state.frequency_axis(),)
         if axes != self._axes and state.view != "takeaway":
             self._axes, self._response = axes, ResponsePlot(state, self._refresh, self._drag)
             self._top.children = [self._response.figure]
+        if state.view in BY_FREQUENCY:
+            self._response.fit_grips(state)
         self._recording.name_channel(state.channel)
         self._refresh()
 
