@@ -1,5 +1,6 @@
 """Pictures of filters and signals."""
 
+import functools
 import re
 from collections.abc import Sequence
 from itertools import chain, repeat, starmap, zip_longest
@@ -130,6 +131,13 @@ def envelope(x: Floats, starts: NDArray[np.intp] | None = None) -> tuple[Floats,
     return starts.repeat(2).astype(float), extremes.ravel()
 
 
+@functools.lru_cache(maxsize=1)
+def _window(size: int) -> Floats:
+    """Hann's, scaled so that a tone shows its amplitude."""
+    window = np.hanning(size + 2)[1:-1]
+    return np.asarray(2 * window / window.sum())
+
+
 def spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
     """Amplitude in dB, averaged over Hann-windowed segments. Gaps are straight lines."""
     if not (finite := np.isfinite(x)).all():
@@ -137,9 +145,10 @@ def spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
         x = np.interp(np.arange(len(x)), known, x[known]) if known.size else np.zeros(len(x))
     x = x - x.mean()
     size = min(LONGEST_SEGMENT, len(x) if len(x) < 2048 else len(x) // 4)
-    window = np.hanning(size + 2)[1:-1]
-    segments = x[: len(x) // size * size].reshape(-1, size) * window
-    power = (abs(np.fft.rfft(segments) * 2 / window.sum()) ** 2).mean(axis=0)
+    segments = x[: len(x) // size * size].reshape(-1, size)
+    segments *= _window(size)
+    spectra = np.fft.rfft(segments)
+    power = (spectra.real**2 + spectra.imag**2).mean(axis=0)
     return np.fft.rfftfreq(size, 1 / fs)[1:].astype(float), 10 * np.log10(power[1:] + 1e-300)
 
 

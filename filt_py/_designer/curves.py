@@ -51,7 +51,7 @@ def thinned(x: Floats, y: Floats, window: Window, log: bool = False) -> Columns:
     x, y = x[inside], y[inside]
     if len(x) <= 2 * COLUMNS:
         return _points(x, y)
-    starts = np.unique([0, *np.searchsorted(x[:-1], _steps(window, log))])
+    starts = np.union1d(0, np.searchsorted(x[:-1], _steps(window, log)))
     positions, values = envelope(y, starts)
     pairs, falling = values.reshape(-1, 2), y[starts] > y[np.append(starts[1:], -1)]
     pairs[falling] = pairs[falling, ::-1]  # or a smooth slope would be a saw

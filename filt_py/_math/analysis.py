@@ -17,6 +17,8 @@ from .roots import without_dust
 HALF_POWER_DB = -10 * math.log10(2)
 MOST_ROOTED_TAPS = 1025
 MOST_SHOWN_TAPS = 512  # by `frequency_grid`, at eight points a lobe
+HALVINGS = 50  # of the interval that holds a crossing
+SMALL_SEARCH = 1000  # coefficients times crossings
 
 
 def _at(function: Callable[..., None], core: Core, f: ArrayLike, dtype: type) -> NDArray[Any]:
@@ -109,10 +111,14 @@ def crossings(core: Core, level: float) -> Floats:
         above = 20 * np.log10(sizes) > level
     (changes,) = np.nonzero(above[1:] != above[:-1])
     low, high = grid[changes], grid[changes + 1]
-    for _ in range(50):
-        middle = (low + high) / 2
-        before = (gain_db(core, middle) > level) == above[changes]
-        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    # For a small filter a call costs more than its points, so each cuts the interval in more parts.
+    halvings = 5 if len(changes) * (core.sos.size + core.taps.size) < SMALL_SEARCH else 1
+    shares, rows = np.linspace(0, 1, 2**halvings + 1), np.arange(len(changes))
+    for _ in range(HALVINGS // halvings):
+        cuts = low[:, np.newaxis] + np.outer(high - low, shares)
+        is_before = (gain_db(core, cuts[:, 1:-1]) > level) == above[changes, np.newaxis]
+        last = np.logical_and.accumulate(is_before, axis=1).sum(axis=1)
+        low, high = cuts[rows, last], cuts[rows, last + 1]
     return low
 
 
