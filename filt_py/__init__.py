@@ -26,7 +26,7 @@ from ._filter import Filter, chain, load
 from ._plot import plot_comparison
 from ._stream import Stream
 
-# What reads files takes a third of the time to import, so it waits until it is asked for.
+# The readers of files are many modules, so they are imported only when asked for.
 _ON_DEMAND = {
     "clean_file": "._clean.files",
     "filter_file": "._files.filtering",

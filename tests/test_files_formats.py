@@ -232,3 +232,13 @@ def test_importing_needs_no_library_of_the_commands():
     theirs = "edfio wfdb obspy openpyxl soundfile dateutil charset_normalizer matplotlib tqdm"
     loaded = run(sys.executable, "-c", "import sys, filt_py.cli; print(*sys.modules)").stdout
     assert not set(theirs.split()) & set(loaded.split())
+
+
+def test_a_sheets_missing_rows_are_gaps(filt):
+    x = noise(300).round(3)
+    x[[50, 120, 121]] = np.nan
+    frame = pd.DataFrame({"time_s": np.arange(300) / 100, "x": x}).dropna()
+    frame.to_excel("in.xlsx", index=False)
+    filt("apply", "in.xlsx", "--lowpass", 10, "--order", 2, "--nan", "bridge", "-o", "out.xlsx")
+    expected = fp.lowpass(10, fs=100, order=2).apply(x, nan="bridge")[frame.index]
+    assert_allclose(pd.read_excel("out.xlsx").x, expected, atol=1e-12)
