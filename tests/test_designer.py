@@ -81,9 +81,7 @@ def test_the_shown_lines_give_the_same_coefficients(kind, filt):
     designs = DESIGNS if kind in BANDS else ["order"]
     wide = {"cutoff": "200", "low": "150", "high": "250"}  # which keeps the FIR filters short
     starts = [stage(kind, **wide, design=design) for design in designs]
-    if kind not in ("highpass", "bandpass"):  # whose lists are those of the other bands
-        starts = [each for start in starts for each in every_choice(start)]
-    for each in starts:
+    for each in (each for start in starts for each in every_choice(start)):
         designer = designed(each)
         if each["family"] == "bessel" and each["design"] == "iir":
             assert "no Bessel filter" in designer.remarks[0].text
