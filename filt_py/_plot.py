@@ -16,6 +16,7 @@ from ._errors import FilterError, needs_extra
 from ._info import Mask
 from ._math import analysis
 from ._run.apply import impulse_response, step_response
+from ._samples import with_lines_across_gaps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,9 +141,7 @@ def _window(size: int) -> Floats:
 
 def spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
     """Amplitude in dB, averaged over Hann-windowed segments. Gaps are straight lines."""
-    if not (finite := np.isfinite(x)).all():
-        known = np.flatnonzero(finite)
-        x = np.interp(np.arange(len(x)), known, x[known]) if known.size else np.zeros(len(x))
+    x = with_lines_across_gaps(x)
     x = x - x.mean()
     size = min(LONGEST_SEGMENT, len(x) if len(x) < 2048 else len(x) // 4)
     segments = x[: len(x) // size * size].reshape(-1, size)

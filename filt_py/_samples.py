@@ -119,6 +119,14 @@ def c_buffers(x: Samples, y: Samples) -> tuple[Any, Any, Any]:
     return ffi.cast("void *", x.ctypes.data), ffi.cast("void *", y.ctypes.data), layout
 
 
+def with_lines_across_gaps(x: Samples) -> Samples:
+    """One channel, with straight lines where it is not finite. Zeros, if it is so nowhere."""
+    if (finite := np.isfinite(x)).all():
+        return x
+    known = np.flatnonzero(finite)
+    return np.interp(np.arange(len(x)), known, x[known]) if known.size else np.zeros(len(x))
+
+
 def finite_runs(usable: NDArray[np.bool_]) -> list[slice]:
     """The stretches of one channel between its gaps."""
     bounds = np.flatnonzero(np.diff(usable, prepend=False, append=False))

@@ -15,7 +15,7 @@ gc.set_threshold(50_000)  # at the usual 700, the collector takes a good part of
 
 
 def pytest_sessionstart(session):
-    """Build once what the workers would race to, and each process compile if it keeps no cache."""
+    """Build libfilt.a and the bytecode once, or every worker and subprocess might."""
     if not hasattr(session.config, "workerinput"):
         archive()
         compileall.compile_dir(ROOT / "filt_py", quiet=2)

@@ -9,7 +9,7 @@ from .._arguments import Floats
 from .._errors import warn
 from .._run.labels import Axis, Signals, unpack
 from .._run.timing import sampling_rate
-from .._samples import as_samples, mask_of, time_last
+from .._samples import as_samples, mask_of, time_last, with_lines_across_gaps
 
 MAINS = (50, 60)
 STRAY = 0.01  # how far a grid may be from its nominal frequency, as a fraction
@@ -60,8 +60,7 @@ def _channels(segment: Any, axis: int) -> Floats:
     x = time_last(x if mask is None else np.where(mask, np.nan, x), axis)
     rows = np.array(x.reshape(-1, x.shape[-1]), np.float64)
     for i in np.flatnonzero(~np.isfinite(rows).all(axis=1)):
-        known = np.flatnonzero(np.isfinite(rows[i]))
-        rows[i] = np.interp(np.arange(x.shape[-1]), known, rows[i, known]) if known.size else 0
+        rows[i] = with_lines_across_gaps(rows[i])
     return rows
 
 

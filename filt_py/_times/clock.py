@@ -132,7 +132,7 @@ class Clock:
             lateness = np.cumsum(steps - self.step)[ends]
             self._slack = float(np.std(np.diff(lateness))) if len(ends) > 2 else burst
 
-    def _uneven(self, times: Floats, steps: Floats) -> Floats:
+    def _uneven(self, times: Floats, steps: Floats) -> NDArray[np.bool_]:
         """Which steps are off by more than the manner and the printed digits explain."""
         if not self.step > 0:
             return np.asarray(~(steps > 0))
@@ -152,7 +152,7 @@ class Clock:
         if self.manner != "even" or self.is_erratic or not self.step > 0:
             return np.zeros(len(steps), np.intp)
         skipped = np.nan_to_num(np.rint(steps / self.step) - 1)
-        is_whole = ~self._uneven(times, steps - skipped * self.step).astype(bool)
+        is_whole = ~self._uneven(times, steps - skipped * self.step)
         is_skip = is_whole & (skipped > 0) & (skipped <= LONGEST_SKIP)
         return np.where(is_skip, skipped, 0).astype(np.intp)
 

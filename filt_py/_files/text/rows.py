@@ -16,7 +16,7 @@ from .dialect import Dialect, core, is_comment, is_missing
 from .layout import Layout, content_of, is_summary
 
 LONGEST_CELL = 100  # lines
-NAN_LETTERS = "nNaA"
+IN_A_NUMBER, NAN_LETTERS = "0123456789eE+-", "nNaA"
 
 
 @dataclass
@@ -59,7 +59,7 @@ class BrokenTable(Exception):
 
 def _has_only(text: str, others: str) -> bool:
     """Whether there is nothing in it but the characters of a bare number, and these."""
-    return text.isascii() and not text.encode().translate(None, f"0123456789eE+-{others}".encode())
+    return text.isascii() and not text.encode().translate(None, (IN_A_NUMBER + others).encode())
 
 
 def _not_bare(cells: Sequence[str], padding: str = "") -> list[int]:
@@ -67,7 +67,7 @@ def _not_bare(cells: Sequence[str], padding: str = "") -> list[int]:
     joined = "".join(cells)
     if _has_only(joined, f".,{padding}") and all(map(str.strip, cells) if " " in joined else cells):
         return []
-    allowed = f"0123456789eE+-.,{padding}"
+    allowed = f"{IN_A_NUMBER}.,{padding}"
     return [i for i, cell in enumerate(cells) if cell.strip(allowed) or not cell.strip()]
 
 

@@ -59,6 +59,11 @@ static int has_interleaving(const filt_job *job) {
            filt_is_interleaved(job->out, job->channels);
 }
 
+/* Whether it interleaves more channels than are taken together. */
+static int is_wide(const filt_job *job) {
+    return has_interleaving(job) && job->channels > MOST_TILED;
+}
+
 /* Long streams that lie far apart strain the memory. That pays only with narrow vectors, which make
  * them fewer, and with enough sections to work on meanwhile. */
 static int suits_far_streams(const filt_cascade *cascade) {
@@ -69,10 +74,9 @@ static plan plan_tiles(const filt_cascade *cascade, const filt_job *job) {
     plan p = {TILES, has_interleaving(job) ? filt_min(job->channels, MOST_TILED) : 1, HUGE_VAL};
     size_t tiled = tiled_frames(cascade, job->frames), tile = cascade->kernels->tile;
     size_t tiles = (tiled + tile - 1) / tile;
-    int left_out = has_interleaving(job) && job->channels > MOST_TILED; /* so samples move singly */
     if (cascade->tables && tiles)
         p.cost = (double)tiles * tile_cost(cascade) + in_order_cost(cascade, job->frames - tiled) +
-                 (left_out ? 4 * (double)tiled : 0);
+                 (is_wide(job) ? 4 * (double)tiled : 0); /* its samples move singly */
     return p;
 }
 
@@ -98,8 +102,7 @@ static plan plan_channels(const filt_cascade *cascade, const filt_job *job) {
 static plan plan_stretches(const filt_cascade *cascade, const filt_job *job) {
     const filt_kernels *kernels = cascade->kernels;
     plan p = {STRETCHES, has_interleaving(job) ? kernels->width : 1, HUGE_VAL};
-    int is_wide = has_interleaving(job) && job->channels > MOST_TILED;
-    if (!suits_far_streams(cascade) || p.channels > 2 || is_wide)
+    if (!suits_far_streams(cascade) || p.channels > 2 || is_wide(job))
         return p;
     size_t stretches = kernels->lanes / p.channels, length = stretch_length(job->frames, stretches);
     if (cascade->memory <= (double)length)
