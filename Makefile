@@ -6,9 +6,12 @@ C_FILES := $(wildcard libfilt/*/*.[ch] libfilt/src/*/*.[ch] tests/*/*.[ch])
 EXTRAS_cli := cli
 EXTRAS_test := cli,dask,designer,formats,test
 EXTRAS_portable := cli,test,portable
+EXTRAS_wheels := cli,test,wheels
 EXTRAS_lint := lint
+PLATFORMS := manylinux_2_17_x86_64 manylinux_2_17_aarch64 win_amd64 \
+	macosx_11_0_arm64 macosx_10_13_x86_64
 
-.PHONY: run test benchmark lint sanitize portable released fuzz clean
+.PHONY: run test benchmark lint sanitize portable wheels emulated released fuzz clean
 
 run: .venv/cli.installed
 	$(BIN)/filt demo
@@ -35,12 +38,25 @@ released: .venv/test.installed
 portable: .venv/portable.installed
 	$(BIN)/python -m pytest -q -n auto --dist loadfile tests/platforms/check_*.py $(OPTIONS)
 
+# Each from the sdist, so that nothing of one build is left for the next.
+wheels: .venv/wheels.installed
+	rm -rf dist
+	$(BIN)/python -m build --quiet --no-isolation --sdist
+	for platform in $(PLATFORMS); do \
+		FILT_PLATFORM=$$platform $(BIN)/pip wheel --quiet --no-build-isolation --no-cache-dir \
+			--no-deps --wheel-dir dist dist/*.tar.gz || exit; \
+	done
+	$(BIN)/python -m pytest -q tests/wheels/check_wheels.py
+
+emulated: wheels
+	$(BIN)/python -m tests.wheels.emulated $(OPTIONS)
+
 sanitize fuzz:
 	$(MAKE) -C tests/c $@
 
 clean:
 	$(MAKE) -C libfilt clean
-	rm -rf .venv build tests/c/build filt_py/*.so *.egg-info
+	rm -rf .venv build dist tests/c/build filt_py/libfilt.* filt_py/_declarations.py *.egg-info
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,16 +1,22 @@
 """The compiled library, and its statuses as exceptions."""
 
 import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from ._errors import FileFormatError, FilterError, warn
 
+FOLDER = os.path.dirname(__file__)
+SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
 try:
-    from ._libfilt import ffi, lib
-except ModuleNotFoundError as error:
+    from ._declarations import ffi
+
+    lib = ffi.dlopen(os.path.join(FOLDER, f"libfilt.cffi{SUFFIX}"))
+except (ModuleNotFoundError, OSError) as error:
     raise ImportError(
-        f"filt_py was imported from {os.path.dirname(__file__)}, where it is not built ({error}). "
+        f"filt_py was imported from {FOLDER}, where it is not built for this system ({error}). "
         "In the checkout run `pip install -e .`; or, if filt_py is installed already, start "
         "Python in another folder."
     ) from error

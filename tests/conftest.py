@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from .toolchain import ISAS, RECORDINGS, ROOT, archive, link, using
+from .toolchain import CC, ISAS, PACKAGE, RECORDINGS, ROOT, archive, link, using
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core each
@@ -17,8 +17,9 @@ gc.set_threshold(50_000)  # at the usual 700, the collector takes a good part of
 def pytest_sessionstart(session):
     """Build libfilt.a and the bytecode once, or every worker and subprocess might."""
     if not hasattr(session.config, "workerinput"):
-        archive()
-        compileall.compile_dir(ROOT / "filt_py", quiet=2)
+        if CC:
+            archive()
+        compileall.compile_dir(PACKAGE, quiet=2)
 
 
 def pytest_collection_finish():

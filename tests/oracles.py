@@ -1,7 +1,8 @@
 """Results worked out without the library."""
 
 import functools
-from ctypes import c_size_t, c_ssize_t
+import os
+from ctypes import CDLL, c_size_t, c_ssize_t
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from .toolchain import ROOT, pointer, shared_library
 
 @functools.cache
 def _reference():
+    if built := os.environ.get("FILT_REFERENCE"):  # for a system with no compiler
+        return CDLL(built)
     return shared_library(ROOT / "tests/c/reference.c")
 
 

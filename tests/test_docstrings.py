@@ -8,12 +8,12 @@ import pytest
 
 import filt_py as fp
 
-from .toolchain import ROOT
+from .toolchain import PACKAGE
 
 MODULES = [
-    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    for path in sorted(ROOT.glob("filt_py/**/*.py"))
-    if ">>>" in path.read_text()
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if ">>>" in path.read_text("utf-8")
 ]
 
 

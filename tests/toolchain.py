@@ -8,11 +8,14 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
+import pytest
+
 import filt_py as fp
 
 ROOT = Path(__file__).resolve().parent.parent
 RECORDINGS = Path(os.environ.get("FILT_RECORDINGS", ROOT.parent / "shared/data"))
-CC = os.environ.get("CC", "cc")
+PACKAGE = Path(fp.__file__).parent
+CC = os.environ.get("CC", "cc" if os.name == "posix" else "")  # empty if there is none
 LIBFILT = ROOT / "libfilt"
 SCRATCH = tempfile.TemporaryDirectory(prefix="libfilt-")
 
@@ -23,8 +26,18 @@ def run(*command, check=True, **options):
     return done
 
 
+def require_compiler():
+    if not CC:
+        pytest.skip("this test needs a C compiler")
+
+
+def only_posix(feature):
+    return pytest.mark.skipif(os.name != "posix", reason=f"Windows has no {feature}")
+
+
 @functools.cache
 def archive():
+    require_compiler()
     run("make", "-j2", "-C", LIBFILT)
     return LIBFILT / "libfilt.a"
 
@@ -38,6 +51,7 @@ def link(source, program, *flags):
 
 def shared_library(*arguments):
     """Compile and load a fresh library. Calls have no prototypes, as in K&R C."""
+    require_compiler()
     path = Path(tempfile.mkdtemp(dir=SCRATCH.name)) / "library.so"
     run(CC, "-O2", "-shared", "-fPIC", "-o", path, *arguments, "-lm")
     return ctypes.CDLL(str(path))

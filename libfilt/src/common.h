@@ -5,13 +5,21 @@
 #include "../include/libfilt.h"
 
 #if defined(__MINGW32__) && !defined(__clang__)
-#define FILT_INTERNAL
-#define FILT_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
-#elif defined(__GNUC__)
+#define FILT_MINGW_GCC
+#endif
+
+/* Not exported from a shared library, except from Python's own copy. */
+#if defined(__GNUC__) && !defined(FILT_MINGW_GCC) && !defined(FILT_FOR_PYTHON)
 #define FILT_INTERNAL __attribute__((visibility("hidden")))
-#define FILT_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #else
 #define FILT_INTERNAL
+#endif
+
+#if defined(FILT_MINGW_GCC)
+#define FILT_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
+#elif defined(__GNUC__)
+#define FILT_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#else
 #define FILT_PRINTF(text, first)
 #endif
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import re
 import signal as signals
 import subprocess
@@ -22,7 +21,7 @@ import filt_py as fp
 from filt_py._info import Info
 
 from ..oracles import error, noise
-from ..toolchain import pointer, run, shared_library
+from ..toolchain import only_posix, pointer, run, shared_library
 
 FILT = [sys.executable, "-m", "filt_py"]
 MIXED = fp.chain(fp.Filter.from_ba([0.5, 0.3, -0.1], fs=1000), fp.lowpass(100, fs=1000, order=5))
@@ -62,8 +61,9 @@ def test_the_summary_gives_true_half_power_points(filt):
     assert Path("response.png").read_bytes().startswith(b"\x89PNG")
 
 
+@only_posix("pseudo-terminals")
 def test_design_asks_at_a_terminal():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     os.write(ours, b"10000\nnotch\nBSF\n49.5\n9000\n50.5\n50\n")
     done = run(*FILT, "design", stdin=theirs, timeout=120)
     for descriptor in (ours, theirs):

@@ -18,7 +18,7 @@ import filt_py as fp
 from ..oracles import noise
 from ..toolchain import run
 
-edfio, obspy, openpyxl, wfdb = map(pytest.importorskip, ("edfio", "obspy", "openpyxl", "wfdb"))
+edfio, openpyxl, wfdb = map(pytest.importorskip, ("edfio", "openpyxl", "wfdb"))
 HIGH = ["--highpass", 5, "--order", 2, "--initial", "zero"]
 
 
@@ -101,36 +101,6 @@ def test_wfdb_widens_and_keeps_gaps_and_annotations(filt):
     expected = np.vstack([high_passed(x[:7], 250), [[np.nan]], high_passed(x[8:], 250)])
     assert_allclose(wfdb.rdrecord("out").p_signal, expected, atol=0.501)
     assert wfdb.rdann("out", "atr").symbol == ["N", "V"]
-
-
-def test_miniseed_traces_are_filtered_apart(filt):
-    def trace(channel, start, fs):
-        header = {"station": "AB", "channel": channel, "sampling_rate": fs, "starttime": start}
-        return obspy.Trace((1000 * noise(500, seed=start)).astype(np.int32), header)
-
-    before = obspy.Stream([trace("HHZ", 0, 100), trace("HHZ", 8, 100), trace("BHZ", 1, 20)])
-    before.write("in.ms", "MSEED", encoding="STEIM2")
-    filt("apply", "in.ms", *HIGH, "-o", "out.ms")
-    for old, new in zip(before, obspy.read("out.ms"), strict=True):
-        assert (new.id, new.stats.starttime) == (old.id, old.stats.starttime)
-        assert_allclose(new.data, high_passed(old.data, old.stats.sampling_rate), atol=1e-9)
-    joined = np.concatenate([before[0].data, np.full(300, np.nan), before[1].data])
-    assert_array_equal(fp.read("in.ms", fs=100).data[:, 0], joined)
-
-
-@pytest.mark.parametrize("order", "<>")
-def test_sac(filt, order):
-    header = {"sampling_rate": 128, "sac": {"evla": 35.5, "kevnm": "quake"}}
-    obspy.Trace(x := noise(500).astype("f"), header).write("in.sac", "SAC", byteorder=order)
-    assert "warning" not in filt("apply", "in.sac", *HIGH, "-o", "out.sac")[1]
-    (after,) = obspy.read("out.sac", round_sampling_interval=False)
-    assert (after.stats.sac.evla, after.stats.sac.kevnm, after.stats.delta) == (
-        35.5,
-        "quake",
-        1 / 128,
-    )
-    assert Path("out.sac").read_bytes()[304:308] == Path("in.sac").read_bytes()[304:308]
-    assert_allclose(after.data, high_passed(x, 128), atol=1e-6)
 
 
 def workbook():

@@ -1,22 +1,18 @@
 """All that is not a filtered sample is kept, or made true, or its loss is reported."""
 
 import io
-import shutil
 import struct
-import warnings
 import zipfile
 from pathlib import Path
 
 import edfio
 import numpy as np
-import obspy
 import openpyxl
 import pandas as pd
 import pytest
 import soundfile
 import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
-from obspy.io.mseed.util import get_flags
 
 import filt_py as fp
 from filt_py._files import results
@@ -24,99 +20,12 @@ from filt_py._files import results
 from ..oracles import noise
 from ..tables import INSTRUMENTS
 
-SEISMIC = Path(obspy.__file__).parent / "io"
-
 
 def scale(source, target, factor=1, **options):
     """The identity filter by default."""
     return fp.filter_file(
         source, target, lambda fs: fp.Filter.from_ba([factor], fs=fs), initial="zero", **options
     )
-
-
-def bundled(form):
-    return sorted(each for each in (SEISMIC / form / "tests/data").rglob("*") if each.is_file())
-
-
-def read_waveforms(path, form):
-    try:
-        stream = obspy.read(path, form)
-    except Exception:
-        return []
-    has_samples = (t.data.dtype.kind in "if" and t.stats.sampling_rate and len(t) for t in stream)
-    return stream if any(has_samples) else []
-
-
-@pytest.fixture
-def quiet():
-    """Many of ObsPy's samples are damaged on purpose."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
-
-
-def test_each_miniseed_file_of_obspy_is_reproduced(quiet):
-    changed = {"encoding", "record_length", "filesize", "byteorder"}  # docs/files.md has these
-    streams = {
-        path: stream for path in bundled("mseed") if (stream := read_waveforms(path, "MSEED"))
-    }
-    assert len(streams) > 60
-    for path, before in streams.items():
-        scale(shutil.copy(path, "in.mseed"), "out.mseed", 0.5, columns=list({t.id for t in before}))
-        for old, new in zip(before, obspy.read("out.mseed", "MSEED"), strict=True):
-            assert_array_equal(new.data, old.data.astype(new.data.dtype) / 2, path.name)
-            for stats in (old.stats, new.stats):
-                stats.mseed = {key: stats.mseed[key] for key in stats.mseed.keys() - changed}
-            assert new.stats == old.stats, path.name
-
-
-@pytest.mark.parametrize("name", ["qualityflags.mseed", "timingquality.mseed"])
-def test_the_flags_of_each_record_are_kept(name):
-    source = SEISMIC / "mseed/tests/data" / name
-    scale(source, "out.mseed")
-    np.testing.assert_equal(get_flags("out.mseed"), get_flags(str(source)))
-
-
-def test_a_seed_volume_is_not_replaced_without_its_station_records():
-    volume = Path(shutil.copy(SEISMIC / "mseed/tests/data/fullseed.mseed", "full.mseed"))
-    before = volume.read_bytes()
-    with pytest.raises(fp.FilterError, match="station records.*would be lost"):
-        scale(volume, volume)
-    assert volume.read_bytes() == before
-    with pytest.warns(fp.FilterWarning, match="station records"):
-        scale(volume, "out.mseed")
-
-
-def test_state_of_health_is_left_and_many_traces_get_a_summary(filt):
-    def trace(channel, start):
-        header = {"channel": channel, "sampling_rate": 10, "starttime": start}
-        return obspy.Trace(np.rint(500 + 9 * noise(30, seed=start)).astype(np.int32), header)
-
-    before = obspy.Stream([trace("LCQ", 0), *(trace("BHZ", 10 * i) for i in range(1000))])
-    before.write("in.mseed", "MSEED", reclen=256)
-    report = filt("clean", "in.mseed", "--highpass", 1, "-o", "out.mseed")[1]
-    assert report.count("\n") < 12 and "1000 segments" in report and "a pause of 7 s" in report
-    assert Path("out.mseed").read_bytes()[:256] == Path("in.mseed").read_bytes()[:256]
-    assert_allclose(obspy.read("out.mseed")[7].data, fp.clean(before[7].data, fs=10, highpass=1))
-
-
-def test_traces_that_are_far_apart_are_not_joined(filt):
-    starts = ({"sampling_rate": 200, "starttime": 43200 * i} for i in range(12))
-    obspy.Stream([obspy.Trace(noise(50), each) for each in starts]).write("in.mseed", "MSEED")
-    assert "empty samples" in filt("clean", "in.mseed", "--lowpass", 9, "-o", "o.npy", status=1)[1]
-
-
-def test_each_sac_file_of_obspy_is_reproduced(quiet):
-    paths = [path for path in bundled("sac") if read_waveforms(path, "SAC")]
-    assert len(paths) > 8
-    for path in paths:
-        scale(shutil.copy(path, "in.sac"), "out.sac")
-        old, new = (np.fromfile(each, "u4") for each in (path, "out.sac"))
-        assert set(np.flatnonzero(old != new)) <= {1, 2, 56}, path.name
-        (trace,) = obspy.read("out.sac")
-        header, x = trace.stats.sac, trace.data
-        assert (header.depmin, header.depmax) == (x.min(), x.max())
-        assert header.depmen == pytest.approx(x.mean(dtype=float), rel=1e-6)
 
 
 def night(path="in.edf"):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 
 import filt_py as fp
@@ -104,8 +105,7 @@ def edf(*signals):
 
 
 def seismic():
-    import obspy
-
+    obspy = pytest.importorskip("obspy")
     headers = ({"channel": code, "sampling_rate": 1} for code in ("LHZ", "LCQ", "VMZ"))
     obspy.Stream([obspy.Trace(X, each) for each in headers]).write("in.mseed", "MSEED")
     return "in.mseed"

@@ -29,6 +29,13 @@ def start_wine():
             subprocess.run(command, stdout=log, stderr=log, env=os.environ | WINE, check=True)
 
 
+def stop_wine():
+    """Its server stays, and writes to a folder that is about to be removed."""
+    if Path(WINE["WINEPREFIX"]).exists():
+        run("wineserver", "--kill", env=os.environ | WINE)
+        run("wineserver", "--wait", env=os.environ | WINE)
+
+
 @dataclass(frozen=True)
 class System:
     name: str
@@ -87,7 +94,7 @@ def under_qemu(name, triple, qemu, flags="-O2"):
 def x86_32(flags):
     """On the processor itself if the kernel allows, since qemu's x87 is some fifty times slower."""
     lib = "/usr/i686-linux-gnu/lib"
-    if run("sh", "-c", f"{lib}/ld-linux.so.2 --version", check=False).returncode:
+    if not CC or run("sh", "-c", f"{lib}/ld-linux.so.2 --version", check=False).returncode:
         return under_qemu("x86-32", "i686-linux-gnu", "i386", flags)
     cc = f"i686-linux-gnu-gcc -Wl,--dynamic-linker={lib}/ld-linux.so.2,-rpath,{lib}"
     return System("x86-32", cc, flags, ar="i686-linux-gnu-ar")
