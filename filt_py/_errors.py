@@ -7,6 +7,7 @@ with None. Python then shows `skip=3`, the command `--skip 3`, and the designer 
 import inspect
 import re
 import shlex
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,17 @@ from typing import Any
 MOST_LISTED = 20  # names or places in one message
 
 Spelling = Callable[[str, Any], str]  # of a parameter with a value, or with None
+
+
+def quoted(word: str) -> str:
+    """The word as it is typed in this system's shell."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"(?!,)[\w+=:,./\\-]+", word):
+        return word
+    # cmd.exe knows only double quotes. A backslash before one has to be doubled.
+    inner = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
+    return f'"{inner}"'
 
 
 def as_keyword(name: str, value: Any) -> str:
@@ -28,7 +40,7 @@ def as_flag(name: str, value: Any) -> str:
     if value is None or isinstance(value, bool):
         return flag
     word = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-    return f"{flag}{'=' if word.startswith('-') else ' '}{shlex.quote(word)}"
+    return f"{flag}{'=' if word.startswith('-') else ' '}{quoted(word)}"
 
 
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_keyword)
@@ -106,6 +118,7 @@ def needs_extra(extra: str) -> Iterator[None]:
     except ModuleNotFoundError as error:
         raise ImportError(
             f'{error.name} is not installed; in the libfilt checkout run: pip install ".[{extra}]"'
+            f", or install the wheel again with [{extra}] after its file name"
         ) from error
 
 

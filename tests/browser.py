@@ -1,13 +1,12 @@
 """`filt designer` in a process of its own, and Chromium to drive it."""
 
 import shutil
-import signal
-import subprocess
-import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
+
+from .processes import FILT, interrupt, start
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 NO_CHROMIUM = "no Chromium is installed, so the designer's page is untested"
@@ -18,19 +17,13 @@ expect.set_options(timeout=PATIENCE)
 @contextmanager
 def designer(*arguments, **options):
     """Yields the process and its address, and ends it as Ctrl-C does."""
-    command = [sys.executable, "-m", "filt_py", "designer", "--no-browser", *map(str, arguments)]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-
-    def heed_interrupts():  # which a shell's background jobs ignore
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with subprocess.Popen(command, preexec_fn=heed_interrupts, **pipes, **options) as process:
+    with start([*FILT, "designer", "--no-browser", *arguments], **options) as process:
         try:
             address = process.stdout.readline().strip()
             assert address, process.stderr.read()
             yield process, address
         finally:
-            process.send_signal(signal.SIGINT)
+            interrupt(process)
             try:
                 process.wait(PATIENCE / 1000)
             finally:

@@ -117,7 +117,8 @@ def test_a_pickled_recording_opens_whole():
     np.testing.assert_allclose(recording.data, data, rtol=1e-15)
     assert (recording.fs, recording.fs_origin) == (250, "column time_s")
     assert (recording.names, recording.units) == (("ramp", "x [mV]"), ("", "mV"))
-    assert_array_equal(fp.clean(recording, lowpass=20).data, fp.clean(data, fs=250, lowpass=20))
+    as_array = fp.clean(np.array(recording.data), fs=250, lowpass=20)
+    assert_array_equal(fp.clean(recording, lowpass=20).data, as_array)
 
 
 def test_pickled_hum_opens_whole():

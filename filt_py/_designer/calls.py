@@ -2,7 +2,6 @@
 so the three can't disagree."""
 
 import json
-import shlex
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import filt_py as fp
 
 from .._arguments import number
 from .._core import EDGE_COUNTS
-from .._errors import as_flag
+from .._errors import as_flag, quoted
 from .fields import EDGES, FIELDS, plain
 from .stages import FIXED_CONTROLS, WINDOW_PARAMETERS, Stage
 
@@ -90,7 +89,7 @@ def flags(keywords: dict[str, Any]) -> list[str]:
         ):
             found += [as_flag(name, word) for word in words]  # or a name is taken for a flag
         else:
-            found.append(shlex.join([as_flag(name, None), *words]))
+            found.append(" ".join([as_flag(name, None), *map(quoted, words)]))
     return found
 
 

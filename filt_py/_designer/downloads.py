@@ -1,11 +1,11 @@
 """The files, Python code and commands that the page offers for a design."""
 
-import shlex
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import filt_py as fp
 
+from .._errors import quoted
 from .._files.formats import WFDB, named_format
 from .calls import as_path, flags, literal
 from .design import Design
@@ -88,7 +88,7 @@ def command_lines(design: Design, loaded: LoadedRecording | None, zero_phase: bo
         lines.append(f"filt design {start} {' '.join(call.flags())} -o {name}")
         start = f"--filter {name}"
     if loaded:
-        source, middle, target = (shlex.quote(as_path(n)) for n in _file_steps(design, loaded))
+        source, middle, target = (quoted(as_path(n)) for n in _file_steps(design, loaded))
         if design.after_hum:
             words = ["filt clean", source, *flags(loaded.source.reading), "-o", middle]
             lines.append(" ".join(words))

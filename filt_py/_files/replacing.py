@@ -8,15 +8,21 @@ import signal
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
+from traceback import clear_frames
 from typing import BinaryIO
 
 from .._errors import FilterError, warn
 from .compression import inner_name, named_compression, open_compressed
 
 STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
+# The request to end that a program can catch. On Windows it is Ctrl-Break.
+TERMINATION: int = getattr(signal, "SIGBREAK", signal.SIGTERM)
+# Windows can't replace a file that is open, and a virus scanner opens each new file for a moment.
+RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def _open_stream(path: str) -> AbstractContextManager[BinaryIO] | None:
@@ -51,14 +57,14 @@ def _inherit(old: Path, new: Path) -> None:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Delay Ctrl-C and SIGTERM until the block has finished."""
+    """Delay Ctrl-C and termination until the block has finished."""
     if threading.current_thread() is not threading.main_thread():  # which alone gets them
         yield
         return
     caught: list[int] = []
     handlers = {
         number: signal.signal(number, lambda number, frame: caught.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        for number in (signal.SIGINT, TERMINATION)
         if signal.getsignal(number) is not None
     }
     try:
@@ -110,8 +116,23 @@ class _Output:
             self._sink.close()
 
     def appear(self) -> None:
-        if not self._stream and self.temporary.exists():
+        if self._stream or not self.temporary.exists():
+            return
+        if sys.platform == "win32":
+            self._replace_when_closed()
+        else:
             self.temporary.replace(self.final)
+
+    def _replace_when_closed(self) -> None:
+        for seconds in (*RETRY_SECONDS, 0):
+            with suppress(PermissionError):
+                self.temporary.replace(self.final)
+                return
+            time.sleep(seconds)
+        raise FilterError(
+            f"can't replace {self.path}; close any program that has it open or mapped to memory, "
+            "or give another name"
+        )
 
 
 def _discard(file: BinaryIO) -> None:
@@ -123,6 +144,13 @@ def _discard(file: BinaryIO) -> None:
 def _remove(path: Path) -> None:
     with suppress(OSError):
         path.unlink()
+
+
+def _release_mappings(error: BaseException | None) -> None:
+    """Windows can't remove a file that is mapped to memory, and a traceback keeps its arrays."""
+    while error:
+        clear_frames(error.__traceback__)
+        error = error.__context__
 
 
 class Target:
@@ -157,6 +185,8 @@ class Target:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if sys.platform == "win32":
+            _release_mappings(error)
         with self._opened:
             try:
                 if not error:

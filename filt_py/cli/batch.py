@@ -4,7 +4,6 @@ import os
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable
-from glob import glob
 from pathlib import Path
 
 from .._errors import FilterError, listed
@@ -12,15 +11,14 @@ from .._files.formats import WFDB, is_wfdb_signal_file, named_format
 from .._files.report import Report
 from .._files.source import Progress
 from .output import collected_warnings, explain, picture_format, progress_bar, say, tell
+from .wildcards import matching
 
 Treat = Callable[..., Report]  # takes a source and a target, `keep` and `progress`
 
 
 def _inputs(options: Namespace) -> list[str]:
-    """The shells of Windows leave wildcards to the program. A WFDB record counts once."""
-    found = []
-    for word in (options.input, *options.more):
-        found += (not os.path.exists(word) and sorted(glob(word))) or [word]
+    """A WFDB record counts once."""
+    found = [each for word in (options.input, *options.more) for each in matching(word)]
     headers = {Path(each) for each in found if named_format(each) == WFDB}
     return [
         each

@@ -1,6 +1,5 @@
 """filt demo: the main job, on a signal that needs no download."""
 
-import shlex
 import zlib
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._clean.demo import FS, HUM_HZ, demo_csv, true_ecg
-from .._errors import FilterError
+from .._errors import FilterError, quoted
 from .._files.reading import read
 from .._files.replacing import replacing
 from . import clean
@@ -48,7 +47,7 @@ def run(options: Namespace) -> None:
 
     flags = [str(noisy), "--highpass", "0.5", "--lowpass", "40"]
     flags += ["-o", str(cleaned), "--plot", str(picture)]
-    print(f"$ filt clean {shlex.join(flags)}", flush=True)
+    print("$ filt clean", *map(quoted, flags), flush=True)
     parser = ArgumentParser()
     clean.add_flags(parser)
     clean.run(parser.parse_args(flags))

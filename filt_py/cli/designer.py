@@ -9,6 +9,7 @@ from .._errors import needs_extra
 from .._files.options import FileOptions
 from .output import say
 from .reading import add_rate_flag, add_reading_flags, reading_options
+from .wildcards import only_match
 
 HIGHEST_PORT = 65535
 
@@ -42,5 +43,5 @@ def run(options: Namespace) -> None:
     port, defaults = integer("--port", options.port, 0, HIGHEST_PORT), asdict(FileOptions())
     given = {k: value for k, value in reading_options(options).items() if value != defaults[k]}
     with suppress(KeyboardInterrupt):
-        run_designer(options.input, given, port, ready)
+        run_designer(options.input and only_match(options.input), given, port, ready)
     say("the designer has stopped")

@@ -1,5 +1,8 @@
 """Messages, progress and pictures."""
 
+import errno
+import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -24,11 +27,19 @@ def say(message: str) -> None:
         print(line, file=sys.stderr)
 
 
+def _explain_file(error: OSError, name: str) -> str:
+    if error.errno in (errno.ENOENT, errno.EINVAL) and re.search(r"[*?]", os.path.basename(name)):
+        return f"no file matches {name}; check the folder and the pattern"
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        return f"{name}: {error.strerror}; close any program that has it open, or check its rights"
+    return f"{name}: {error.strerror}; check the path, its permissions and the space"
+
+
 def explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         if not error.filename:
             return error.strerror
-        return f"{error.filename}: {error.strerror}; check the path, its permissions and the space"
+        return _explain_file(error, str(error.filename))
     if isinstance(error, MemoryError):
         return "out of memory; close other programs, or split the recording into shorter files"
     if isinstance(error, FilterError | ImportError):

@@ -7,6 +7,7 @@ from .._export.quantized import DTYPES, quantize
 from .._files.replacing import replacing
 from .._filter import load
 from .output import save_figure, say
+from .wildcards import only_match
 
 EXAMPLES = [
     "filt show TMP.flt --plot response.png",
@@ -24,7 +25,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Describe a .flt file, or export it."""
-    filter_ = load(options.file)
+    filter_ = load(only_match(options.file))
     text = export(filter_, options.format, name=options.name)
     with replacing(options.output) as file:
         file.write(text.encode())

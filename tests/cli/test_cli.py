@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import signal as signals
 import subprocess
 import sys
 import time
@@ -18,12 +17,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
+from filt_py._errors import quoted
 from filt_py._info import Info
 
 from ..oracles import error, noise
+from ..processes import FILT, interrupt, start
 from ..toolchain import only_posix, pointer, run, shared_library
 
-FILT = [sys.executable, "-m", "filt_py"]
 MIXED = fp.chain(fp.Filter.from_ba([0.5, 0.3, -0.1], fs=1000), fp.lowpass(100, fs=1000, order=5))
 
 
@@ -167,20 +167,22 @@ def test_text_goes_through_pipes():
     )
 
 
-@pytest.mark.parametrize("how", [signals.SIGINT, signals.SIGTERM])
-def test_an_interruption_loses_nothing(how):
-    Path("in.csv").write_text("1.5\n" * 5_000_000)
+@pytest.mark.parametrize(
+    "stop", [interrupt, pytest.param(subprocess.Popen.terminate, marks=only_posix("SIGTERM"))]
+)
+def test_an_interruption_loses_nothing(stop):
+    Path("in.csv").write_bytes(b"1.5\n" * 5_000_000)
     command = [*FILT, "apply", "in.csv", "--fs", "10", "--lowpass", "1", "-o", "in.csv"]
-    reachable = {"preexec_fn": lambda: signals.signal(signals.SIGINT, signals.SIG_DFL)}
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **reachable) as process:
+    with start(command) as process:
         while len(os.listdir()) == 1 and process.poll() is None:
             time.sleep(0.01)
-        process.send_signal(how)
+        stop(process)
         assert process.stderr.read().startswith("filt: interrupted")
     assert os.listdir() == ["in.csv"]
     assert Path("in.csv").stat().st_size == 20_000_000
 
 
+@only_posix("ulimit")
 def test_a_full_disk_loses_nothing():
     Path("in.csv").write_text("1.5\n" * 50000)
     command = ["apply", "in.csv", "--fs", 10, "--highpass", 0.01, "-o", "in.csv"]
@@ -190,16 +192,19 @@ def test_a_full_disk_loses_nothing():
     assert Path("in.csv").stat().st_size == 200_000
 
 
-@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "-"])
+@pytest.mark.parametrize("name", ["-", *["/dev/stdout", "/dev/fd/1"] * (os.name == "posix")])
 def test_a_log_is_appended_to(name):
     Path("in.csv").write_text("1\n0\n0\n")
     Path("log").write_text("old\n")
     command = [*FILT, "apply", "in.csv", "--fs", 10, "--lowpass", 1, "-o", name]
-    run("sh", "-c", '"$@" >> log', "sh", *command)
+    subprocess.run(
+        f"{' '.join(quoted(str(each)) for each in command)} >> log", shell=True, check=True
+    )
     assert len(lines := Path("log").read_text().split()) == 4
     assert lines[0] == "old"
 
 
+@only_posix("owners of this kind")
 def test_links_and_owners_are_kept_or_reported(filt):
     Path("in.csv").write_text("1\n0\n0\n")
     command = ["apply", "in.csv", "--fs", 10, "--lowpass", 1, "-o"]

@@ -219,7 +219,7 @@ def test_names_in_a_code_page_can_be_chosen(filt):
 @pytest.mark.parametrize("chunk", range(40, 60))
 def test_an_inch_mark_does_not_hide_a_quoted_line_break(filt, chunk, monkeypatch):
     rows = "".join(f'{x:.2f},a 5" pipe\n{x:.2f},"one\ntwo"\n' for x in noise(20))
-    Path("in.csv").write_text(f"x,note\n{rows}")
+    Path("in.csv").write_text(f"x,note\n{rows}", newline="")
     monkeypatch.setattr(decoding, "CHUNK", chunk)
     filt("apply", "in.csv", "--fs", 100, *FLAGS, "-o", "out.csv")
     before, after = pd.read_csv("in.csv"), pd.read_csv("out.csv")

@@ -130,7 +130,7 @@ def test_a_mixed_chain_and_an_awkward_name_survive_the_shown_lines(zero_phase, f
     fp.moving_average(3, fs=FS).save("TMP.flt")
     x = noise(6000).reshape(-1, 2)
     x[100, 0] = np.nan
-    name = '-it\'s "$x" 心電図.npy'
+    name = '-it\'s "$x" 心電図.npy' if os.name == "posix" else "-it's (x) 心電図.npy"
     loaded = load_array(x, name)
     Path(name).write_bytes(Path("x.npy").read_bytes())
     state = TabState(FS, loaded).starting_from(opened("TMP.flt"))

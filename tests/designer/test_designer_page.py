@@ -3,7 +3,6 @@
 import http.client
 import os
 import re
-import signal as signals
 import sys
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -16,6 +15,7 @@ from scipy import signal
 import filt_py as fp
 
 from ..browser import CHROMIUM, NO_CHROMIUM, Tab, chromium, designer
+from ..processes import interrupt
 from ..toolchain import run
 
 needs_browser = pytest.mark.skipif(not CHROMIUM, reason=NO_CHROMIUM)
@@ -255,7 +255,7 @@ def test_it_answers_only_its_own_page_and_stops_cleanly(tmp_path):
 
         taken = run(sys.executable, "-m", "filt_py", "designer", "--port", port, check=False)
         assert "give another --port" in taken.stderr
-        process.send_signal(signals.SIGINT)
+        interrupt(process)
         assert process.wait() == 0
         assert process.stderr.read().endswith("the designer has stopped\n")
     assert os.listdir() == ["scratch"]

@@ -1,5 +1,6 @@
 """EDF, BDF, WFDB, miniSEED, SAC and xlsx: each output is read back by a library of the field."""
 
+import os
 import re
 import sys
 import zipfile
@@ -19,6 +20,7 @@ from ..oracles import noise
 from ..toolchain import run
 
 edfio, openpyxl, wfdb = map(pytest.importorskip, ("edfio", "openpyxl", "wfdb"))
+NO_SUCH_FILE = "No such file" if os.name == "posix" else ""  # Windows says it in its own language
 HIGH = ["--highpass", 5, "--order", 2, "--initial", "zero"]
 
 
@@ -189,7 +191,7 @@ def test_conversion(filt):
         ("a.edf", b"0       oops", "can't read a.edf as EDF"),
         ("a.xlsx", b"PK\3\4", "as a workbook"),
         ("a.mseed", b"short", "as miniSEED"),
-        ("a.hea", b"a 1 360 9\na.dat 16 200 11 0 0 0 0 I\n", "a.dat: No such file"),
+        ("a.hea", b"a 1 360 9\na.dat 16 200 11 0 0 0 0 I\n", "a.dat: " + NO_SUCH_FILE),
     ],
 )
 def test_what_cannot_be_read_is_named(filt, name, content, words):

@@ -1,5 +1,6 @@
 """A text file's layout and roles. tests/instruments/ has invented look-alikes of real ones."""
 
+import os
 import re
 import shlex
 from datetime import timedelta
@@ -176,7 +177,7 @@ def test_each_signal_keeps_to_its_own_time_column(filt):
 @pytest.mark.parametrize("last", ["Total,12.5\n", "Mean,0.1\nMax,3\n", "3.0"])
 def test_a_last_row_that_is_no_sample_is_kept(filt, last):
     out, err = filt("apply", write("time_s,x", N / 100, last=last), "--notch", 9)
-    assert out.endswith(f"\n{last}")
+    assert out.endswith(f"\n{last}".replace("\n", os.linesep))
     assert "filtered 300 samples" in err
     assert "ends before line 302" in err
 

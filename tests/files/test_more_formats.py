@@ -132,7 +132,7 @@ def test_many_files_go_into_a_folder(filt, capfdbinary, command):
     assert [line.split(": ")[1] for line in lines[:3]] == ["a.csv", "bad.csv", "rec.hea"]
     assert "error" in lines[1] and lines[3:] == ["filt: 1 of 3 files could not be written"]
     assert sorted(path.name for path in Path("o").iterdir()) == ["a.csv", "rec.dat", "rec.hea"]
-    assert Path("o/a.csv").read_text() == filt(command[0], "a.csv", *command[1:])[0]
+    assert Path("o/a.csv").read_bytes().decode() == filt(command[0], "a.csv", *command[1:])[0]
 
 
 def test_inputs_with_one_name_are_refused_before_anything_is_written(filt):

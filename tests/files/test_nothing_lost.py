@@ -55,8 +55,8 @@ def test_a_nights_slow_levels_and_codes_are_left_and_its_prefiltering_is_updated
     for each in (after, edfio.read_edf("high.edf")):
         for old, new in zip(before.signals[2:], each.signals[2:], strict=True):
             assert_array_equal(new.data, old.data)
-    filt("clean", "in.edf", "--highpass", 0.3, "--columns", "SpO2", "-o", "out.edf")
-    assert abs(edfio.read_edf("out.edf").signals[2].data.mean()) < 0.1
+    filt("clean", "in.edf", "--highpass", 0.3, "--columns", "SpO2", "-o", "named.edf")
+    assert abs(edfio.read_edf("named.edf").signals[2].data.mean()) < 0.1
 
 
 def test_an_edf_is_reproduced():
@@ -141,7 +141,7 @@ def test_a_changed_record_has_a_true_header(storage, factor, then):
     scale("rec.hea", "rec.hea", factor)
     after = wfdb.rdrecord("rec", physical=False)
     assert_array_equal(after.d_signal, (counts - [3, 0, 0]) * factor + [3, 0, 0])
-    lines = [line.split() for line in Path("rec.hea").read_text().splitlines()[2:5]]
+    lines = [line.split() for line in Path("rec.hea").read_text("utf-8").splitlines()[2:5]]
     for fields, x in zip(lines, after.d_signal.T, strict=True):
         assert (fields[1], int(fields[5]), (int(fields[6]) - x.sum()) % 65536) == (then, x[0], 0)
     assert lines[0][2] == "20(3)/µV"

@@ -120,7 +120,7 @@ def test_other_ways_to_link(linker, common):
         pytest.skip("no gold")
     flags = "-fuse-ld=gold"
     if linker == "shared":
-        run("make", "-C", LIBFILT, "install", f"PREFIX={Path.cwd()}")
+        run("make", "-C", NATIVE.library, "install", f"PREFIX={Path.cwd()}")
         flags = f"-Llib -Wl,-rpath,{Path.cwd()}/lib -s"
     check_every_call(NATIVE, f"{common} {flags}", 5)
     check_every_call(NATIVE, f"{common} {flags}", 36, "int spare;")

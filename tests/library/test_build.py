@@ -11,7 +11,7 @@ import pytest
 
 import filt_py as fp
 
-from ..toolchain import CC, LIBFILT, ROOT, archive, link, run
+from ..toolchain import CC, LIBFILT, PACKAGE, ROOT, archive, link, run
 
 MANUAL_NAMES = set(
     """lpass hpass bpass bstop notch smpf filt_name f_se ggl ggh ggn ggb aal aah aan aab bbl bbh bbn
@@ -42,9 +42,9 @@ def test_headers_compile_cleanly_alone_and_together(standard):
     if language == "c++" and not shutil.which("c++"):
         pytest.skip("no C++ compiler")
     flags = [f"-std={standard}", "-pedantic", "-Wall", "-Wextra", "-Werror", "-x", language]
+    archive()
     for header in LIBFILT.glob("include/*.h"):
         run(CC, *flags, "-fsyntax-only", header)
-    archive()
     Path("both.c").write_text(PROGRAM)
     run(CC, *flags, "both.c", f"-I{LIBFILT}/include", f"-L{LIBFILT}", "-lfilt", "-lm", "-o", "both")
     assert run("./both").stdout.strip() == fp.__version__ == version("filt_py")
@@ -65,6 +65,7 @@ def test_no_stray_symbol():
 def test_install_and_uninstall(tmp_path):
     if not shutil.which("pkg-config"):
         pytest.skip("no pkg-config")
+    archive()
     where = ["-C", LIBFILT, f"DESTDIR={tmp_path}/stage", "PREFIX=/opt/filt"]
     run("make", "install", *where)
     lib = tmp_path / "stage/opt/filt/lib"
@@ -82,7 +83,7 @@ def test_install_and_uninstall(tmp_path):
 
 
 def test_an_unbuilt_checkout_says_what_to_run():
-    shutil.copytree(ROOT / "filt_py", "filt_py", ignore=shutil.ignore_patterns("*.so"))
+    shutil.copytree(PACKAGE, "filt_py", ignore=shutil.ignore_patterns("libfilt.*", "_declar*"))
     assert (
         "pip install -e ." in run(sys.executable, "-S", "-c", "import filt_py", check=False).stderr
     )

@@ -17,7 +17,7 @@ import filt_py as fp
 from filt_py.legacy import FilterBank
 
 from ..oracles import noise
-from ..toolchain import ROOT, run
+from ..toolchain import ROOT, only_posix, run
 
 SAMPLES = ROOT / "tests/samples"
 FILE = Path("TMP.flt")
@@ -122,6 +122,7 @@ def test_paths_that_are_no_filter():
         fp.load()
 
 
+@only_posix("file modes")
 def test_saving_keeps_a_link_and_a_mode():
     Path("real.flt").touch(0o640)
     FILE.symlink_to("real.flt")
@@ -131,6 +132,7 @@ def test_saving_keeps_a_link_and_a_mode():
     assert sorted(os.listdir()) == ["TMP.flt", "real.flt"]
 
 
+@only_posix("file modes")
 def test_a_read_only_folder_keeps_the_old_file():
     LOW.save()
     FILE.chmod(0o666)
@@ -152,10 +154,11 @@ def test_a_kill_during_a_write_keeps_the_old_file():
         while len(os.listdir()) == 1 and writer.poll() is None:
             time.sleep(0.001)
         writer.kill()
-    assert writer.returncode == -signal.SIGKILL
+    assert writer.returncode == (-signal.SIGKILL if os.name == "posix" else 1)
     assert fp.load() == LOW
 
 
+@only_posix("localedef")
 def test_a_decimal_comma_locale_changes_nothing(monkeypatch):
     if run("sh", "-c", "localedef -i de_DE -f ISO-8859-1 ./de_DE.latin1", check=False).returncode:
         pytest.skip("can't build a German locale here")

@@ -9,7 +9,6 @@ import dask
 import dask.array as da
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 
 import filt_py as fp
@@ -111,16 +110,16 @@ def test_under_query_planning():
 
 
 def test_on_a_cluster_of_two_processes():
-    x = noise(4, 20000)
+    distributed, x = pytest.importorskip("distributed"), noise(4, 20000)
     with (
-        LocalCluster(
+        distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False},
         ) as cluster,
-        Client(cluster),
+        distributed.Client(cluster),
     ):
         found = SLOW.apply(da.from_array(x, (2, 5000)), zero_phase=True).compute()
     assert_allclose(found, SLOW.apply(x, zero_phase=True), rtol=0, atol=1e-9)

@@ -37,7 +37,8 @@ def run_tests(name, options):
         run(system.cc, "-O2", "-shared", "-fPIC", "-o", reference, ROOT / "tests/c/reference.c")
         settings = {"CC": "", "FILT_REFERENCE": system.path(reference)}
         settings["FILT_RECORDINGS"] = system.path(RECORDINGS)
-        pytest = ["-m", "pytest", "-q", "-n", str(os.cpu_count()), "--dist", "worksteal", *options]
+        pytest = ["-m", "pytest", "-q", "-n", str(os.cpu_count()), "--dist", "worksteal"]
+        pytest += ["--color=no", *options]
         # Wine can't hand a terminal's output to the workers, so it goes through a pipe.
         with subprocess.Popen(
             [*system.python, *pytest],

@@ -1,6 +1,5 @@
 """WAV, FLAC and the other formats of libsndfile."""
 
-import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -45,8 +44,7 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
 
     def __init__(self, file: BinaryIO, mode: str = "r", **form: Any) -> None:
         file.seek(0)
-        # On Windows, libsndfile may have another C library, with other descriptors.
-        super().__init__(file if os.name == "nt" else file.fileno(), mode, closefd=False, **form)
+        super().__init__(file.fileno(), mode, closefd=False, **form)
 
     def seekable(self) -> bool:
         """False, or soundfile would seek after each read, which fails in a FLAC of unknown

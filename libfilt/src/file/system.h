@@ -8,8 +8,10 @@
 
 #ifdef _WIN32
 #define FILT_FOLDER_MARKS "/\\:"
+#define FILT_ACCESS_ADVICE "the path, and that no other program has it open"
 #else
 #define FILT_FOLDER_MARKS "/"
+#define FILT_ACCESS_ADVICE "the path and its permissions"
 #endif
 
 FILT_INTERNAL FILE *filt_open_to_read(const char *path);

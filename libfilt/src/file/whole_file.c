@@ -9,10 +9,9 @@ static int failure(filt_report *report, const char *verb, const char *path, int 
     if (cause == ENOMEM)
         return FILT_NO_MEMORY(report);
     errno = cause;
-    return FILT_REPORT(report, FILT_EIO, "can't %s \"%.300s\": %s; check %s", verb, path,
-                       strerror(cause),
-                       cause == ENOSPC || cause == EFBIG ? "the free space and the quota"
-                                                         : "the path and its permissions");
+    return FILT_REPORT(
+        report, FILT_EIO, "can't %s \"%.300s\": %s; check %s", verb, path, strerror(cause),
+        cause == ENOSPC || cause == EFBIG ? "the free space and the quota" : FILT_ACCESS_ADVICE);
 }
 
 static int read_all(FILE *file, const char *path, char **text, size_t *size, filt_report *report) {

@@ -44,11 +44,13 @@ void filt_restore_mode(unsigned long mode) { _mm_setcsr((unsigned)mode); }
 
 enum { FLUSH_BITS = 1 << 24 }; /* FPCR.FZ */
 static unsigned long current_mode(void) {
-    unsigned long mode;
+    uint64_t mode; /* as wide as the register, which a long is not on Windows */
     __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
-    return mode;
+    return (unsigned long)mode;
 }
-void filt_restore_mode(unsigned long mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
+void filt_restore_mode(unsigned long mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"((uint64_t)mode));
+}
 
 #else
 
