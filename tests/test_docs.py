@@ -16,6 +16,7 @@ from .toolchain import LIBFILT, ROOT, archive, link, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SET_UP = re.compile(r"make (run|test|benchmark)\b")  # what is running us, or would never end
+FOR_OTHER_SYSTEMS = ("bat", "zsh")
 NO_SHELL_NEEDED = re.compile(r"filt [\w ./-]+")
 
 
@@ -47,7 +48,7 @@ def test_examples_run(page, demo, filt, monkeypatch):
             assert f"/* prints {run(program).stdout.strip()} */" in text
         elif language == "flt":
             assert fp.load("example.c").is_stable
-        else:
+        elif language not in FOR_OTHER_SYSTEMS:
             assert language == "sh"
             for line in text.splitlines():
                 if NO_SHELL_NEEDED.fullmatch(line):  # saves starting Python

@@ -14,7 +14,7 @@
     WIDEN_INT32(_mm_cvtepi16_epi32(_mm_cvtsi64_si128((long long)(integers))))
 #include "vector.h"
 
-static int usable(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+static int usable(void) { return filt_find_x86_level() >= FILT_X86_AVX2; }
 
 const filt_kernels filt_kernels_avx2 = VECTOR_KERNELS("avx2", usable);
 #endif

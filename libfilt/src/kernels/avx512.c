@@ -13,7 +13,7 @@
 #define WIDEN_INT16(integers) WIDEN_INT32(_mm256_cvtepi16_epi32((__m128i)(integers)))
 #include "vector.h"
 
-static int usable(void) { return __builtin_cpu_supports("avx512f"); }
+static int usable(void) { return filt_find_x86_level() >= FILT_X86_AVX512; }
 
 const filt_kernels filt_kernels_avx512 = VECTOR_KERNELS("avx512", usable);
 #endif

@@ -111,6 +111,11 @@ typedef struct {
 FILT_INTERNAL extern const filt_kernels filt_kernels_plain, filt_kernels_baseline,
     filt_kernels_avx2, filt_kernels_avx512;
 
+#ifdef FILT_HAS_AVX
+typedef enum { FILT_X86_SSE2 = 1, FILT_X86_AVX2, FILT_X86_AVX512 } filt_x86_level;
+FILT_INTERNAL filt_x86_level filt_find_x86_level(void);
+#endif
+
 /* The best set for this processor, or the one that FILT_ISA names. */
 FILT_INTERNAL int filt_choose_kernels(const filt_kernels **kernels, filt_report *report);
 
