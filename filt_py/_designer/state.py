@@ -20,7 +20,7 @@ VIEWS = {
     "roots": "Poles and zeros",
     "impulse": "Impulse",
     "step": "Step",
-    "downloads": "Take away",
+    "downloads": "Export",
 }
 BY_FREQUENCY = ("gain", "phase", "delay")
 

@@ -82,7 +82,7 @@ def test_from_a_real_ecg_to_an_old_program(tab, recordings, lead_iii, program, m
     assert max(tab.drawn("recording", "before")["y"]) == lead_iii.max()
     assert gain_at(tab, 50, "after") < gain_at(tab, 50, "before") - 15
 
-    tab.press("Take away")
+    tab.press("Export")
     assert fits_across(tab)
     tab.control("High-pass", "Order").fill("2")  # and no Enter, so the click comes at once
     saved = fp.load(tab.download("TMP.flt"))

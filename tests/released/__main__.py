@@ -21,6 +21,7 @@ RENAMED_IN_THE_DESIGNER = {
     "notices.heard(": "notices.capture_warnings(",
     "subject": "loaded",
     "takeaway": "downloads",
+    "Take away": "Export",
 }
 # Private names and places that have changed since, and a warning that is new. With these changes,
 # whole files of tests can run that would otherwise be skipped.
