@@ -1,5 +1,6 @@
 """`filt designer` in a process of its own, and Chromium to drive it."""
 
+import os
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from .processes import FILT, interrupt, start
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
+INSTALLED = filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome")))
+CHROMIUM = os.environ.get("CHROMIUM", next(INSTALLED, ""))  # empty if there is none
 NO_CHROMIUM = "no Chromium is installed, so the designer's page is untested"
 PATIENCE = 90_000  # ms; only a failure waits this long
 expect.set_options(timeout=PATIENCE)

@@ -42,6 +42,32 @@ def test_own_globals_with_the_sources_compiled_in(each, flags):
     check_every_call(each, " ".join([flags, "-std=gnu99", *map(str, sources)]), 5)
 
 
+PRINTS_ITS_KERNELS = """#include <libfilt.h>
+#include <stdio.h>
+int main(void) {
+    filt_filter *made;
+    double tap = 1;
+    return filt_create(&made, 1, NULL, 0, &tap, 1, NULL) || puts(filt_isa(made)) < 0;
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("processor", "kernels"),
+    [
+        ("Nehalem", "baseline"),
+        ("SandyBridge", "baseline"),
+        ("Haswell", "avx2"),
+        ("Haswell,-fma", "baseline"),
+        ("Haswell,-xsave", "baseline"),  # as if the operating system did not save the registers
+    ],
+)
+def test_older_x86_processors_get_kernels_that_they_can_run(processor, kernels):
+    Path("kernels.c").write_text(PRINTS_ITS_KERNELS)
+    program = NATIVE.link("kernels.c")
+    assert run("qemu-x86_64", "-cpu", processor, program).stdout.strip() == kernels
+
+
 def test_the_windows_dll():
     here = Path.cwd()
     WINDOWS.make(WINDOWS.library, "install", f"PREFIX={here}")

@@ -35,7 +35,7 @@ def run_tests(name, options):
         copy_tests(Path(folder))
         reference = Path(folder, "reference.dll")
         run(system.cc, "-O2", "-shared", "-fPIC", "-o", reference, ROOT / "tests/c/reference.c")
-        settings = {"CC": "", "FILT_REFERENCE": system.path(reference)}
+        settings = {"CC": "", "CHROMIUM": "", "FILT_REFERENCE": system.path(reference)}
         settings["FILT_RECORDINGS"] = system.path(RECORDINGS)
         pytest = ["-m", "pytest", "-q", "-n", str(os.cpu_count()), "--dist", "worksteal"]
         pytest += ["--color=no", *options]
