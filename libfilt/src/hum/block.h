@@ -2,6 +2,7 @@
  *
  * The including file defines what lanes.h needs, and VARIANT, the name of the function. */
 #include "jumps.h"
+#include "masked.h"
 #include "samples.h"
 #include "track.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     framing f;
     search_plan search;
     float *usable, *hum;
+    leakage leakages[SEARCHED_HARMONICS]; /* in the latest search */
 } candidate;
 
 typedef struct {
@@ -87,7 +89,7 @@ static TARGET void add(float *to, const float *from, float factor, size_t count)
 }
 
 /* Estimates a candidate's hum anew and takes it out of the residual. Returns whether it has any. */
-static TARGET int estimate(const workspace *w, const candidate *c, double *found) {
+static TARGET int estimate(const workspace *w, candidate *c, double *found) {
     if (found[FILT_HUM_SHARE] > 0)
         add(w->residual.values, c->hum, 1, w->residual.count);
     memset(found, 0, w->plan->row * sizeof *found);
@@ -97,11 +99,14 @@ static TARGET int estimate(const workspace *w, const candidate *c, double *found
     pilot_line pilot = {.z = take_series(&scratch, readable)};
     pilot.weights = take(&scratch, readable);
     clear(w->scratch, (size_t)(scratch - w->scratch));
+    for (size_t i = 0; i < SEARCHED_HARMONICS; i++)
+        c->leakages[i].is_there = 0;
     if (c->plan->is_assumed) {
         assume_pilot(&c->f, &c->search, &pilot, scratch);
         track_pieces(w, c, &pilot, found, scratch);
     } else { /* tracking may show that a pilot is only the leak of a higher harmonic */
-        while (found[FILT_HUM_SHARE] == 0 && find_pilot(&c->f, &c->search, &pilot, scratch))
+        while (found[FILT_HUM_SHARE] == 0 &&
+               find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch))
             track_pieces(w, c, &pilot, found, scratch);
     }
     if (found[FILT_HUM_SHARE] == 0)
@@ -109,6 +114,28 @@ static TARGET int estimate(const workspace *w, const candidate *c, double *found
     add(w->residual.values, c->hum, -1, w->residual.count);
     fill_gaps(&w->residual);
     return 1;
+}
+
+/* Adds the lines that leakage has masked to a candidate's hum. */
+static TARGET void add_masked_lines(const workspace *w, const candidate *c, double *found) {
+    for (size_t k = 1; k <= c->search.harmonics; k++) {
+        double *amplitude = found + FILT_HUM_AMPLITUDES + k - 1;
+        if (!c->leakages[k - 1].is_there || *amplitude > 0)
+            continue;
+        float *scratch = w->scratch;
+        masked_line line = find_masked_line(&c->f, w->residual.count, c->search.omega, k,
+                                            c->leakages[k - 1].z, &scratch);
+        if (line.amplitude == 0)
+            continue;
+        if (found[FILT_HUM_SHARE] == 0) {
+            clear(c->hum, c->f.hops * c->f.hop + MOST_LANES);
+            double omega = c->search.omega + line.offset / (double)k;
+            found[FILT_HUM_FREQUENCY] = omega * w->plan->fs / (2 * FILT_PI);
+            found[FILT_HUM_SHARE] = 1;
+        }
+        modulate(&line.f, (double)k * c->search.omega, line.z, c->hum, scratch);
+        *amplitude = w->residual.unit * line.amplitude;
+    }
 }
 
 static int passes_for(double missing) {
@@ -133,6 +160,8 @@ static TARGET float *estimate_all(workspace *w, const double *x, double *found) 
         if (has_hum && done[i] == 1 && count > 1) /* it may have hidden the other one's hum */
             is_due[1 - i] = 1;
     }
+    for (size_t i = 0; i < count; i++) /* last, since either hum leaks into the other's frames */
+        add_masked_lines(w, w->candidates + i, found + i * row);
     float *first = found[FILT_HUM_SHARE] > 0 ? w->candidates[0].hum : NULL;
     float *second = count > 1 && found[row + FILT_HUM_SHARE] > 0 ? w->candidates[1].hum : NULL;
     if (first && second)
@@ -161,7 +190,7 @@ static size_t sample_room(const filt_hum_plan *plan, size_t length) {
 /* The most floats that are taken at one time. The first candidate has the longest hop and the most
  * harmonics, and the last has the most frames. */
 static size_t memory_for(const filt_hum_plan *plan, size_t length) {
-    const size_t sample_arrays = 4, window_arrays = 20, frame_arrays = 20, arrays_a_harmonic = 4;
+    const size_t sample_arrays = 4, window_arrays = 20, frame_arrays = 32, arrays_a_harmonic = 4;
     size_t hops = length / plan->candidates[plan->candidate_count - 1].hop + 1;
     size_t arrays =
         frame_arrays + SMOOTH_FLOATS + arrays_a_harmonic * plan->candidates[0].harmonics;
@@ -183,6 +212,8 @@ static TARGET void prepare(workspace *w, size_t length, float *memory) {
         make_window(hop, window);
         c->usable = take(&memory, frame_count(hops));
         c->hum = take(&memory, room);
+        for (size_t k = 0; k < SEARCHED_HARMONICS; k++)
+            c->leakages[k].z = take_series(&memory, frame_count(hops) + MOST_LANES);
         c->f = (framing){w->residual.values, hop, hops, frame_count(hops), c->usable, window};
         c->search = plan_search(&c->f, 2 * FILT_PI * c->plan->mains / w->plan->fs, &memory);
     }

@@ -35,6 +35,18 @@ typedef struct {
 
 static size_t frame_count(size_t hops) { return padded(LEAD + hops - (WINDOW_HOPS - 1) + TRAIL); }
 
+/* How many frames lie wholly within so many samples. */
+static size_t whole_frames(const framing *f, size_t samples) {
+    return samples / f->hop - (WINDOW_HOPS - 1);
+}
+
+static TARGET void mark_whole_frames(const framing *f, size_t samples, float *usable) {
+    size_t frames = whole_frames(f, samples);
+    clear(usable, f->count);
+    for (size_t h = 0; h < frames; h += WIDTH)
+        store(usable + LEAD + h, first_lanes(frames - h));
+}
+
 /* With zeros after it for a vector's length at least. */
 static size_t window_length(size_t hop) { return padded(WINDOW_HOPS * hop) + MOST_LANES; }
 
@@ -75,6 +87,14 @@ static TARGET demodulator make_demodulator(const framing *f, double omega, float
         put(taps, t, (complex_vec){load(taps.re + t) * cosine_gain, load(taps.im + t) * sine_gain});
     return (demodulator){taps, make_rotation(-omega * (double)f->hop),
                          cosine_gain > 0 && sine_gain > 0};
+}
+
+/* Without that fit. In a window of few cycles, it would alias other frequencies onto the line. */
+static TARGET demodulator make_plain_demodulator(const framing *f, double omega, float **memory) {
+    series taps = make_taps(f, omega, memory);
+    for (size_t t = 0; t < window_length(f->hop); t += WIDTH)
+        put(taps, t, scaled(get(taps, t), splat(2 / (float)f->hop)));
+    return (demodulator){taps, make_rotation(-omega * (double)f->hop), 1};
 }
 
 /* The sums of the taps times the samples, for WIDTH frames. */

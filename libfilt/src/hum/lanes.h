@@ -68,6 +68,11 @@ INLINE vec first_lanes(size_t count) {
     return load(ones_then_zeros + MOST_LANES - filt_min(count, MOST_LANES));
 }
 
+INLINE vec lane_numbers(void) {
+    static const float numbers[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+}
+
 /* It reads whole vectors. */
 INLINE float sum_of(const float *x, size_t count) {
     vec sums = {0};

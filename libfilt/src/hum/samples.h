@@ -143,10 +143,8 @@ static TARGET int read_channel(channel *c, const double *x, size_t hop) {
  * of the usable frames' samples that are missing. */
 static TARGET double mark_usable(const channel *c, const framing *f, float *usable,
                                  float *scratch) {
-    size_t hop = f->hop, frames = c->count / hop - (WINDOW_HOPS - 1);
-    clear(usable, f->count);
-    for (size_t h = 0; h < frames; h += WIDTH)
-        store(usable + LEAD + h, first_lanes(frames - h));
+    size_t hop = f->hop, frames = whole_frames(f, c->count);
+    mark_whole_frames(f, c->count, usable);
     if (!c->has_gaps)
         return 0;
     float *in_hop = take(&scratch, f->hops);

@@ -22,21 +22,27 @@ enum { SEGMENT_PAIRS = 64 };
 
 /* As FRAME_OVERLAP, for pairs. */
 #define PAIR_OVERLAP 1.31
+/* In white noise, the sum of two frames in a row has this many times the power of their difference.
+ */
+#define SUM_OVER_DIFFERENCE 2.3F
 /* The search stays this far from the highest frequency, 0.5, where pairs cancel. */
 #define WIDEST_REACH 0.4
 
 /* A significance is minus the logarithm of the chance that noise makes a bin so high. The first
- * gives a false alarm in about 1 of 30,000 blocks of noise. A single segment must show more, as it
- * may hold a long note. */
+ * two give a false alarm in about 1 of 20,000 blocks of noise, with one segment and with several.
+ * One segment among several must show more, as it may hold a long note. */
 #define SIGNIFICANT 14.5
+#define SIGNIFICANT_IN_SUM 13
 #define SIGNIFICANT_ALONE 28
 /* With this much for each segment, there is no need to look at further harmonics. */
 #define CERTAIN 20
 
-/* Large grids keep within this share of the tolerance, which is 0.5 %. A line further off is more
- * often a machine or a note, so it needs this much more significance. */
-#define USUAL_REACH 0.25
-#define UNUSUAL 10
+/* Grids keep within this share of the tolerance, which is 1 %. A line further off is more often a
+ * machine or a note, so it needs this much more significance. */
+#define USUAL_REACH 0.5
+#define UNUSUAL 11.5
+/* The frequency of a peak may be wrong by this share of the spectrum's resolution. */
+#define FREQUENCY_ERROR 0.1
 
 /* A steady pulse has a whole comb of lines. So hum must be this many times as far above the noise
  * as any bin at these distances from it. */
@@ -45,10 +51,12 @@ enum { SEGMENT_PAIRS = 64 };
 #define FARTHEST_RIVAL 0.33
 
 /* An episode is EPISODE_GROUPS groups of frames in a row (1.6 s for 50 Hz mains). In each the line
- * has this share of the power, and the amplitude and the frequency are this steady. */
+ * has this share of the power, and the amplitude and the frequency are this steady. A note can be
+ * all that, so the line must also lie within this share of the tolerance, as large grids do. */
 enum { GROUP = 8, EPISODE_GROUPS = 5 };
 #define EPISODE_SHARE 0.7
 #define EPISODE_STEADINESS 0.97
+#define EPISODE_REACH 0.25
 
 /* The spectral density at a line that comes from a notch filter is below this share of that round
  * it. On recordings it was below 0.07 for those, and above 0.7 for real hum. */
@@ -56,9 +64,16 @@ enum { GROUP = 8, EPISODE_GROUPS = 5 };
 /* The time constant of the low-passes that measure it, in steps of four frames. */
 enum { NOTCH_STEPS = 16 };
 
+/* From one frame to the next, the changes of white noise have a correlation of about 0.2. Those of
+ * leakage have more than the first of these, plus the second over the root of the number of frames.
+ * In noise, 1 in 100 searches of a second pass that by chance. */
+#define LEAKAGE_CORRELATION 0.45
+#define LEAKAGE_BY_CHANCE 0.5
+
 /* What the search near one nominal frequency needs. It serves every channel. */
 typedef struct {
     double omega; /* in radians a sample */
+    double significant;
     size_t harmonics, segments, bins;
     demodulator demodulators[SEARCHED_HARMONICS];
     series turns; /* exp(2 pi i f) for each bin */
@@ -73,10 +88,17 @@ typedef struct {
     float *weights;
 } pilot_line;
 
+/* A harmonic's amplitudes are kept for masked.h if they are mostly leakage. */
+typedef struct {
+    int is_there;
+    series z; /* with MOST_LANES zeros after the frames */
+} leakage;
+
 typedef struct {
     float above[SEGMENT_PAIRS], below[SEGMENT_PAIRS]; /* bin i on each side of 0 */
     size_t bins, known;                               /* on each side; those that were worked out */
     double segments, pairs;                           /* that went into it */
+    double second_estimate; /* of the noise, over the first; 0 if there is none */
 } spectrum;
 
 typedef struct {
@@ -85,18 +107,27 @@ typedef struct {
 
 static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }
 
+/* exp(i j angle) for each bin j. */
+static TARGET series make_turns(size_t bins, double angle, float **memory) {
+    series turns = take_series(memory, bins);
+    for (size_t i = 0; i < bins; i += WIDTH)
+        put(turns, i, repeated((filt_complex){1, 0}));
+    rotate(turns, bins, (filt_complex){1, 0}, make_rotation(angle));
+    return turns;
+}
+
 static TARGET search_plan plan_search(const framing *f, double omega, float **memory) {
     double highest = FILT_PI / (omega * (1 + FILT_HUM_TOLERANCE));
     search_plan s = {.omega = omega,
                      .harmonics = (size_t)fmax(1, fmin(SEARCHED_HARMONICS, highest))};
     s.segments = (pair_count(f) + SEGMENT_PAIRS - 1) / SEGMENT_PAIRS;
     s.bins = padded((pair_count(f) + s.segments - 1) / s.segments);
+    /* A shorter segment has fewer independent bins in which noise may pass for a line. */
+    double for_one = SIGNIFICANT + log((double)pair_count(f) / SEGMENT_PAIRS);
+    s.significant = s.segments == 1 ? for_one : SIGNIFICANT_IN_SUM;
     for (size_t k = 1; k <= s.harmonics; k++)
         s.demodulators[k - 1] = make_demodulator(f, (double)k * omega, memory);
-    s.turns = take_series(memory, s.bins);
-    for (size_t i = 0; i < s.bins; i += WIDTH)
-        put(s.turns, i, repeated((filt_complex){1, 0}));
-    rotate(s.turns, s.bins, (filt_complex){1, 0}, make_rotation(FILT_PI / (double)s.bins));
+    s.turns = make_turns(s.bins, FILT_PI / (double)s.bins, memory);
     return s;
 }
 
@@ -119,30 +150,55 @@ INLINE double bin(const spectrum *s, int index) {
     return (size_t)abs(index) >= s->known ? 0 : index < 0 ? s->below[-index] : s->above[index];
 }
 
-/* In one segment, the share of the power that is in one bin has a beta distribution. The sum over
- * several has about a gamma distribution, whose tail is taken from its saddle point. */
-static TARGET double significance(const spectrum *s, double height) {
-    double independent = s->pairs / PAIR_OVERLAP;
-    double each = significance_of_share(height / independent, independent / s->segments);
-    if (s->segments == 1)
+INLINE void add_spectrum(spectrum *sum, const spectrum *s) {
+    for (size_t i = 0; i < s->known; i += WIDTH) {
+        store(sum->above + i, load(sum->above + i) + load(s->above + i));
+        store(sum->below + i, load(sum->below + i) + load(s->below + i));
+    }
+}
+
+/* Among those from -reach to reach. */
+INLINE int highest_bin(const spectrum *s, int reach) {
+    float height = 0;
+    int top = 0;
+    for (int i = 0; i <= reach; i++) {
+        if (s->above[i] > height)
+            height = s->above[top = i];
+        if (s->below[i] > height)
+            height = s->below[-(top = -i)];
+    }
+    return top;
+}
+
+/* For a bin that has the significance `each` in an average segment. The sum over the segments has
+ * about a gamma distribution, whose tail is taken from its saddle point. */
+static TARGET double significance_of_mean(double each, double segments) {
+    if (segments == 1)
         return each;
     if (each <= 1)
         return 0;
-    return s->segments * (each - 1 - log(each)) + log(sqrt(2 * FILT_PI * s->segments) * (each - 1));
+    return segments * (each - 1 - log(each)) + log(sqrt(2 * FILT_PI * segments) * (each - 1));
+}
+
+/* In one segment, the share of the power that is in one bin has a beta distribution. A second
+ * estimate of the noise doubles the number of values. */
+static TARGET double significance(const spectrum *s, double height) {
+    double independent = s->pairs / PAIR_OVERLAP;
+    double share = height / (independent * (1 + s->second_estimate));
+    double values = s->second_estimate > 0 ? 2 * independent : independent;
+    return significance_of_mean(significance_of_share(share, values / s->segments), s->segments);
+}
+
+INLINE int has_rival(double height, double rival, double noise) {
+    return height - noise < OVER_RIVALS * (rival - noise);
 }
 
 /* The highest bin within `reach` of 0, if it has the `least` significance and no rival. */
 static TARGET peak find_peak(const spectrum *s, double reach, double least) {
     const peak none = {0, 0};
     double size = 2 * (double)s->bins, resolution = s->segments / s->pairs;
-    float height = 0;
-    int top = 0;
-    for (int i = 0; i <= (int)(reach * size) + 1; i++) {
-        if (s->above[i] > height)
-            height = s->above[top = i];
-        if (s->below[i] > height)
-            height = s->below[-(top = -i)];
-    }
+    int top = highest_bin(s, (int)(reach * size) + 1);
+    double height = bin(s, top);
     peak found = {significance(s, height), 0};
     if (!(found.significance >= least))
         return none;
@@ -152,10 +208,10 @@ static TARGET peak find_peak(const spectrum *s, double reach, double least) {
     for (int apart = (int)(own_width * size) + 1; apart <= FARTHEST_RIVAL * size; apart++)
         rival = fmax(rival, fmax(bin(s, top - apart), bin(s, top + apart)));
     double left = sqrt(bin(s, top - 1)), middle = sqrt(height), right = sqrt(bin(s, top + 1));
-    if (height - noise < OVER_RIVALS * (rival - noise) || left >= middle || right > middle)
+    if (has_rival(height, rival, noise) || left >= middle || right > middle)
         return none;
     found.frequency = (top + (right - left) / (2 * (2 * middle - left - right))) / size;
-    double beyond_doubt = fabs(found.frequency) - resolution / 10;
+    double beyond_doubt = fabs(found.frequency) - FREQUENCY_ERROR * resolution;
     if (beyond_doubt > USUAL_REACH * reach && found.significance < least + UNUSUAL)
         return none;
     return beyond_doubt <= reach ? found : none;
@@ -179,6 +235,17 @@ static TARGET float add_pairs(series z, const float *weights, size_t first, size
     return sum_of_lanes(energies);
 }
 
+/* The energy that add_pairs would find in the noise alone, from the differences between frames. A
+ * short record has too few pairs to tell how strong the noise is. */
+static TARGET float noise_from_differences(const framing *f, series z, const float *weights) {
+    vec energies = {0};
+    for (size_t j = LEAD; j + TRAIL < f->count; j += WIDTH) {
+        vec weight = smaller(load(weights + j), load(weights + j + 1));
+        energies += norm(scaled(minus(get(z, j + 1), get(z, j)), weight));
+    }
+    return SUM_OVER_DIFFERENCE * sum_of_lanes(energies) / 2; /* there are two for each pair */
+}
+
 /* Works out only the first `known` bins on each side. */
 static TARGET peak search_spectra(const framing *f, const search_plan *plan, series z,
                                   const float *weights, double reach, size_t known) {
@@ -194,18 +261,17 @@ static TARGET peak search_spectra(const framing *f, const search_plan *plan, ser
         if (one.pairs < FEWEST_PAIRS)
             continue;
         transform(x, count, 1 / ((float)PAIR_OVERLAP * energy), plan->turns, &one);
-        for (size_t i = 0; i < known; i += WIDTH) {
-            store(all.above + i, load(all.above + i) + load(one.above + i));
-            store(all.below + i, load(all.below + i) + load(one.below + i));
-        }
+        add_spectrum(&all, &one);
         all.segments++;
         all.pairs += one.pairs;
         if (plan->segments > 1) {
             peak alone = find_peak(&one, reach, SIGNIFICANT_ALONE);
             best_alone = alone.significance > best_alone.significance ? alone : best_alone;
+        } else {
+            all.second_estimate = noise_from_differences(f, z, weights) / energy;
         }
     }
-    peak overall = all.segments > 0 ? find_peak(&all, reach, SIGNIFICANT) : best_alone;
+    peak overall = all.segments > 0 ? find_peak(&all, reach, plan->significant) : best_alone;
     return overall.significance > 0 ? overall : best_alone;
 }
 
@@ -244,7 +310,7 @@ static TARGET peak search_line(const framing *f, const search_plan *plan, series
     peak found = search_spectra(f, plan, z, weights, reach, near);
     if (found.significance > 0 && near < plan->bins)
         found = search_spectra(f, plan, z, weights, reach, plan->bins);
-    return found.significance > 0 ? found : find_episode(f, z, USUAL_REACH * reach);
+    return found.significance > 0 ? found : find_episode(f, z, EPISODE_REACH * reach);
 }
 
 /* A notch filter rings in the pauses of a signal, and the weights make that look like hum. But it
@@ -267,10 +333,25 @@ static TARGET int is_in_notch(series z, size_t count) {
     return narrow < NOTCH_DEPTH * noise_gain * wide;
 }
 
+/* Whether z is mostly the leakage of a strong signal some Hz away. Differences leave a line out. */
+static TARGET int is_leakage(const framing *f, series z, const float *weights) {
+    complex_vec products = {0};
+    vec powers = {0};
+    for (size_t j = LEAD; j + TRAIL < f->count; j += WIDTH) {
+        vec weight = smaller(load(weights + j), load(weights + j + 2));
+        complex_vec early = scaled(minus(get(z, j + 1), get(z, j)), weight);
+        complex_vec late = scaled(minus(get(z, j + 2), get(z, j + 1)), weight);
+        products = plus(products, times(late, conjugate(early)));
+        powers += norm(early) + norm(late);
+    }
+    double least = LEAKAGE_CORRELATION + LEAKAGE_BY_CHANCE / sqrt((double)f->hops);
+    return sqrt(filt_norm(total(products))) > least * sum_of_lanes(powers) / 2;
+}
+
 /* Looks at the harmonics above pilot->harmonic. Returns whether there is a line, and fills `pilot`
- * with the clearest. */
+ * with the clearest. `leakages` has a place for each harmonic. */
 static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_line *pilot,
-                             float *scratch) {
+                             leakage *leakages, float *scratch) {
     size_t readable = f->count + (size_t)2 * MOST_LANES; /* add_pairs reads past the end */
     series z = take_series(&scratch, readable);
     float *weights = take(&scratch, readable);
@@ -280,6 +361,9 @@ static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_li
     for (size_t k = pilot->harmonic + 1; k <= plan->harmonics && best < certain; k++) {
         demodulate(f, plan->demodulators + k - 1, z);
         weigh_by_power(f, z, weights, scratch);
+        leakages[k - 1].is_there = is_leakage(f, z, weights);
+        if (leakages[k - 1].is_there)
+            copy_series(leakages[k - 1].z, z, f->count + MOST_LANES);
         double reach = fmin((double)k * FILT_HUM_TOLERANCE * plan->omega * to_cycles, WIDEST_REACH);
         peak found = search_line(f, plan, z, weights, reach);
         if (found.significance <= best)
