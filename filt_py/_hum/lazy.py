@@ -8,6 +8,7 @@ import numpy as np
 from dask.array.overlap import overlap, trim_internal
 
 from .._arguments import Floats
+from .._run.inputs import with_mask
 from .._samples import Samples, mask_of, result_dtype
 from .blocks import HumPlan, Span, clean_blocks
 
@@ -28,8 +29,7 @@ def _run(plan: HumPlan, chunk: Samples, out: Samples | None) -> Floats:
 def _cleaned(plan: HumPlan, chunk: Samples) -> Samples:
     out = np.empty(chunk.shape, result_dtype(chunk.dtype))
     _run(plan, chunk, out)
-    mask = mask_of(chunk)
-    return out if mask is None else np.ma.MaskedArray(out, mask)
+    return with_mask(out, mask_of(chunk))
 
 
 def _flat_sums(plan: HumPlan, chunk: Samples) -> Floats:

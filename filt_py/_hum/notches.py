@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Floats
-from .._run.apply import _dask_array_in
+from .._run.inputs import dask_array_in
 from .removal import GRIDS, Mains, search_hum
 
 SECONDS, CHANNELS = 30, 16  # the most that are looked at, so that the check costs little
@@ -44,7 +44,7 @@ def check_notches(
     >>> print(check_notches(x, 500, 0, 50, lambda f: abs(notches.response(f)) ** 2))
     the hum is at 60.00 Hz, and notches for 50 Hz leave 100 % of it; give "auto" in place of 50
     """
-    if _dask_array_in(x) is not None or not x.size:
+    if dask_array_in(x) is not None or not x.size:
         return ""
     x = np.moveaxis(x, axis, -1)[np.newaxis]
     count, length = math.prod(x.shape[:-1]), math.ceil(SECONDS * fs)

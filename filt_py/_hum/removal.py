@@ -1,15 +1,14 @@
 """Subtracting hum, or only finding it: the arguments, and the choice between memory and Dask."""
 
-import math
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from .._arguments import integer, numbers, positive
+from .._arguments import integer, positive
 from .._errors import FilterError
-from .._run.apply import MOST_WORKERS, _dask_array_in
-from .._run.arrays import _check_out, _same_memory
+from .._run.apply import MOST_WORKERS
+from .._run.inputs import checked_array, refuse_out_for_dask, source_and_target, with_mask
 from .._samples import Samples, mask_of, result_dtype, time_axis
 from .blocks import HumPlan, clean_blocks
 from .findings import Findings
@@ -38,11 +37,7 @@ def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
 
 def _prepare(given: Any, fs: float, axis: int, mains: Mains) -> tuple[Any, int, HumPlan, Findings]:
     """The array, its time axis, the plan, and findings that have no hum yet."""
-    if (x := _dask_array_in(given)) is None:
-        x = numbers("x", given)
-    elif any(math.isnan(size) for size in x.shape):
-        raise FilterError("the Dask array's chunk sizes are unknown; call compute_chunk_sizes()")
-    numbers("x", np.empty(0, x.dtype))
+    x = checked_array(given)
     if isinstance(mains, str) and mains != "auto":
         raise FilterError(f'mains is {mains!r}; give a frequency in Hz, or "auto"')
     axis = time_axis(axis, x.ndim)
@@ -103,26 +98,23 @@ def subtract_hum(
     source, axis, plan, findings = _prepare(x, fs, axis, mains)
     dtype = result_dtype(source.dtype)
     if not isinstance(source, np.ndarray):
-        if out is not None:
-            raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
+        refuse_out_for_dask(out)
         from .lazy import subtract_lazily
 
         lazy = subtract_lazily(plan, source, axis) if findings.seconds else source.astype(dtype)
         return lazy, replace(findings, is_lazy=True)
 
-    if out is not None:
-        _check_out(out, source)
-    y, mask = np.empty_like(source, dtype) if out is None else np.asarray(out), mask_of(x)
-    if np.may_share_memory(source, y) and not _same_memory(source, y):
-        source = source.copy()
+    if out is None:
+        y = np.empty_like(source, dtype)
+    else:
+        source, y = source_and_target(source, out)
+    mask = mask_of(x)
     if findings.seconds:
         sums = clean_blocks(plan, plan.blocks(), source, mask, axis, y, workers)
         findings = replace(findings, sums=sums)
     else:
         y[...] = source
-    if mask is not None:
-        return np.ma.MaskedArray(y, mask.copy()), findings
-    return y if out is None else out, findings
+    return out if out is not None and mask is None else with_mask(y, mask), findings
 
 
 def search_hum(x: Any, fs: float, axis: int, mains: Mains = "auto", workers: int = 1) -> Findings:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Floats, numbers, positive
-from .._run.apply import _dask_array_in
 from .._run.groups import channel_groups
+from .._run.inputs import checked_array, with_mask
 from .._samples import Samples, mask_of, result_dtype, time_axis
 from .artifact import Artifact
 from .jumps import CORRELATED, LEAST_NEAR, Indexes, find_jumps, may_jump
@@ -26,13 +26,6 @@ def _time_last(x: Any, axis: int) -> Any:
     """With an axis of channels, even if there is only one."""
     view = np.moveaxis(x, time_axis(axis, x.ndim), -1)
     return view if view.ndim > 1 else view[np.newaxis]
-
-
-def _as_array(x: Any) -> Any:
-    if (lazy := _dask_array_in(x)) is not None:
-        return lazy
-    mask, array = mask_of(x), numbers("x", x)
-    return array if mask is None else np.ma.MaskedArray(array, mask)
 
 
 def _parts(block: Any) -> Iterator[tuple[Floats, complex]]:
@@ -96,7 +89,7 @@ def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
     >>> [(a.kind, a.start, a.stop, round(a.size)) for a in find_artifacts(x, 100, axis=0)]
     [('spike', 300, 301, 20), ('step', 700, 700, 5)]
     """
-    fs, x = positive("fs", fs), _time_last(_as_array(x), axis)
+    fs, x = positive("fs", fs), _time_last(with_mask(checked_array(x), mask_of(x)), axis)
     frames = x.shape[-1]
     if frames <= LEAST_NEAR or not x.size:
         return []
@@ -161,7 +154,7 @@ def repair(x: Any, artifacts: Iterable[Artifact], axis: int) -> Any:
     >>> repair([1, 9, 1, 6, 6], [Artifact("spike", 0, 1, 2, 8), Artifact("step", 0, 3, 3, 5)], 0)
     array([ 1., nan,  1.,  1.,  1.])
     """
-    x = _as_array(x)
+    x = with_mask(checked_array(x), mask_of(x))
     axis = time_axis(axis, x.ndim)
     by_index = defaultdict(list)
     for each in artifacts:

@@ -10,9 +10,12 @@ from .._errors import FilterError, warn
 from .._native import lib
 from .._samples import Samples, check_policies
 from .arrays import apply_in_memory
+from .inputs import dask_array_in, is_lazy, refuse_out_for_dask
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
 from .plan import Plan, is_differentiator, require_centerable
 from .record import run_if_plain
+
+__all__ = ["is_lazy"]  # for those that import it from here
 
 MOST_WORKERS = 1024
 ZERO, ODD, RAISE = "zero", "odd", "raise"
@@ -103,10 +106,9 @@ def apply(
             return y
 
     plan = Plan(core, mode, nan, centered)
-    if (chunked := _dask_array_in(x)) is None:
+    if (chunked := dask_array_in(x)) is None:
         return apply_in_memory(plan, x, axis, out, workers)
-    if out is not None:
-        raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
+    refuse_out_for_dask(out)
     from .lazy import apply_lazily
 
     return cast("Samples", apply_lazily(plan, chunked, axis))
@@ -118,17 +120,6 @@ def _shows_no_gaps(x: Any) -> bool:
         return False
     step = 1 if x.size <= FULLY_SEARCHED else (x.size // SPOT_CHECKS) | 1
     return x.dtype.kind == "i" or bool(np.isfinite(x.ravel()[::step]).all())
-
-
-def is_lazy(x: Any) -> bool:
-    return type(x).__module__.startswith("dask.array")
-
-
-def _dask_array_in(x: Any) -> Any:
-    """`x` itself, or what a chunked DataArray holds, or None."""
-    if hasattr(x, "dims") and getattr(x, "chunks", None):
-        x = x.data
-    return x if is_lazy(x) else None
 
 
 def impulse_response(core: Core, frames: int) -> Samples:

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import numbers
 from .._core import create
 from .._errors import FilterError
 from .._native import lib
 from .._samples import BRIDGE, Samples, require_finite, result_dtype, time_axis
 from .arrays import apply_in_memory
 from .carry import carry
+from .inputs import checked_array
 from .plan import Plan
 
 LONGEST_MERGED = 1 << 21  # frames that short chunks may be joined into, to cover the reach
@@ -80,9 +80,7 @@ def _along_last_axis(plan: Plan, x: Any) -> Any:
 
 def apply_lazily(plan: Plan, x: Any, axis: int) -> Any:
     axis = time_axis(axis, x.ndim)
-    dtype = result_dtype(numbers("x", np.empty(0, x.dtype)).dtype)
-    if any(math.isnan(size) for size in x.shape):
-        raise FilterError("the Dask array's chunk sizes are unknown; call compute_chunk_sizes()")
+    dtype = result_dtype(checked_array(x).dtype)
     x = x.astype(dtype)
     if not x.size:
         return x

@@ -10,7 +10,7 @@ import numpy as np
 from .._interpret.timeline import Segment, Timeline
 from .._samples import mask_of, result_dtype
 from . import uneven
-from .apply import is_lazy
+from .inputs import is_lazy, with_mask
 from .operation import Operation
 
 BATCH_SAMPLES = 1 << 20  # of equally long segments that are filtered in one call
@@ -92,5 +92,4 @@ def over_segments(operation: Operation, x: Any, axis: int, timeline: Timeline, f
         y = whole.map_blocks(run, dtype=samples.dtype, meta=samples._meta).rechunk(samples.chunks)
     else:
         y = run(samples)
-    y, mask = np.moveaxis(y, -1, axis), mask_of(x)
-    return y if mask is None else np.ma.MaskedArray(y, mask.copy())
+    return with_mask(np.moveaxis(y, -1, axis), mask_of(x))

@@ -1,0 +1,60 @@
+"""What filtering, hum removal and repair all do with Dask arrays, masks and `out`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import numbers
+from .._errors import FilterError
+from .._samples import Samples, is_addressable, result_dtype
+
+
+def is_lazy(x: Any) -> bool:
+    return type(x).__module__.startswith("dask.array")
+
+
+def dask_array_in(x: Any) -> Any:
+    """`x` itself, or what a chunked DataArray holds, or None."""
+    if hasattr(x, "dims") and getattr(x, "chunks", None):
+        x = x.data
+    return x if is_lazy(x) else None
+
+
+def checked_array(x: Any) -> Any:
+    """A Dask array of numbers with known chunks, or else an ndarray of numbers without a mask."""
+    if (lazy := dask_array_in(x)) is None:
+        return numbers("x", x)
+    numbers("x", np.empty(0, lazy.dtype))
+    if any(math.isnan(size) for size in lazy.shape):
+        raise FilterError("the Dask array's chunk sizes are unknown; call compute_chunk_sizes()")
+    return lazy
+
+
+def with_mask(y: Samples, mask: NDArray[np.bool_] | None) -> Samples:
+    """`y` as a masked array with its own copy of the mask, if there is one."""
+    return y if mask is None else np.ma.MaskedArray(y, mask.copy())
+
+
+def refuse_out_for_dask(out: Samples | None) -> None:
+    if out is not None:
+        raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
+
+
+def source_and_target(x: Samples, out: Samples) -> tuple[Samples, Samples]:
+    """Check `out`, and copy `x` if the two overlap without being the same samples."""
+    dtype = result_dtype(x.dtype)
+    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == dtype
+    if not (fits and out.flags.writeable and is_addressable(out)):
+        raise FilterError(
+            f"out doesn't fit; give a writable, aligned {dtype} array of shape {x.shape}"
+        )
+    y = np.asarray(out)
+    if np.may_share_memory(x, y) and not _is_same_memory(x, y):
+        x = x.copy()
+    return x, y
+
+
+def _is_same_memory(x: Samples, y: Samples) -> bool:
+    return (x.ctypes.data, x.strides, x.dtype) == (y.ctypes.data, y.strides, y.dtype)
