@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 
-from .._clean.cleaner import ORDER
+from .._clean.cleaner import ORDER, Request
 from .._clean.files import clean_file
-from .._errors import FilterError
 from .batch import treat_each
 from .reading import add_rate_flag, add_reading_flags, add_writing_flags, reading_options
 
@@ -42,10 +41,9 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     """Remove hum, drift and noise from a recording: without delay, to its ends, across its gaps."""
-    if options.highpass is options.lowpass is options.hum is None and not options.repair:
-        raise FilterError("there is nothing to remove; add --highpass or --lowpass")
     names = ("highpass", "lowpass", "hum", "order", "repair")
     request = {name: getattr(options, name) for name in names}
+    Request(**request).check()  # once, and not for each file
     return treat_each(
         options, "cleaning", partial(clean_file, **request, **reading_options(options))
     )
