@@ -1,4 +1,4 @@
-"""Arrays in memory on their way through C, a block of a few channels at a time."""
+"""Passing arrays in memory to C, a block of a few channels at a time."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -43,7 +43,7 @@ class HumPlan(NamedTuple):
             for start, stop in pairwise(edges)
         ]
 
-    def no_sums(self, channels: Sequence[int]) -> Floats:
+    def zero_sums(self, channels: Sequence[int]) -> Floats:
         """The `sums` of `Findings`, for channels of this shape without hum."""
         plan = self.in_c()
         return np.zeros((*channels, plan.candidate_count, plan.row))
@@ -57,7 +57,7 @@ class _Job(NamedTuple):
 
 
 def _is_plain(array: Samples | None) -> bool:
-    """Whether C can take its channels where they are."""
+    """Whether C can use its channels without a copy."""
     return array is None or (
         array.dtype == np.float64 and array.strides[-1] == array.itemsize and is_addressable(array)
     )
@@ -77,7 +77,7 @@ def _job_on_copy(x: Samples, mask: Samples | None, channels: tuple[Any, ...], bl
 
 
 def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
-    """Give the job back with its sums."""
+    """Return the job and its sums."""
     (read, cleaned), samples, in_c = job.block, job.samples, plan.in_c()
     block = ffi.new("filt_hum_block *")
     for name, array in {"in": samples, "out": job.result}.items():
@@ -87,7 +87,7 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
     block.channels, block.frames = len(samples), cleaned.stop - cleaned.start
     block.before = cleaned.start - read.start
     block.after = samples.shape[1] - block.before - block.frames
-    sums = plan.no_sums([len(samples)])
+    sums = plan.zero_sums([len(samples)])
     call(lib.filt_subtract_hum, in_c, block, ffi.from_buffer("double[]", sums))
     seconds = sums[..., lib.FILT_HUM_SHARE] * (plan.frames / in_c.blocks / plan.fs)
     sums *= seconds[..., np.newaxis]
@@ -96,7 +96,7 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
 
 
 def _results(plan: HumPlan, jobs: Iterable[_Job], workers: int) -> Iterator[tuple[_Job, Floats]]:
-    """A result comes only after the next job was read, so storing it in place spoils no margin."""
+    """A result comes only after the next job was read, so storing it in place changes no margin."""
     waiting: deque[Callable[[], tuple[_Job, Floats]]] = deque()
     with ThreadPoolExecutor(workers) as pool:  # which starts no thread until it gets work
         for job in jobs:
@@ -135,7 +135,7 @@ def clean_blocks(
         make = partial(_job_on_views, source, target)
     groups = channel_groups(source, source.shape[-1] // len(blocks), VIEWED if on_views else COPIED)
 
-    sums = plan.no_sums(source.shape[:-1])
+    sums = plan.zero_sums(source.shape[:-1])
     for job, found in _results(plan, starmap(make, product(groups, blocks)), workers):
         sums[job.channels] += found
         if target is not None and job.result is not None and not on_views:

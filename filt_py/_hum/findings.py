@@ -12,7 +12,7 @@ from .._native import lib
 
 FREQUENCY, SECONDS = lib.FILT_HUM_FREQUENCY, lib.FILT_HUM_SHARE
 AMPLITUDES = slice(lib.FILT_HUM_AMPLITUDES, None)
-FAR_FROM_NOMINAL = 0.005  # large grids keep nearer, and a loaded motor turns this much slower
+FAR_FROM_NOMINAL = 0.005  # large grids deviate less; a loaded motor is this much slower
 MOST_OF_THE_TIME = 0.9  # with hum for more than this share, the report does not give the share
 
 

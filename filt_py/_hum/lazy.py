@@ -45,7 +45,7 @@ def subtract_lazily(plan: HumPlan, x: Any, axis: int) -> Any:
 
 def compute_sums(plan: HumPlan, x: Any, axis: int) -> Floats:
     chunks, _ = _with_margins(plan, x, axis)
-    row = plan.no_sums(()).shape
+    row = plan.zero_sums(()).shape
     sums = chunks.map_blocks(
         partial(_flat_sums, plan),
         chunks=(*chunks.chunks[:-1], math.prod(row)),

@@ -45,7 +45,7 @@ def _prepare(given: Any, fs: float, axis: int, mains: Mains) -> tuple[Any, int, 
     plan = HumPlan(positive("fs", fs), frequency, x.shape[axis])
     in_c = plan.in_c()
     nominal = tuple(in_c.candidates[i].mains for i in range(in_c.candidate_count))
-    sums = plan.no_sums(x.shape[:axis] + x.shape[axis + 1 :])
+    sums = plan.zero_sums(x.shape[:axis] + x.shape[axis + 1 :])
     seconds = plan.frames / plan.fs if in_c.blocks and x.size else 0
     problems = tuple(filter(None, [_problem(plan, nominal)])) if x.size else ()
     return x, axis, plan, Findings(nominal, sums, seconds, problems)

@@ -15,7 +15,7 @@ Indexes = NDArray[np.intp]
 # A jump is OVER_USUAL times the usual change: the one that all but the largest 1 % stay below, and
 # all but the largest FEWEST_LARGE in a short record.
 OVER_USUAL, LARGE_SHARE, FEWEST_LARGE = 4, 0.01, 8
-# It is also this many times every other change near it, so the start of a burst is none.
+# It is also this many times every other change near it, so a burst does not start with one.
 OVER_NEIGHBOURS = 4
 NEAR_SECONDS, LEAST_NEAR, MOST_NEAR = 0.02, 32, 1024  # the time is a period of the lowest voice
 LONGEST_EVENT = 16  # samples; jumps that are no further apart belong together
@@ -66,7 +66,7 @@ def _largest_between(values: Floats, starts: Indexes, stops: Indexes) -> Floats:
 
 
 def _isolated_events(changes: Floats, jumps: Indexes, fs: float) -> tuple[_Events, Floats]:
-    """The short ones that stand far above their neighbours, and the largest jump of each."""
+    """The short events that are far above their neighbours, and the largest jump of each."""
     is_apart = np.diff(jumps) > LONGEST_EVENT
     events = _Events(jumps[np.r_[True, is_apart]], jumps[np.r_[is_apart, True]] + 1)
     sizes = abs(changes)
@@ -112,11 +112,11 @@ def _own_change(usual: Floats, before: int, after: int) -> float:
 
 
 def _steps(x: Floats, usual: Floats, events: _Events) -> Iterator[Artifact]:
-    """Between two of them the signal may be stuck, though not at its extreme value."""
+    """Between two steps the signal may be stuck, though not at its extreme value."""
     pairs = list(zip(events.before.tolist(), events.after.tolist(), strict=True))
     while pairs:
         before, after = pairs.pop(0)
-        if before < LONGEST_EVENT:  # too near an end to tell a level, so it is a spike there
+        if before < LONGEST_EVENT:  # too near an end to measure a level, so it is a spike
             yield Artifact("spike", 0, 0, after, float(x[before] - x[after]))
         elif after >= len(x) - LONGEST_EVENT:
             yield Artifact("spike", 0, before + 1, len(x), float(x[after] - x[before]))

@@ -1,4 +1,4 @@
-"""Saturation: a pile-up of samples at a channel's largest or smallest value."""
+"""Saturation: an excess of samples at a channel's largest or smallest value."""
 
 from collections.abc import Iterator
 
@@ -11,8 +11,8 @@ from .artifact import Artifact
 
 SHORTEST_RUN = 3  # two equal samples are common on a smooth peak
 # A smooth peak on a coarse converter also stays at its top for a while, but about as long at each
-# of the next values. At a limit, the samples are PILE_UP times as many as at the NEXT_VALUES.
-PILE_UP, NEXT_VALUES = 8, 4
+# of the next values. At a limit, the samples are EXCESS times as many as at the NEXT_VALUES.
+EXCESS, NEXT_VALUES = 8, 4
 MOST_AT_EXTREMES = 0.4  # with more, they are the signal's own levels, as in a square wave
 FEWEST_PERIODIC = 8  # so many runs at even intervals are the waveform of a generator
 
@@ -29,12 +29,12 @@ def _extremes(rows: Floats) -> tuple[Floats, Floats]:
 def may_saturate(rows: Floats) -> NDArray[np.bool_]:
     """A quick test of many channels, which most fail."""
     low, high = _extremes(rows)
-    return count_in_rows((rows == low) | (rows == high)) >= PILE_UP
+    return count_in_rows((rows == low) | (rows == high)) >= EXCESS
 
 
-def _is_pile_up(x: Floats, extreme: float, count: int) -> bool:
+def _has_excess(x: Floats, extreme: float, count: int) -> bool:
     distances = abs(x[x != extreme] - extreme)
-    enough = count * NEXT_VALUES // PILE_UP  # with more than this near the extreme, it is no pile
+    enough = count * NEXT_VALUES // EXCESS  # more than this near the extreme is no excess
     nearest = np.partition(distances, enough)[: enough + 1]
     return len(np.unique(nearest)) > NEXT_VALUES
 
@@ -52,7 +52,7 @@ def find_saturation(x: Floats) -> Iterator[Artifact]:
     if sum(counts) > MOST_AT_EXTREMES * len(known):
         return
     for extreme, count in zip(extremes, counts, strict=True):
-        if count < PILE_UP or not _is_pile_up(known, extreme, count):
+        if count < EXCESS or not _has_excess(known, extreme, count):
             continue
         runs = [run for run in finite_runs(x == extreme) if run.stop - run.start >= SHORTEST_RUN]
         if not _is_periodic([run.start for run in runs]):

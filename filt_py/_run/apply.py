@@ -25,14 +25,14 @@ FEW_CHANNELS, MANY_FRAMES = 16, 50
 
 
 class _Unstated(int):
-    """A default that can be told from the same number given."""
+    """A default that can be distinguished from the same number as an argument."""
 
 
 LAST = _Unstated(-1)
 
 
 def doubt_last_axis(x: Any, *, offer_clean: bool = True) -> None:
-    """Warn where it plainly is not time."""
+    """Warn if the last axis is clearly not time."""
     if isinstance(x, list | tuple) and x:
         shape = (len(x), *numbers("x", x[0]).shape)
     else:
@@ -75,7 +75,7 @@ def apply(
     workers: int = 1,
     centered: bool = False,
 ) -> Samples:
-    # Checking the defaults would be a good part of a short run.
+    # Checking the defaults would take much of the time of a short run.
     if not (initial is ZERO and pad is ODD and nan is RAISE):
         check_policies(initial, nan)
         choice("pad", pad, ZERO_PHASE_MODES)
@@ -115,7 +115,7 @@ def apply(
 
 
 def _shows_no_gaps(x: Any) -> bool:
-    """Whether the short cut is worth trying. It notices the gaps that this misses, and gives up."""
+    """Whether to try the fast path. That stops at any gap which this test misses."""
     if type(x) is not np.ndarray or x.dtype.kind not in "if" or not x.flags.c_contiguous:
         return False
     step = 1 if x.size <= FULLY_SEARCHED else (x.size // SPOT_CHECKS) | 1

@@ -33,7 +33,7 @@ def apply_in_memory(
 
     nan = plan.nan
     gaps = mask = mask_of(given)
-    # The kernels notice a NaN for free, but by then a run in place has spread it.
+    # The kernels detect a NaN at no cost, but a run in place has spread it by then.
     if nan == "raise" and (mask is not None or np.may_share_memory(x, y)):
         require_finite(x if gaps is None else np.where(gaps, 0, x), remedy=BRIDGE)
     if nan in ("split", "bridge"):

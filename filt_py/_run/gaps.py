@@ -1,4 +1,4 @@
-"""Records with gaps. The arrays have time last, and what is left in y's gaps is of no account."""
+"""Records with gaps. The arrays have time last, and y's gaps may hold any values."""
 
 from collections.abc import Iterator
 

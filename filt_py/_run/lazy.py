@@ -67,11 +67,11 @@ def _nan_in_gaps(block: Samples) -> Samples:
 def _along_last_axis(plan: Plan, x: Any) -> Any:
     if 0 in x.chunks[-1]:
         x = x.rechunk({x.ndim - 1: tuple(filter(None, x.chunks[-1]))})
-    if plan.nan == "propagate" and plan.core.sos.size:  # in a recursion a NaN never fades
+    if plan.nan == "propagate" and plan.core.sos.size:  # a recursive filter keeps a NaN for ever
         if plan.is_causal:
             return _carried(plan, x)
-        spoiled = x.map_blocks(_nan_in_gaps, dtype=x.dtype).sum(axis=-1, keepdims=True)
-        return _overlapped(plan, x) + spoiled
+        nan_or_zero = x.map_blocks(_nan_in_gaps, dtype=x.dtype).sum(axis=-1, keepdims=True)
+        return _overlapped(plan, x) + nan_or_zero
     is_far = plan.reach() > max(LONGEST_MERGED, min(x.chunks[-1]))
     if plan.is_causal and plan.nan == "raise" and is_far:
         return _carried(plan, x)

@@ -20,7 +20,7 @@ class Ends:
     """What a zero-phase run puts past the ends of a record. C decides it, for every route."""
 
     def __init__(self, core: Core, frames: int, mode: int, length: int | None = None) -> None:
-        """`length`, which must be below `frames`, overrules that of a reflected or constant pad."""
+        """`length`, which must be below `frames`, replaces that of a reflected or constant pad."""
         self._plan, self._core = ffi.new("filt_ends *"), core  # the plan points into the core
         check(lib.filt_ends_plan(self._plan, core.handle, frames, mode))
         if length is not None:
@@ -39,6 +39,6 @@ class Ends:
 
 def predicted_ends(x: Samples, frames: int) -> tuple[Samples, Samples]:
     """That many frames before and after a plane of (channels, frames)."""
-    remembering = create(1, taps=np.ones(frames + 1))
-    before, after = Ends(remembering, x.shape[1], lib.FILT_ZERO_PHASE_PREDICT).around(x)
+    long_filter = create(1, taps=np.ones(frames + 1))
+    before, after = Ends(long_filter, x.shape[1], lib.FILT_ZERO_PHASE_PREDICT).around(x)
     return before[:, -frames:], after[:, :frames]

@@ -18,9 +18,9 @@ from .._samples import C_TYPES, Samples, c_buffers
 from .._state import State, Stop, prefers_fft
 from .passes import CAUSAL_MODES, Ends
 
-SAMPLES_A_THREAD = 1 << 16  # fewer are done before a thread has started
+SAMPLES_A_THREAD = 1 << 16  # fewer take less time than starting a thread
 CHANNELS_A_THREAD = 16  # fewer would leave vector lanes idle
-TINY = 1 << 14  # samples of one channel, which no sections take long over
+TINY = 1 << 14  # samples of one channel, few enough to be quick with any filter
 LONGEST_WAIT = 4  # in units of about 100 ms; a longer run goes to a thread
 FITS_PER_100_MS = 32  # channels whose ends are predicted
 LAYOUT, DOUBLES = ffi.typeof("filt_layout *"), ffi.typeof("double[]")
@@ -35,7 +35,7 @@ def _in_threads(tasks: Sequence[Callable[[], bool]], stop: Stop) -> list[bool]:
     with ThreadPoolExecutor(len(tasks)) as pool:
         try:
             running = [pool.submit(task) for task in tasks]
-            while wait(running, timeout=0.1).not_done:  # on Windows an endless wait is deaf
+            while wait(running, timeout=0.1).not_done:  # on Windows, no timeout blocks Ctrl-C
                 pass
             return [each.result() for each in running]
         except BaseException:
@@ -44,22 +44,22 @@ def _in_threads(tasks: Sequence[Callable[[], bool]], stop: Stop) -> list[bool]:
 
 
 def _advance(state: State, x: Samples, y: Samples, workers: int, stop: Stop) -> bool:
-    """Give each worker a stretch of time, run in over the filter's memory."""
+    """Give each worker a stretch of time. It first runs over the samples just before that."""
     if workers == 1:
         return state.advance(x, y, stop)
     shares, memory = _shares(x.shape[1], workers), int(state.core.memory)
     states = [state, *(State(state.core, len(x)) for _ in shares[1:])]
     for later, share in zip(states[1:], shares[1:], strict=True):
-        run_in = x[:, share.start - memory : share.start].astype(np.float64)
-        later.advance(run_in, run_in)
+        warm_up = x[:, share.start - memory : share.start].astype(np.float64)
+        later.advance(warm_up, warm_up)
     finite = _in_threads(
         [partial(s.advance, x[:, t], y[:, t], stop) for s, t in zip(states, shares, strict=True)],
         stop,
     )
-    if state.core.sos.size:  # in a recursion a NaN never fades
+    if state.core.sos.size:  # a recursive filter keeps a NaN for ever
         for (earlier, later), share in zip(pairwise(states), shares[1:], strict=True):
-            spoiled = ~np.isfinite(earlier.values[:, -2])
-            y[spoiled, share] = later.values[spoiled] = np.nan
+            has_nan = ~np.isfinite(earlier.values[:, -2])
+            y[has_nan, share] = later.values[has_nan] = np.nan
     state.values[:] = states[-1].values
     return all(finite)
 
@@ -118,9 +118,9 @@ def _is_brief(core: Core, channels: int, frames: int, mode: int) -> bool:
 
 
 def run_if_plain(core: Core, x: Any, axis: Any, mode: int) -> Samples | None:
-    """The short cut for a plain array with time first or last, which saves most of the overhead.
+    """The fast path for a plain array with time first or last, which saves most of the overhead.
 
-    None if `x` is anything else or the output is not finite: the full route deals with those.
+    None if `x` is anything else or the output is not finite: the general path handles those.
     """
     if type(x) is not np.ndarray or type(axis) is not int or not x.ndim:
         return None

@@ -9,7 +9,7 @@ from .passes import predicted_ends
 
 POINTS = 4  # of the polynomial that interpolates: more would amplify noise at uneven times
 # In usual steps between the samples.
-CLOSE = 0.25  # samples nearer than this are averaged, or their noise would tilt the polynomial
+CLOSE = 0.25  # samples nearer than this are averaged, or their noise would distort the polynomial
 GAP = 4  # a longer step is a gap, which a polynomial can't bridge
 
 

@@ -104,7 +104,7 @@ static TARGET int estimate(const workspace *w, candidate *c, double *found) {
     if (c->plan->is_assumed) {
         assume_pilot(&c->f, &c->search, &pilot, scratch);
         track_pieces(w, c, &pilot, found, scratch);
-    } else { /* tracking may show that a pilot is only the leak of a higher harmonic */
+    } else { /* tracking may show that a pilot is only leakage from a higher harmonic */
         while (found[FILT_HUM_SHARE] == 0 &&
                find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch))
             track_pieces(w, c, &pilot, found, scratch);
@@ -142,23 +142,23 @@ static int passes_for(double missing) {
     return missing > 0 ? (int)fmin(MOST_PASSES, ceil(log(GAP_ERROR) / log(missing))) : 1;
 }
 
-/* Returns the hum of all the candidates, or NULL if there is none. They take turns until none is
- * due for another estimate. */
+/* Returns the hum of all the candidates, or NULL if there is none. They are estimated in turn until
+ * none needs another pass. */
 static TARGET float *estimate_all(workspace *w, const double *x, double *found) {
     size_t count = w->plan->candidate_count, row = w->plan->row;
     if (!read_channel(&w->residual, x, w->candidates[0].f.hop))
         return NULL;
-    int is_due[2] = {1, count > 1}, passes[2] = {0, 0}, done[2] = {0, 0};
+    int needs_pass[2] = {1, count > 1}, passes[2] = {0, 0}, done[2] = {0, 0};
     for (size_t i = 0; i < count; i++) {
         const candidate *c = w->candidates + i;
         passes[i] = passes_for(mark_usable(&w->residual, &c->f, c->usable, w->scratch));
     }
-    for (size_t i = 0; is_due[0] || is_due[1]; i = 1 - i) {
-        int has_hum = is_due[i] && estimate(w, w->candidates + i, found + i * row);
+    for (size_t i = 0; needs_pass[0] || needs_pass[1]; i = 1 - i) {
+        int has_hum = needs_pass[i] && estimate(w, w->candidates + i, found + i * row);
         done[i] += has_hum;
-        is_due[i] = has_hum && done[i] < passes[i];
+        needs_pass[i] = has_hum && done[i] < passes[i];
         if (has_hum && done[i] == 1 && count > 1) /* it may have hidden the other one's hum */
-            is_due[1 - i] = 1;
+            needs_pass[1 - i] = 1;
     }
     for (size_t i = 0; i < count; i++) /* last, since either hum leaks into the other's frames */
         add_masked_lines(w, w->candidates + i, found + i * row);

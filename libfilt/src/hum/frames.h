@@ -15,7 +15,7 @@ enum { WINDOW_HOPS = 3, LEAD = 4, TRAIL = 6, NEIGHBOURS = 2 };
 
 /* Frames overlap, so a long sum of them has this much more variance than independent ones have. */
 #define FRAME_OVERLAP 1.82
-/* Near half the sampling rate, the cosine or the sine all but vanishes at every sample. Below this
+/* Near half the sampling rate, the cosine or the sine is almost 0 at every sample. Below this
  * share of the power it would only amplify noise, and is left out. */
 #define LEAST_SHARE 0.01F
 
@@ -72,7 +72,7 @@ static TARGET series make_taps(const framing *f, double omega, float **scratch) 
 }
 
 /* For the line at `omega` radians a sample. The taps are scaled as for a least-squares fit, which
- * is blind to the line's mirror image. */
+ * rejects the line's mirror image. */
 static TARGET demodulator make_demodulator(const framing *f, double omega, float **memory) {
     series taps = make_taps(f, omega, memory);
     size_t length = window_length(f->hop);

@@ -12,7 +12,7 @@ typedef struct {
     int is_assumed;   /* the record is too short for a search, so the hum is taken to be there */
 } filt_hum_candidate;
 
-/* How one record is cleaned. Each block is cleaned by itself, so the order is free. */
+/* How one record is cleaned. Each block is cleaned by itself, so they may come in any order. */
 typedef struct {
     double fs;
     filt_hum_candidate candidates[2];
@@ -21,7 +21,7 @@ typedef struct {
     size_t blocks;          /* 0 if there is no candidate, or the record is too short */
     size_t block;           /* the samples in each; the last also takes those left over */
     size_t margin;          /* the samples beyond each end of a block that are read with it */
-    size_t row;             /* the doubles that tell what was found for one candidate */
+    size_t row;             /* the doubles that hold what was found for one candidate */
 } filt_hum_plan;
 
 /* The places in such a row, which is all 0 if there is no hum. */

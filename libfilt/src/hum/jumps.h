@@ -14,7 +14,7 @@ enum { SIDE = 6, LEAST_SIDE_FRAMES = 10 };
 #define TIMES_THE_MEDIAN 15
 /* The median comes from about this many scores. */
 enum { ENOUGH_SCORES = 64 };
-/* A float can't tell a smaller scatter than this share of the power. */
+/* A float can't resolve a smaller scatter than this share of the power. */
 #define LEAST_SCATTER 1e-6
 
 /* Weighted sums over some frames. */
@@ -123,9 +123,9 @@ static TARGET size_t first_sample_after(const float *x, const float *before, con
     double sum = 0, lowest = HUGE_VAL;
     size_t first = 0;
     for (size_t t = lag; t + lag < count; t++) {
-        double bend = x[t - lag] - 2 * x[t] + x[t + lag];
-        double early = bend - (before[t - lag] - 2 * before[t] + before[t + lag]);
-        double late = bend - (after[t - lag] - 2 * after[t] + after[t + lag]);
+        double curvature = x[t - lag] - 2 * x[t] + x[t + lag];
+        double early = curvature - (before[t - lag] - 2 * before[t] + before[t + lag]);
+        double late = curvature - (after[t - lag] - 2 * after[t] + after[t + lag]);
         sum += early * early - late * late;
         if (sum < lowest) {
             lowest = sum;

@@ -91,11 +91,11 @@ INLINE complex_vec windowed(const segmentation *s, series z, size_t segment, siz
 static TARGET spectrum mean_spectrum(const segmentation *s, series z, int side, float *scratch) {
     spectrum all = {.known = padded((size_t)side + 1)}, one = all;
     series x = take_series(&scratch, s->length);
-    series turns = make_turns(all.known, 2 * FILT_PI / (double)s->length, &scratch);
+    series twiddles = make_twiddles(all.known, 2 * FILT_PI / (double)s->length, &scratch);
     for (size_t segment = 0; segment < s->count; segment++) {
         for (size_t j = 0; j < s->length; j += WIDTH)
             put(x, j, windowed(s, z, segment, j));
-        transform(x, s->length, 1 / (float)s->count, turns, &one);
+        transform(x, s->length, 1 / (float)s->count, twiddles, &one);
         add_spectrum(&all, &one);
     }
     return all;
@@ -106,8 +106,8 @@ static double reach_in_bins(const segmentation *s, masked_search m) {
     return fmin(USUAL_REACH * FILT_HUM_TOLERANCE * m.omega / s->bin_width, MOST_SIDE_BINS / 2.0);
 }
 
-/* A quick test that spares most long blocks the search. It can use the usual frames, since little
- * is aliased onto the bins nearest to 0. */
+/* A quick test after which most long blocks need no search. It can use the usual frames, since
+ * little is aliased onto the bins nearest to 0. */
 static TARGET int may_have_peak(const framing *f, series z, masked_search m, float *scratch) {
     if ((double)m.samples <= SEGMENT_CYCLES * m.cycle)
         return 1;
@@ -119,7 +119,7 @@ static TARGET int may_have_peak(const framing *f, series z, masked_search m, flo
     return bin(&power, top) > OVER_NEIGHBOURS * beside;
 }
 
-/* The highest bin within reach, if it is significant and has no rival. */
+/* The highest bin within reach, if it is significant and far above the other peaks. */
 static TARGET masked_peak find_masked_peak(const segmentation *s, series z, masked_search m,
                                            float *scratch) {
     const masked_peak none = {0, 0};
@@ -135,26 +135,26 @@ static TARGET masked_peak find_masked_peak(const segmentation *s, series z, mask
     spectrum power = mean_spectrum(s, z, side, scratch);
     int top = highest_bin(&power, (int)lround(reach));
     float around[2 * MOST_SIDE_BINS + 1];
-    double height = bin(&power, top), rival = 0;
+    double height = bin(&power, top), other_peak = 0;
     size_t count = 0;
     for (int i = -below; i <= above; i++) {
         if (abs(i - top) >= MAIN_LOBE)
             around[count++] = (float)bin(&power, i);
         if (abs(i - top) > MAIN_LOBE)
-            rival = fmax(rival, bin(&power, i));
+            other_peak = fmax(other_peak, bin(&power, i));
     }
     double left = sqrt(bin(&power, top - 1)), right = sqrt(bin(&power, top + 1));
     double middle = sqrt(height);
-    if (height <= rival || left > middle || right > middle || middle < FAINTEST)
+    if (height <= other_peak || left > middle || right > middle || middle < FAINTEST)
         return none;
 
     /* The mean of a gamma distribution is above its median, by Wilson and Hilferty's formula. */
     double independent = 1 + 2 * s->step * (double)(s->count - 1) / (double)s->length;
     double noise = median(around, count) / pow(1 - 1 / (9 * independent), 3) + TINY;
     double frequency = top + 2 * (right - left) / (left + 2 * middle + right); /* exact for Hann */
-    double least = MASKED_SIGNIFICANT * 2.0 * side / (below + above); /* fewer bins tell less */
+    double least = MASKED_SIGNIFICANT * 2.0 * side / (below + above);          /* a worse median */
     if (significance_of_mean(height / noise, independent) < least ||
-        has_rival(height, rival, noise) || fabs(frequency) - FREQUENCY_ERROR > reach)
+        is_among_peaks(height, other_peak, noise) || fabs(frequency) - FREQUENCY_ERROR > reach)
         return none;
     return (masked_peak){frequency, noise};
 }
@@ -173,7 +173,7 @@ static TARGET double measure_segments(const segmentation *s, series z, series am
         amplitudes.im[segment] = (float)now.im;
         last = now;
     }
-    /* Segments that nearly coincide tell less about it than the peak has told. */
+    /* Segments that nearly coincide give a worse estimate than the peak did. */
     return s->count > 2 ? atan2(turn.im, turn.re) / s->step : 0;
 }
 

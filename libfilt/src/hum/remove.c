@@ -9,14 +9,14 @@
 enum {
     BLOCK_CYCLES = 3000,
     MARGIN_CYCLES = 200,
-    SHORTEST_SEARCH = 25, /* less can't tell hum from signal */
+    SHORTEST_SEARCH = 25, /* in less, hum and signal look alike */
     SHORTEST_FIT = 5,     /* three frames, if a hop is not rounded up */
     SHORT_RECORD = 40     /* below this a hop is one cycle, not two, so as to have enough frames */
 };
 
 enum { MOST_HARMONICS = 200 };
 
-/* An alias must be this share of the mains away from 0 Hz, or it can't be told from drift. */
+/* An alias must be this share of the mains away from 0 Hz, or it looks like drift. */
 #define LOWEST_ALIAS (4 * FILT_HUM_TOLERANCE)
 
 /* The frequency at which `frequency` shows in the samples. */

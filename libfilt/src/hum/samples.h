@@ -84,7 +84,7 @@ static TARGET void convert(const channel *c, const double *x) {
     clear(values + count, MOST_LANES);
 }
 
-/* Marks NaN as well. Most channels have nothing to mark, which the sum of their squares tells. */
+/* Marks NaN as well. Most channels have nothing to mark, as the sum of their squares shows. */
 static TARGET void mark_far_values(channel *c) {
     vec energies = {0};
     for (size_t t = 0; t < c->count; t += WIDTH)

@@ -46,9 +46,9 @@ enum { SEGMENT_PAIRS = 64 };
 
 /* A steady pulse has a whole comb of lines. So hum must be this many times as far above the noise
  * as any bin at these distances from it. */
-#define OVER_RIVALS 2
-#define NEAREST_RIVAL 0.025
-#define FARTHEST_RIVAL 0.33
+#define OVER_OTHER_PEAKS 2
+#define NEAREST_OTHER_PEAK 0.025
+#define FARTHEST_OTHER_PEAK 0.33
 
 /* An episode is EPISODE_GROUPS groups of frames in a row (1.6 s for 50 Hz mains). In each the line
  * has this share of the power, and the amplitude and the frequency are this steady. A note can be
@@ -76,7 +76,7 @@ typedef struct {
     double significant;
     size_t harmonics, segments, bins;
     demodulator demodulators[SEARCHED_HARMONICS];
-    series turns; /* exp(2 pi i f) for each bin */
+    series twiddles; /* exp(2 pi i f) for each bin */
 } search_plan;
 
 /* The line from which tracking starts. */
@@ -96,7 +96,7 @@ typedef struct {
 
 typedef struct {
     float above[SEGMENT_PAIRS], below[SEGMENT_PAIRS]; /* bin i on each side of 0 */
-    size_t bins, known;                               /* on each side; those that were worked out */
+    size_t bins, known;                               /* on each side; those that were computed */
     double segments, pairs;                           /* that went into it */
     double second_estimate; /* of the noise, over the first; 0 if there is none */
 } spectrum;
@@ -108,12 +108,12 @@ typedef struct {
 static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }
 
 /* exp(i j angle) for each bin j. */
-static TARGET series make_turns(size_t bins, double angle, float **memory) {
-    series turns = take_series(memory, bins);
+static TARGET series make_twiddles(size_t bins, double angle, float **memory) {
+    series twiddles = take_series(memory, bins);
     for (size_t i = 0; i < bins; i += WIDTH)
-        put(turns, i, repeated((filt_complex){1, 0}));
-    rotate(turns, bins, (filt_complex){1, 0}, make_rotation(angle));
-    return turns;
+        put(twiddles, i, repeated((filt_complex){1, 0}));
+    rotate(twiddles, bins, (filt_complex){1, 0}, make_rotation(angle));
+    return twiddles;
 }
 
 static TARGET search_plan plan_search(const framing *f, double omega, float **memory) {
@@ -122,19 +122,19 @@ static TARGET search_plan plan_search(const framing *f, double omega, float **me
                      .harmonics = (size_t)fmax(1, fmin(SEARCHED_HARMONICS, highest))};
     s.segments = (pair_count(f) + SEGMENT_PAIRS - 1) / SEGMENT_PAIRS;
     s.bins = padded((pair_count(f) + s.segments - 1) / s.segments);
-    /* A shorter segment has fewer independent bins in which noise may pass for a line. */
+    /* A shorter segment has fewer independent bins in which noise may look like a line. */
     double for_one = SIGNIFICANT + log((double)pair_count(f) / SEGMENT_PAIRS);
     s.significant = s.segments == 1 ? for_one : SIGNIFICANT_IN_SUM;
     for (size_t k = 1; k <= s.harmonics; k++)
         s.demodulators[k - 1] = make_demodulator(f, (double)k * omega, memory);
-    s.turns = make_turns(s.bins, FILT_PI / (double)s.bins, memory);
+    s.twiddles = make_twiddles(s.bins, FILT_PI / (double)s.bins, memory);
     return s;
 }
 
 /* Fills the known bins with the power of x, times `scale`, by Goertzel's recursion. */
-static TARGET void transform(series x, size_t count, float scale, series turns, spectrum *s) {
+static TARGET void transform(series x, size_t count, float scale, series twiddles, spectrum *s) {
     for (size_t i = 0; i < s->known; i += WIDTH) {
-        complex_vec turn = get(turns, i), last = {0}, before_last = {0};
+        complex_vec turn = get(twiddles, i), last = {0}, before_last = {0};
         for (size_t t = 0; t < count; t++) {
             complex_vec value = {splat(x.re[t]), splat(x.im[t])};
             complex_vec next = plus(minus(value, before_last), scaled(last, 2 * turn.re));
@@ -189,11 +189,12 @@ static TARGET double significance(const spectrum *s, double height) {
     return significance_of_mean(significance_of_share(share, values / s->segments), s->segments);
 }
 
-INLINE int has_rival(double height, double rival, double noise) {
-    return height - noise < OVER_RIVALS * (rival - noise);
+INLINE int is_among_peaks(double height, double other_peak, double noise) {
+    return height - noise < OVER_OTHER_PEAKS * (other_peak - noise);
 }
 
-/* The highest bin within `reach` of 0, if it has the `least` significance and no rival. */
+/* The highest bin within `reach` of 0, if it has the `least` significance and is far above the
+ * other peaks. */
 static TARGET peak find_peak(const spectrum *s, double reach, double least) {
     const peak none = {0, 0};
     double size = 2 * (double)s->bins, resolution = s->segments / s->pairs;
@@ -203,18 +204,18 @@ static TARGET peak find_peak(const spectrum *s, double reach, double least) {
     if (!(found.significance >= least))
         return none;
 
-    double noise = s->segments, rival = noise;
-    double own_width = NEAREST_RIVAL + 1.5 * resolution; /* past the first side lobe's peak */
-    for (int apart = (int)(own_width * size) + 1; apart <= FARTHEST_RIVAL * size; apart++)
-        rival = fmax(rival, fmax(bin(s, top - apart), bin(s, top + apart)));
+    double noise = s->segments, other_peak = noise;
+    double own_width = NEAREST_OTHER_PEAK + 1.5 * resolution; /* past the first side lobe's peak */
+    for (int apart = (int)(own_width * size) + 1; apart <= FARTHEST_OTHER_PEAK * size; apart++)
+        other_peak = fmax(other_peak, fmax(bin(s, top - apart), bin(s, top + apart)));
     double left = sqrt(bin(s, top - 1)), middle = sqrt(height), right = sqrt(bin(s, top + 1));
-    if (has_rival(height, rival, noise) || left >= middle || right > middle)
+    if (is_among_peaks(height, other_peak, noise) || left >= middle || right > middle)
         return none;
     found.frequency = (top + (right - left) / (2 * (2 * middle - left - right))) / size;
-    double beyond_doubt = fabs(found.frequency) - FREQUENCY_ERROR * resolution;
-    if (beyond_doubt > USUAL_REACH * reach && found.significance < least + UNUSUAL)
+    double least_offset = fabs(found.frequency) - FREQUENCY_ERROR * resolution;
+    if (least_offset > USUAL_REACH * reach && found.significance < least + UNUSUAL)
         return none;
-    return beyond_doubt <= reach ? found : none;
+    return least_offset <= reach ? found : none;
 }
 
 /* Stores the weighted sums of `count` pairs of frames in x, and how many have a usable frame in
@@ -236,7 +237,7 @@ static TARGET float add_pairs(series z, const float *weights, size_t first, size
 }
 
 /* The energy that add_pairs would find in the noise alone, from the differences between frames. A
- * short record has too few pairs to tell how strong the noise is. */
+ * short record has too few pairs to measure the noise. */
 static TARGET float noise_from_differences(const framing *f, series z, const float *weights) {
     vec energies = {0};
     for (size_t j = LEAD; j + TRAIL < f->count; j += WIDTH) {
@@ -246,7 +247,7 @@ static TARGET float noise_from_differences(const framing *f, series z, const flo
     return SUM_OVER_DIFFERENCE * sum_of_lanes(energies) / 2; /* there are two for each pair */
 }
 
-/* Works out only the first `known` bins on each side. */
+/* Computes only the first `known` bins on each side. */
 static TARGET peak search_spectra(const framing *f, const search_plan *plan, series z,
                                   const float *weights, double reach, size_t known) {
     float re[SEGMENT_PAIRS], im[SEGMENT_PAIRS];
@@ -260,7 +261,7 @@ static TARGET peak search_spectra(const framing *f, const search_plan *plan, ser
         first += count;
         if (one.pairs < FEWEST_PAIRS)
             continue;
-        transform(x, count, 1 / ((float)PAIR_OVERLAP * energy), plan->turns, &one);
+        transform(x, count, 1 / ((float)PAIR_OVERLAP * energy), plan->twiddles, &one);
         add_spectrum(&all, &one);
         all.segments++;
         all.pairs += one.pairs;
@@ -305,7 +306,7 @@ static TARGET peak find_episode(const framing *f, series z, double reach) {
 
 static TARGET peak search_line(const framing *f, const search_plan *plan, series z,
                                const float *weights, double reach) {
-    /* Most searches find nothing within reach, so the bins for the rivals wait until one does. */
+    /* Most searches find nothing within reach, so the other bins are computed only if one does. */
     size_t near = filt_min(padded((size_t)(2 * reach * (double)plan->bins) + 3), plan->bins);
     peak found = search_spectra(f, plan, z, weights, reach, near);
     if (found.significance > 0 && near < plan->bins)
@@ -314,8 +315,8 @@ static TARGET peak search_line(const framing *f, const search_plan *plan, series
 }
 
 /* A notch filter rings in the pauses of a signal, and the weights make that look like hum. But it
- * leaves a hole in the plain spectrum. This compares the spectral density of z at 0, through two
- * slow low-passes, with its density over a few Hz, through sums of four frames. */
+ * leaves a dip in the unweighted spectrum. This compares the spectral density of z at 0, through
+ * two slow low-passes, with its density over a few Hz, through sums of four frames. */
 static TARGET int is_in_notch(series z, size_t count) {
     const float kept = 1 - 1.F / NOTCH_STEPS, lost = 1 - kept * kept;
     const size_t until_faded = count + (size_t)4 * 4 * NOTCH_STEPS;

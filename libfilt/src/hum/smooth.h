@@ -1,4 +1,4 @@
-/* Smoothing a weighted series by as much as its own values call for.
+/* Smoothing a weighted series with a bandwidth that is chosen from its values.
  *
  * This is a Kalman smoother for a level whose slope wanders, which is much the same as a cubic
  * smoothing spline. It runs at eight bandwidths at once, and generalised cross-validation chooses.
@@ -35,8 +35,8 @@ typedef struct {
     float value[PARTS], weight[PARTS];
 } observation;
 
-/* What each filter expected of an observation, and the inverse variance of its error. The way back
- * replaces `level` by the smoothed value. */
+/* What each filter expected of an observation, and the inverse variance of its error. The backward
+ * pass replaces `level` by the smoothed value. */
 typedef struct {
     float level[FILTERS], level_variance[FILTERS], covariance[FILTERS], precision[FILTERS];
 } prediction;
@@ -47,30 +47,30 @@ typedef struct {
     vec level, slope, level_variance, covariance, slope_variance;
 } state;
 
-/* Of the residuals: their weighted squares, and their degrees of freedom. */
+/* The residuals' weighted squares and degrees of freedom. */
 typedef struct {
     float squares[FILTERS], freedom[FILTERS];
 } misfit;
 
 enum { SMOOTH_FLOATS = (sizeof(observation) + sizeof(prediction)) / sizeof(float) };
 
-/* `decay` is what a step leaves of the slope, and `drive` the variance that it adds. */
-INLINE void step_forward(state *s, vec decay, vec drive, const observation *o, prediction *p,
-                         size_t first) {
+/* `decay` is what a step leaves of the slope, and `process_noise` the variance that it adds. */
+INLINE void step_forward(state *s, vec decay, vec process_noise, const observation *o,
+                         prediction *p, size_t first) {
     float weight = o->weight[first / CHOICES];
     vec kept = 1 / (1 + weight * s->level_variance), precision = weight * kept;
-    vec pull = precision * (o->value[first / CHOICES] - s->level);
+    vec correction = precision * (o->value[first / CHOICES] - s->level);
     store(p->level + first, s->level);
     store(p->level_variance + first, s->level_variance);
     store(p->covariance + first, s->covariance);
     store(p->precision + first, precision);
 
-    vec slope = s->slope + pull * s->covariance;
+    vec slope = s->slope + correction * s->covariance;
     vec slope_variance = s->slope_variance - precision * s->covariance * s->covariance;
-    *s = (state){s->level + pull * s->level_variance + slope, decay * slope,
+    *s = (state){s->level + correction * s->level_variance + slope, decay * slope,
                  kept * (s->level_variance + 2 * s->covariance) + slope_variance,
                  decay * (kept * s->covariance + slope_variance),
-                 decay * decay * slope_variance + drive};
+                 decay * decay * slope_variance + process_noise};
 }
 
 /* Returns the residual over the noise's variance. */
@@ -78,16 +78,16 @@ INLINE vec step_back(state *s, vec decay, const observation *o, prediction *p, s
     vec variance = load(p->level_variance + first);
     s->slope = s->level + decay * s->slope;
     vec level = load(p->level + first) + load(p->covariance + first) * s->slope;
-    vec pull =
+    vec correction =
         load(p->precision + first) * (o->value[first / CHOICES] - level - variance * s->level);
-    s->level += pull;
+    s->level += correction;
     store(p->level + first, level + variance * s->level);
-    return pull;
+    return correction;
 }
 
 /* The rest of the step back, which only cross-validation needs. */
 INLINE void add_misfit(state *s, vec decay, const observation *o, const prediction *p, size_t first,
-                       vec pull, misfit *fit) {
+                       vec correction, misfit *fit) {
     vec variance = load(p->level_variance + first), covariance = load(p->covariance + first);
     vec precision = load(p->precision + first);
     vec carried = s->level_variance + decay * s->covariance;
@@ -95,38 +95,40 @@ INLINE void add_misfit(state *s, vec decay, const observation *o, const predicti
     vec level_gain = precision * variance, slope_gain = precision * covariance;
     vec of_level = s->level_variance * level_gain + carried * slope_gain;
     vec of_slope = carried * level_gain + s->slope_variance * slope_gain;
-    vec pull_variance = precision + level_gain * of_level + slope_gain * of_slope;
-    s->level_variance += pull_variance - 2 * of_level;
+    vec correction_variance = precision + level_gain * of_level + slope_gain * of_slope;
+    s->level_variance += correction_variance - 2 * of_level;
     s->covariance = carried - of_slope;
 
     float noise = 1 / (o->weight[first / CHOICES] + TINY);
-    store(fit->squares + first, load(fit->squares + first) + noise * pull * pull);
-    store(fit->freedom + first, load(fit->freedom + first) + noise * pull_variance);
+    store(fit->squares + first, load(fit->squares + first) + noise * correction * correction);
+    store(fit->freedom + first, load(fit->freedom + first) + noise * correction_variance);
 }
 
 /* The observations are `spacing` frames apart. Adds to `fit`, unless that is NULL. */
 static TARGET void run_smoothers(const observation *observations, size_t count, float spacing,
                                  const float *bandwidths, prediction *predictions, misfit *fit) {
     state states[VECTORS];
-    vec decay = splat(1 - DAMPING * spacing), drive[VECTORS];
+    vec decay = splat(1 - DAMPING * spacing), process_noise[VECTORS];
     for (size_t v = 0; v < VECTORS; v++) {
         vec bandwidth = spacing * load(bandwidths + v * WIDTH % CHOICES);
-        drive[v] = bandwidth * bandwidth * bandwidth * bandwidth;
+        process_noise[v] = bandwidth * bandwidth * bandwidth * bandwidth;
         states[v] = (state){.level_variance = splat(UNKNOWN),
-                            .slope_variance = drive[v] / (1 - decay * decay)};
+                            .slope_variance = process_noise[v] / (1 - decay * decay)};
     }
     for (size_t j = 0; j < count; j++) {
         UNROLLED for (size_t v = 0; v < VECTORS; v++) {
-            step_forward(states + v, decay, drive[v], observations + j, predictions + j, v * WIDTH);
+            step_forward(states + v, decay, process_noise[v], observations + j, predictions + j,
+                         v * WIDTH);
         }
     }
     memset(states, 0, sizeof states);
     for (size_t j = count; j-- > 0;) {
         UNROLLED for (size_t v = 0; v < VECTORS; v++) {
-            vec pull = step_back(states + v, decay, observations + j, predictions + j, v * WIDTH);
+            vec correction =
+                step_back(states + v, decay, observations + j, predictions + j, v * WIDTH);
             if (fit)
-                add_misfit(states + v, decay, observations + j, predictions + j, v * WIDTH, pull,
-                           fit);
+                add_misfit(states + v, decay, observations + j, predictions + j, v * WIDTH,
+                           correction, fit);
         }
     }
 }
@@ -162,7 +164,7 @@ static TARGET void interpolate(const float *values, size_t count, float *out) {
 /* A rough result always comes from the means of MERGED frames, which is quicker. */
 typedef enum { ROUGHLY, IN_DETAIL } smoothing;
 
-/* One part of the series on its way through. */
+/* The real or the imaginary part of the series. */
 typedef struct {
     float *values;
     const float *weights;

@@ -2,8 +2,8 @@
  *
  *     own[k](t) gain(t) exp(i k phase(t))
  *
- * The gain and the phase are common to all harmonics, so the clear ones tell how the weak ones
- * move. Each of the three is smoothed by as much as its own values call for. */
+ * The gain and the phase are common to all harmonics, so the strong ones show how the weak ones
+ * change. Each of the three is smoothed with its own bandwidth. */
 #ifndef FILT_HUM_TRACK_H
 #define FILT_HUM_TRACK_H
 
@@ -11,17 +11,17 @@
 #include "search.h"
 #include "smooth.h"
 
-/* The pilot's phase is good enough for the low harmonics. The rest wait for the phase of all those.
- * The search ends after MOST_ABSENT harmonics in a row are absent. */
+/* The pilot's phase is good enough for the low harmonics. The others use the phase that is fitted
+ * to those. The search ends after MOST_ABSENT harmonics in a row are absent. */
 enum { LOW_HARMONICS = 8, MOST_ABSENT = 32 };
 
 /* The significance at which a harmonic is taken. High ones are many, and less often there. */
 #define LOW_SIGNIFICANT 8
 #define HIGH_SIGNIFICANT 12
-/* Where the hum is assumed to be there, this is about where subtracting starts to pay. */
+/* Where the hum is assumed to be there, subtracting lowers the error from about this one on. */
 #define ASSUMED_SIGNIFICANT 2.5
 /* A line is also taken if stretches of about a second have this share of their power in it. Noise
- * has 0.06. It is independent if the whole has less than half as much: it does not keep in step. */
+ * has 0.06. It is independent if the whole has less than half as much: it is not phase-locked. */
 #define NARROW_SHARE 0.35
 enum { STRETCH = 32, LEAST_STRETCHES = 3 };
 /* A line this far below the signal is rounding, or a tone that leaks through the window. */
@@ -31,7 +31,7 @@ enum { STRETCH = 32, LEAST_STRETCHES = 3 };
 /* Keeps a division by the gain finite. */
 #define LEAST_GAIN 1e-4F
 
-typedef enum { ABSENT, IN_STEP, INDEPENDENT } line_kind;
+typedef enum { ABSENT, LOCKED, INDEPENDENT } line_kind;
 
 typedef struct {
     series z;
@@ -44,7 +44,7 @@ typedef struct {
     double omega;        /* the fundamental's mean frequency, in radians a sample */
     float *gain, *phase; /* the phase is relative to that frequency */
     series turn;         /* exp(i phase) */
-    series aligned;      /* the line in hand, with the common phase taken out */
+    series aligned;      /* the current line, with the common phase taken out */
     line *lines;         /* by harmonic, from 1 */
     float *scratch;
     double strongest; /* the largest power among the harmonics so far */
@@ -60,7 +60,7 @@ static TARGET void weigh_by_own_trend(const framing *f, series z, float *weights
 }
 
 /* To be called when the gain and the phase have changed. */
-static TARGET void adopt_common(tracker *t) {
+static TARGET void update_common(tracker *t) {
     for (size_t j = 0; j < t->f->count; j += WIDTH) {
         put(t->turn, j, phasors(load(t->phase + j)));
         store(t->gain + j, larger(load(t->gain + j), splat(LEAST_GAIN)));
@@ -101,7 +101,7 @@ static TARGET void follow_pilot(tracker *t, const pilot_line *pilot) {
     }
     interpolate(gains, means, t->gain);
     interpolate(phases, means, t->phase);
-    adopt_common(t);
+    update_common(t);
 }
 
 /* Fills t->aligned from harmonic k. Returns its mean amplitude at a gain of 1. */
@@ -157,13 +157,13 @@ static TARGET line_kind classify(const tracker *t, size_t k, coherence c) {
         (is_high && c.power > STRONGEST * STRONGEST * t->strongest))
         return ABSENT;
     if (c.frames >= LEAST_STRETCHES * STRETCH && c.in_stretches > NARROW_SHARE)
-        return c.overall < c.in_stretches / 2 ? INDEPENDENT : IN_STEP;
+        return c.overall < c.in_stretches / 2 ? INDEPENDENT : LOCKED;
     double for_low = t->is_assumed ? ASSUMED_SIGNIFICANT : LOW_SIGNIFICANT;
     double least = is_high ? HIGH_SIGNIFICANT : for_low;
-    return significance_of_share(c.overall, c.frames / FRAME_OVERLAP) > least ? IN_STEP : ABSENT;
+    return significance_of_share(c.overall, c.frames / FRAME_OVERLAP) > least ? LOCKED : ABSENT;
 }
 
-/* Demodulates harmonic k and decides what it is. An absent one gives its memory back. */
+/* Demodulates harmonic k and decides what it is. The memory of an absent one is used again. */
 static TARGET line_kind examine(tracker *t, size_t k) {
     const framing *f = t->f;
     line *l = t->lines + k;
@@ -190,20 +190,20 @@ static TARGET line_kind examine(tracker *t, size_t k) {
     for (size_t j = 0; j < f->count; j += WIDTH)
         put(expected, j, scaled(amplitude, load(t->gain + j)));
     weigh_by_residual(f, t->aligned, expected, l->weights, scratch);
-    return IN_STEP;
+    return LOCKED;
 }
 
 /* One Gauss-Newton step for the gain and the phase, on the harmonics up to `last`. */
 static TARGET void refine_common(tracker *t, size_t last) {
-    size_t count = t->f->count, in_step = 0;
+    size_t count = t->f->count, locked = 0;
     float *scratch = t->scratch;
     float *gain_sums = take(&scratch, count), *gain_weights = take(&scratch, count);
     float *phase_sums = take(&scratch, count), *phase_weights = take(&scratch, count);
     clear(t->scratch, (size_t)(scratch - t->scratch));
     for (size_t k = 1; k <= last; k++) {
-        if (t->lines[k].kind != IN_STEP)
+        if (t->lines[k].kind != LOCKED)
             continue;
-        in_step++;
+        locked++;
         complex_vec amplitude = repeated(align(t, k));
         for (size_t j = 0; j < count; j += WIDTH) {
             vec weight = load(t->lines[k].weights + j), power = weight * norm(amplitude);
@@ -214,7 +214,7 @@ static TARGET void refine_common(tracker *t, size_t last) {
             store(phase_weights + j, load(phase_weights + j) + (float)(k * k) * power);
         }
     }
-    if (!in_step)
+    if (!locked)
         return;
     for (size_t j = 0; j < count; j += WIDTH) {
         vec gain = load(t->gain + j), weight = load(phase_weights + j) * gain;
@@ -223,7 +223,7 @@ static TARGET void refine_common(tracker *t, size_t last) {
         store(t->gain + j, load(gain_sums + j) / (load(gain_weights + j) + TINY));
     }
     smooth((series){t->gain, t->phase}, gain_weights, phase_weights, count, IN_DETAIL, scratch);
-    adopt_common(t);
+    update_common(t);
 }
 
 /* Replaces the amplitudes of harmonic k by those of its hum alone. */

@@ -51,10 +51,11 @@ static TARGET void weigh_by_residual(const framing *f, series z, series expected
     for (size_t j = NEIGHBOURS; j + TRAIL < f->count; j += WIDTH) {
         size_t before = j - NEIGHBOURS, after = j + NEIGHBOURS;
         complex_vec here = get(z, j), hum = get(expected, j);
-        complex_vec bend = minus(plus(here, here), plus(get(z, before), get(z, after)));
+        complex_vec curvature = minus(plus(here, here), plus(get(z, before), get(z, after)));
         vec residual = norm(minus(here, hum)), large = residual - OWN_CHANGE * norm(hum);
-        vec has_bend = load(f->usable + before) * load(f->usable + after);
-        vec fast = has_bend * smaller(residual, norm(bend) / 2) + (1 - has_bend) * residual;
+        vec has_curvature = load(f->usable + before) * load(f->usable + after);
+        vec fast =
+            has_curvature * smaller(residual, norm(curvature) / 2) + (1 - has_curvature) * residual;
         store(power + j, load(f->usable + j) * larger(fast, large));
     }
     weigh(f, power, QUIET_FOR_FIT, weights);
