@@ -54,13 +54,9 @@ NATIVE = sysconfig.get_platform().replace("-", "_")
 ZIG_PLATFORM = os.environ.get("FILT_PLATFORM") or (NATIVE if NATIVE.startswith("win") else None)
 PLATFORM = ZIG_PLATFORM or NATIVE
 SUFFIX = ".dll" if PLATFORM.startswith("win") else ".dylib" if "macosx" in PLATFORM else ".so"
-# Calls inside the library must not go to another copy of libfilt that the process has loaded.
-FLAGS = [
-    "-O2",
-    "-g0",
-    "-DFILT_FOR_PYTHON",
-    *(["-fvisibility=protected"] if SUFFIX == ".so" else []),
-]
+FLAGS = ["-O2", "-g0", "-DFILT_FOR_PYTHON"]
+if SUFFIX == ".so":  # or its inner calls could go to another libfilt that the process has loaded
+    FLAGS.append("-fvisibility=protected")
 
 
 def write_declarations(path: Path) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import FilterError
 from .._interpret.axis import Dimension, find_axis
 from .._interpret.facts import Field, Part, Statement
-from .._run.apply import is_lazy
+from .._run.inputs import is_lazy
 from .._samples import Samples
 from .._times.naming import names_time
 from .arrays import with_unit_of, without_unit

@@ -13,7 +13,7 @@ from .._interpret.facts import Indices
 from .._interpret.interpretation import Interpretation, Signals
 from .._interpret.patterns import FEW_CHANGES
 from .._interpret.timeline import Segment
-from .._run.apply import is_lazy
+from .._run.inputs import is_lazy
 from .._run.operation import warn_of_long_steps
 from .._run.segments import as_floats, on_grid
 from .samples import at_new_rate, new_length

@@ -12,8 +12,8 @@ from .._core import create
 from .._decimate import decimate
 from .._errors import needs_extra
 from .._native import lib
-from .._run.apply import is_lazy
 from .._run.gaps import mark_gaps, with_all_gaps_filled
+from .._run.inputs import is_lazy
 from .._run.passes import predicted_ends
 from .._samples import Samples, time_last
 

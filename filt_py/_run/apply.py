@@ -10,12 +10,10 @@ from .._errors import FilterError, warn
 from .._native import lib
 from .._samples import Samples, check_policies
 from .arrays import apply_in_memory
-from .inputs import dask_array_in, is_lazy, refuse_out_for_dask
+from .inputs import dask_array_in, refuse_out_for_dask
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
 from .plan import Plan, is_differentiator, require_centerable
 from .record import run_if_plain
-
-__all__ = ["is_lazy"]  # for those that import it from here
 
 MOST_WORKERS = 1024
 ZERO, ODD, RAISE = "zero", "odd", "raise"
