@@ -8,9 +8,11 @@ import zipfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 from macholib import mach_o
 from macholib.MachO import MachO
+from scipy import signal
 
 import filt_py as fp
 from filt_py._native import ffi, lib
@@ -112,7 +114,7 @@ print(fp.lowpass(1, fs=10).isa)
 """
 
 
-def test_the_demo_runs_from_the_wheel_with_no_compiler(filt):
+def test_the_demo_runs_from_the_wheel_with_no_compiler():
     run(sys.executable, "-m", "venv", "user")
     as_user = partial(run, env=os.environ | {"PATH": str(Path("user/bin").resolve())})
     as_user("pip", "install", "--no-compile", wheel(LINUX[0]))
@@ -121,6 +123,7 @@ def test_the_demo_runs_from_the_wheel_with_no_compiler(filt):
     printed = as_user("filt", "demo").stdout
     before, after = map(float, re.findall(r"(?:before|after): +([\d.]+)", printed))
     assert after < before / 10
-    filt("demo", "by-cc")
-    found, expected = (fp.read(f"{folder}/clean.csv").data for folder in ("demo", "by-cc"))
-    assert error(found, expected) < 1e-6  # hum is tracked in single precision
+    as_user("filt", "apply", "demo/ecg.csv", "--lowpass", 40, "--order", 4, "-o", "low.npy")
+    sos, x = signal.butter(4, 40, fs=1000, output="sos"), fp.read("demo/ecg.csv").data
+    expected = signal.sosfilt(sos, x, axis=0)
+    assert error(np.load("low.npy"), expected) < 1e-12
