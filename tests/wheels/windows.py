@@ -52,7 +52,8 @@ class Windows(ForeignPython):
         super().__init__()
         self.home = self.folder / "cp311"
         self.packages = self.home / "Lib/site-packages"
-        self.python = ["wine", str(self.home / "python.exe")]
+        # With random addresses, the loader's heap can lie on a page that wine needs.
+        self.python = ["setarch", "--addr-no-randomize", "wine", str(self.home / "python.exe")]
 
     def __enter__(self):
         locales = Path(WINDOWS.environment["WINEPREFIX"])
