@@ -77,7 +77,7 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def _temporary_beside(path: Path) -> Path:
-    return path.with_name(f".filt-{secrets.token_hex(6)}.tmp")
+    return path.parent / f".filt-{secrets.token_hex(6)}.tmp"  # a device such as NUL has no name
 
 
 class _Output:

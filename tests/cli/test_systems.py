@@ -128,6 +128,12 @@ def test_a_reader_that_stops_early_gets_no_error():
         assert (process.stderr.read(), process.wait()) == ("", 141)
 
 
+def test_the_null_device_takes_the_output(filt):
+    WRITERS["in.csv"]("in.csv")
+    assert "filtered 500 samples" in filt("apply", "in.csv", *LOW, "-o", os.devnull)[1]
+    assert os.listdir() == ["in.csv"]
+
+
 def test_wildcards_are_expanded(filt):
     for name in ("a1.csv", "a2.csv", "b.csv"):
         WRITERS["in.csv"](name)
