@@ -1,5 +1,6 @@
 """The compiled library, and its statuses as exceptions."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Callable
@@ -9,11 +10,14 @@ from ._errors import FileFormatError, FilterError, warn
 
 FOLDER = os.path.dirname(__file__)
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+LIBRARY = os.path.join(FOLDER, f"libfilt.cffi{SUFFIX}")
 
 try:
     from ._declarations import ffi
 
-    lib = ffi.dlopen(os.path.join(FOLDER, f"libfilt.cffi{SUFFIX}"))
+    # As Python exits, cffi would unload the library before the last filters are freed.
+    ctypes.CDLL(LIBRARY)  # which never unloads it
+    lib = ffi.dlopen(LIBRARY)
 except (ModuleNotFoundError, OSError) as error:
     raise ImportError(
         f"filt_py was imported from {FOLDER}, where it is not built for this system ({error}). "

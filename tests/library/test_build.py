@@ -89,6 +89,11 @@ def test_an_unbuilt_checkout_says_what_to_run():
     )
 
 
+def test_a_filter_may_outlive_the_package_as_python_exits():
+    script = "import sys, filt_py; sys.kept = [filt_py.lowpass(1, fs=9), *sys.modules.values()]"
+    assert run(sys.executable, "-c", script, check=False).returncode == 0
+
+
 def test_the_readers_of_files_are_imported_on_demand():
     script = "import sys, filt_py; print(*sys.modules); assert 'read' in dir(filt_py); filt_py.read"
     assert "filt_py._files.formats" not in run(sys.executable, "-c", script).stdout.split()

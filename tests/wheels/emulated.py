@@ -39,7 +39,6 @@ def run_tests(name, options):
         settings["FILT_RECORDINGS"] = system.path(RECORDINGS)
         pytest = ["-m", "pytest", "-q", "-n", str(os.cpu_count()), "--dist", "worksteal"]
         pytest += ["--color=no", *options]
-        # Wine can't hand a terminal's output to the workers, so it goes through a pipe.
         with subprocess.Popen(
             [*system.python, *pytest],
             cwd=folder,
