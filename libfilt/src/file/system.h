@@ -8,7 +8,7 @@
 
 #ifdef _WIN32
 #define FILT_FOLDER_MARKS "/\\:"
-#define FILT_ACCESS_ADVICE "the path, and that no other program has it open"
+#define FILT_ACCESS_ADVICE "the path, its permissions, and that no other program has it open"
 #else
 #define FILT_FOLDER_MARKS "/"
 #define FILT_ACCESS_ADVICE "the path and its permissions"
