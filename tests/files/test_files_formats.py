@@ -195,6 +195,8 @@ def test_conversion(filt):
     ],
 )
 def test_what_cannot_be_read_is_named(filt, name, content, words):
+    if name.endswith(".mseed"):
+        pytest.importorskip("obspy")
     Path(name).write_bytes(content)
     assert words in filt("apply", name, *HIGH, "-o", "out.csv", status=1)[1]
 
