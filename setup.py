@@ -34,7 +34,7 @@ HEADERS = [
     "libfilt/src/run/record.h",
 ]
 HEADER_TEXT = "".join(Path(header).read_text(encoding="utf-8") for header in HEADERS)
-ONLY_FOR_C_PROGRAMS = ("manual", "legacy")  # filt.h and its globals
+ONLY_FOR_C_PROGRAMS = ("filt_h", "legacy")  # filt.h and its globals
 SOURCES = [
     path.as_posix()
     for path in sorted(Path("libfilt/src").rglob("*.c"))

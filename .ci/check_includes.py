@@ -17,7 +17,7 @@ LAYERS = [
     "src/bank",
     "src/file",
     "src/legacy",
-    "src/manual",
+    "src/filt_h",
 ]
 
 

@@ -9,9 +9,10 @@ causal = fp.bandpass(0.5, 40, fs=1000, order=4).apply(x)
 import importlib as _importlib
 import typing as _typing
 
-from . import _native, legacy
+from . import _moved, _native, legacy
 from . import signal as signal  # not in __all__, where it would hide SciPy's after a star import
-from ._clean import Hum, clean, cleaning_filter, find_hum, remove_hum
+from ._api import Hum, clean, cleaning_filter, find_hum, remove_hum
+from ._api.resampling import resample
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
@@ -21,30 +22,29 @@ from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
 from ._export import export
 from ._export.quantized import Quantized, quantize
-from ._files.recording import Recording
 from ._filter import Filter, chain, load
 from ._plot import plot_comparison
-from ._resample import resample
+from ._recording.recording import Recording
 from ._stream import Stream
 
 # The readers of files are many modules, so they are imported only when asked for.
 _ON_DEMAND = {
-    "clean_file": "._clean.files",
-    "filter_file": "._files.filtering",
-    "inspect": "._clean.inspection",
-    "inspect_file": "._clean.inspection",
-    "Inspection": "._clean.inspection",
-    "Report": "._files.report",
-    "read": "._files.reading",
-    "resample_file": "._resample.files",
+    "clean_file": "._api.files",
+    "filter_file": "._api.filtering",
+    "inspect": "._api.inspection",
+    "inspect_file": "._api.inspection",
+    "Inspection": "._api.inspection",
+    "Report": "._pipeline.report",
+    "read": "._api.reading",
+    "resample_file": "._api.resample_file",
 }
 if _typing.TYPE_CHECKING:
-    from ._clean.files import clean_file
-    from ._clean.inspection import Inspection, inspect, inspect_file
-    from ._files.filtering import filter_file
-    from ._files.reading import read
-    from ._files.report import Report
-    from ._resample.files import resample_file
+    from ._api.files import clean_file
+    from ._api.filtering import filter_file
+    from ._api.inspection import Inspection, inspect, inspect_file
+    from ._api.reading import read
+    from ._api.resample_file import resample_file
+    from ._pipeline.report import Report
 else:
 
     def __getattr__(name: str) -> object:
@@ -57,6 +57,7 @@ else:
 
 
 __version__ = _native.VERSION
+_moved.install()
 
 __all__ = [
     "Decimator",

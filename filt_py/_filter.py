@@ -17,19 +17,19 @@ from ._arguments import (
     polynomial,
     positive,
 )
-from ._containers import transform
 from ._core import EDGE_COUNTS, Core, Kind, create
 from ._errors import FilterError
 from ._help import with_shared_help
 from ._info import Info, describe_band
-from ._interpret.options import Options, TableKeywords
 from ._math import analysis, convert
 from ._native import PathLike, call, encode_path, ffi, lib, text
+from ._pipeline.data import transform
+from ._pipeline.operation import cleaning
+from ._recording.interpret.options import Options, TableKeywords
+from ._recording.times.rate import Rate
 from ._run.apply import LAST, apply, impulse_response, step_response
-from ._run.operation import cleaning
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
-from ._times.rate import Rate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

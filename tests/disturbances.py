@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 import filt_py as fp
-from filt_py._clean.demo import true_ecg
+from filt_py._demo import true_ecg
 
 from . import recordings as real
 from .oracles import noise

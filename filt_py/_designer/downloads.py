@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import filt_py as fp
 
 from .._errors import quoted
-from .._files.formats import WFDB, named_format
+from .._recording.formats.detection import WFDB, named_format
 from .calls import as_path, flags, literal
 from .design import Design
 from .fields import plain

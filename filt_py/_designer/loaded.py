@@ -8,11 +8,11 @@ import numpy as np
 
 import filt_py as fp
 
-from .._clean.demo import demo_csv
-from .._clean.hum import findings_of
-from .._containers import Data
+from .._api.hum import findings_of
+from .._demo import demo_csv
 from .._errors import Spelling, spelling
-from .._interpret.options import Options
+from .._pipeline.data import Data
+from .._recording.interpret.options import Options
 from .notices import Messages, as_control, capture_warnings
 from .stages import Saved
 

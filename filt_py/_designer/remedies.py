@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from .._files.options import FileOptions
+from .._recording.formats.options import FileOptions
 from .notices import as_typed, control_label
 
 OFFERED = {each.name for each in fields(FileOptions)} - {"fs", "nan"}  # the rate has its own box

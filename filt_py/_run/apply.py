@@ -29,7 +29,7 @@ class _Unstated(int):
 LAST = _Unstated(-1)
 
 
-def doubt_last_axis(x: Any, *, offer_clean: bool = True) -> None:
+def warn_if_last_axis_is_not_time(x: Any, *, offer_clean: bool = True) -> None:
     """Warn if the last axis is clearly not time."""
     if isinstance(x, list | tuple) and x:
         shape = (len(x), *numbers("x", x[0]).shape)
@@ -93,7 +93,7 @@ def apply(
     if axis is LAST:
         axis = -1
         if getattr(x, "ndim", None) != 1:
-            doubt_last_axis(x)
+            warn_if_last_axis_is_not_time(x)
     if centered:
         if zero_phase:
             raise FilterError("centered is one pass and zero_phase is two; choose one")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._arguments import numbers
 from .._errors import FilterError
-from .._samples import Samples, is_addressable, result_dtype
+from .._samples import Samples, is_addressable, mask_of, result_dtype
 
 
 def is_lazy(x: Any) -> bool:
@@ -30,6 +30,13 @@ def checked_array(x: Any) -> Any:
     if any(math.isnan(size) for size in lazy.shape):
         raise FilterError("the Dask array's chunk sizes are unknown; call compute_chunk_sizes()")
     return lazy
+
+
+def as_floats(x: Any) -> Any:
+    """In the dtype of a result, with NaN for masked samples."""
+    mask = mask_of(x)
+    x = (x if is_lazy(x) else np.asarray(x)).astype(result_dtype(x.dtype), copy=False)
+    return x if mask is None else np.where(mask, np.nan, x)
 
 
 def with_mask(y: Samples, mask: NDArray[np.bool_] | None) -> Samples:

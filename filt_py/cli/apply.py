@@ -4,8 +4,8 @@ from argparse import Action, ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
+from .._api.filtering import filter_file
 from .._errors import FilterError
-from .._files.filtering import filter_file
 from .._filter import Filter, chain, load
 from .._run.passes import ZERO_PHASE_MODES
 from .._samples import INITIALS, NAN_POLICIES

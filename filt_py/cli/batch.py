@@ -7,9 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .._errors import FilterError, listed
-from .._files.formats import WFDB, is_wfdb_signal_file, named_format
-from .._files.report import Report
-from .._files.source import Progress
+from .._pipeline.report import Report
+from .._recording.formats.detection import WFDB, is_wfdb_signal_file, named_format
+from .._recording.formats.source import Progress
 from .output import collected_warnings, explain, picture_format, progress_bar, say, tell
 from .wildcards import matching
 

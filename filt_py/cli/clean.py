@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 
-from .._clean.cleaner import ORDER, Request
-from .._clean.files import clean_file
+from .._api.cleaner import ORDER, Request
+from .._api.files import clean_file
 from .batch import treat_each
 from .reading import add_rate_flag, add_reading_flags, add_writing_flags, reading_options
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .._clean.demo import FS, HUM_HZ, demo_csv, true_ecg
+from .._api.reading import read
+from .._demo import FS, HUM_HZ, demo_csv, true_ecg
 from .._errors import FilterError, quoted
-from .._files.reading import read
-from .._files.replacing import replacing
+from .._recording.formats.replacing import replacing
 from . import clean
 
 EARLIER_DEMOS = 0x8CA5070A, 0xA0A0DCF5  # the CRCs of ecg.csv in 1.0 and 1.1, which may be replaced

@@ -14,10 +14,10 @@ from .._core import EDGE_COUNTS
 from .._design.bands import design_band
 from .._errors import FilterError
 from .._export import export
-from .._files.replacing import replacing
 from .._filter import Filter, chain, load
 from .._math.convert import same_rate
 from .._plot import AFTER, BEFORE, draw_gain, new_figure
+from .._recording.formats.replacing import replacing
 from . import recipe
 from .output import save_figure, say
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from .._arguments import integer
 from .._errors import needs_extra
-from .._files.options import FileOptions
+from .._recording.formats.options import FileOptions
 from .output import say
 from .reading import add_rate_flag, add_reading_flags, reading_options
 from .wildcards import only_match

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .._clean.inspection import inspect_file
+from .._api.inspection import inspect_file
 from .reading import add_rate_flag, add_reading_flags, reading_options
 from .wildcards import only_match
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import FilterError, FilterWarning, needs_extra, printable, warn
-from .._files.replacing import replacing
-from .._files.report import Report
-from .._files.source import Progress
+from .._pipeline.report import Report
+from .._recording.formats.replacing import replacing
+from .._recording.formats.source import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

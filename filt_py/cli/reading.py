@@ -4,8 +4,8 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
 from typing import Any
 
-from .._files.options import FileOptions
-from .._times.naming import SECONDS
+from .._recording.formats.options import FileOptions
+from .._recording.times.naming import SECONDS
 
 
 def add_reading_flags(parser: ArgumentParser, optional: bool = False) -> None:

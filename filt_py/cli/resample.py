@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from .._files.report import Report
-from .._resample.files import resample_file
+from .._api.resample_file import resample_file
+from .._pipeline.report import Report
 from .batch import treat_each
 from .reading import add_output_flags, add_rate_flag, add_reading_flags, reading_options
 

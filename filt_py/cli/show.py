@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from .._export import FORMATS, export
 from .._export.quantized import DTYPES, quantize
-from .._files.replacing import replacing
 from .._filter import load
+from .._recording.formats.replacing import replacing
 from .output import save_figure, say
 from .wildcards import only_match
 

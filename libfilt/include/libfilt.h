@@ -12,7 +12,7 @@
 extern "C" {
 #endif
 
-#define FILT_VERSION "1.2.0"
+#define FILT_VERSION "1.3.0"
 
 /* FILT_VERSION of the library that is linked. */
 const char *filt_version(void);

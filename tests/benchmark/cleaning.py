@@ -10,7 +10,7 @@ import numpy as np
 from scipy import signal
 
 import filt_py as fp
-from filt_py._clean.demo import demo_ecg
+from filt_py._demo import demo_ecg
 
 from .. import recordings as real
 from ..oracles import noise

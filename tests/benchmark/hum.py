@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 import filt_py as fp
-from filt_py._hum import search_hum, subtract_hum
-from filt_py._repair import find_artifacts, repair
+from filt_py._operations.hum import search_hum, subtract_hum
+from filt_py._operations.repair import find_artifacts, repair
 
 from .. import disturbances as added
 from .. import recordings as real
@@ -137,7 +137,7 @@ def _speeds(name, x, fs, harmonics, rounds=9):
 
 def _extra_memory(minutes):
     script = (
-        "import numpy as np; from filt_py._hum import subtract_hum\n"
+        "import numpy as np; from filt_py._operations.hum import subtract_hum\n"
         "second = np.sin(np.arange(48000) * np.pi / 480) + np.random.rand(48000)\n"
         f"x = np.tile(second.astype('f4'), 60 * {minutes}); before = {PEAK}\n"
         f"y, found = subtract_hum(x, 48000, 0); print({PEAK} - before - y.nbytes / 2**20)\n"

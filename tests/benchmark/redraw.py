@@ -4,7 +4,6 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-
 from filt_py._clean.demo import demo_ecg
 
 from ..browser import CHROMIUM, NO_CHROMIUM, Tab, chromium, designer

@@ -7,8 +7,8 @@ import pandas as pd
 import soxr
 
 import filt_py as fp
-from filt_py._containers import Data
-from filt_py._interpret.options import Options
+from filt_py._pipeline.data import Data
+from filt_py._recording.interpret.options import Options
 
 from ..oracles import noise
 from .contest import Contest, describe, play

@@ -5,7 +5,7 @@ import io
 import matplotlib.pyplot as plt
 import numpy as np
 
-from filt_py._clean.demo import FS, demo_csv
+from filt_py._demo import FS, demo_csv
 
 from ..toolchain import ROOT
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from filt_py._hum import search_hum, subtract_hum
+from filt_py._operations.hum import search_hum, subtract_hum
 
 from .. import disturbances as added
 from ..oracles import noise

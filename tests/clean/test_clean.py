@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import filt_py as fp
-from filt_py._clean.demo import true_ecg
+from filt_py._demo import true_ecg
 
 from ..oracles import line_level, noise
 from ..recordings import mit_ecg, ptb_ecg, speech, tone

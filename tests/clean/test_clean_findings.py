@@ -102,7 +102,7 @@ def test_a_new_level_after_a_pause_or_in_another_group_is_no_step():
 def test_inspect_finds_the_same_in_pieces(monkeypatch):
     x = np.column_stack([SOUND + HUM, faulty(), NOISE[1]])
     whole = fp.inspect(x, fs=FS).groups[0]
-    monkeypatch.setattr("filt_py._clean.inspection.MOST_SEARCHED", 5000)
+    monkeypatch.setattr("filt_py._api.inspection.MOST_SEARCHED", 5000)
     pieces = fp.inspect(x, fs=FS).groups[0]
     assert [each[:4] for each in pieces.artifacts] == [each[:4] for each in whole.artifacts]
     assert [each.channel for each in whole.artifacts] == [1, 1]

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import filt_py as fp
-from filt_py._hum import subtract_hum
 from filt_py._native import ffi, lib
+from filt_py._operations.hum import subtract_hum
 
 from .. import recordings as real
 from ..oracles import noise

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from filt_py._hum import subtract_hum
+from filt_py._operations.hum import subtract_hum
 
 from .. import disturbances as added
 from .. import recordings as real

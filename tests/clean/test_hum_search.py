@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._hum import Findings, check_notches, subtract_hum
+from filt_py._operations.hum import Findings, check_notches, subtract_hum
 
 from .. import disturbances as added
 from .. import recordings as real

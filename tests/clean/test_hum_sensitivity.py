@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._hum import search_hum, subtract_hum
+from filt_py._operations.hum import search_hum, subtract_hum
 
 from .. import disturbances as added
 from ..disturbances import rms

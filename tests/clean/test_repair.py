@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._repair import describe_artifacts, find_artifacts, repair
+from filt_py._operations.repair import describe_artifacts, find_artifacts, repair
 
 from .. import disturbances as added
 from .. import recordings as real

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import filt_py as fp
-from filt_py._files.text import decoding
+from filt_py._recording.formats.text import decoding
 
 from ..oracles import noise
 

@@ -204,7 +204,7 @@ def test_what_cannot_be_read_is_named(filt, name, content, words):
 def test_a_missing_extra_is_named(filt, monkeypatch):
     workbook()
     monkeypatch.setitem(sys.modules, "openpyxl.reader.excel", None)
-    monkeypatch.delitem(sys.modules, "filt_py._files.binary.xlsx", raising=False)
+    monkeypatch.delitem(sys.modules, "filt_py._recording.formats.binary.xlsx", raising=False)
     message = filt("apply", "in.xlsx", *HIGH, "-o", "out.xlsx", status=1)[1]
     assert 'pip install ".[formats]"' in message
 

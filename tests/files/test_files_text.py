@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._files.text import grid
+from filt_py._recording.formats.text import grid
 
 from ..oracles import noise
 from ..tables import INSTRUMENTS, expectations, stamped, write

@@ -12,7 +12,7 @@ import pytest
 import soundfile
 
 import filt_py as fp
-from filt_py._files import replacing, source
+from filt_py._recording.formats import replacing, source
 
 from ..oracles import noise
 from .test_nothing_lost import night, record, scale

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import io, signal, sparse
 
 import filt_py as fp
-from filt_py._files import compression
+from filt_py._recording.formats import compression
 
 from ..oracles import noise
 from ..tables import write

@@ -15,7 +15,7 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 import filt_py as fp
-from filt_py._files import results
+from filt_py._pipeline import results
 
 from ..oracles import noise
 from ..tables import INSTRUMENTS

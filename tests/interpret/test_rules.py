@@ -15,16 +15,16 @@ import pytest
 from .cases import CASES, outcome
 
 MODULES = {
-    "_interpret": "axis clock mixing patterns rates roles rounding steps time_column timing",
-    "_files.text": "blocks heading layout splitter wrapped",
-    "_containers": "columns",
+    "interpret": "axis clock mixing patterns rates roles rounding steps time_column timing",
+    "formats.text": "blocks heading layout splitter wrapped",
+    "containers": "columns",
 }
 
 
 def find_rules():
     for package, names in MODULES.items():
         for name in names.split():
-            module = importlib.import_module(f"filt_py.{package}.{name}")
+            module = importlib.import_module(f"filt_py._recording.{package}.{name}")
             classes = [each for each in vars(module).values() if inspect.isclass(each)]
             for member in (each for owner in (module, *classes) for each in vars(owner).values()):
                 function = getattr(member, "fget", member)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._interpret import facts
+from filt_py._recording.interpret import facts
 
 from ..oracles import noise
 

@@ -85,7 +85,7 @@ def test_it_declares_the_functions_in_its_own_way(system):
 
 
 def test_it_replaces_any_one_function(system):
-    names = [path.stem for path in LIBFILT.glob("src/manual/*.c")]
+    names = [path.stem for path in LIBFILT.glob("src/filt_h/*.c")]
     names[names.index("mirrored")] = "filter"
     assert len(names) == 15
     table = f"int {'(), '.join(names)}();\nint (*all[])() = {{{', '.join(names)}}};\n"

@@ -96,7 +96,10 @@ def test_a_filter_may_outlive_the_package_as_python_exits():
 
 def test_the_readers_of_files_are_imported_on_demand():
     script = "import sys, filt_py; print(*sys.modules); assert 'read' in dir(filt_py); filt_py.read"
-    assert "filt_py._files.formats" not in run(sys.executable, "-c", script).stdout.split()
+    assert (
+        "filt_py._recording.formats.detection"
+        not in run(sys.executable, "-c", script).stdout.split()
+    )
     assert not hasattr(fp, "write")
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import filt_py as fp
-from filt_py._clean.demo import true_ecg
+from filt_py._demo import true_ecg
 
 from .. import recordings as real
 from ..oracles import error, noise

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import filt_py as fp
-from filt_py._clean.demo import true_ecg
+from filt_py._demo import true_ecg
 
 from ..oracles import error, noise
 from ..recordings import PREDICT, error_from_gaps, ptb_ecg, random_gaps, tone

@@ -1,0 +1,1 @@
+"""What can be done to one segment: arrays in, arrays and findings out."""

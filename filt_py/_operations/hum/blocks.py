@@ -1,0 +1,148 @@
+"""Passing arrays in memory to C, a block of a few channels at a time."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise, product, starmap
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from filt_py._arguments import Floats
+from filt_py._native import call, ffi, lib
+from filt_py._run.groups import channel_groups
+from filt_py._samples import Samples, is_addressable, time_last
+
+# The samples in one call: enough to outweigh its cost. A copy should also stay in the cache.
+VIEWED, COPIED = 1 << 19, 1 << 16
+
+
+class Span(NamedTuple):
+    read: slice  # the samples that C gets
+    cleaned: slice  # those among them that are stored
+
+
+class HumPlan(NamedTuple):
+    """How one record is cleaned. C decides, and this can be pickled for Dask."""
+
+    fs: float
+    mains: float  # 0 for 50 and 60 Hz
+    frames: int
+
+    def in_c(self) -> Any:
+        plan = ffi.new("filt_hum_plan *")
+        lib.filt_plan_hum(plan, *self)
+        return plan
+
+    def blocks(self) -> list[Span]:
+        plan = self.in_c()
+        edges = [*(i * plan.block for i in range(plan.blocks)), self.frames]
+        return [
+            Span(slice(max(0, start - plan.margin), stop + plan.margin), slice(start, stop))
+            for start, stop in pairwise(edges)
+        ]
+
+    def zero_sums(self, channels: Sequence[int]) -> Floats:
+        """The `sums` of `Findings`, for channels of this shape without hum."""
+        plan = self.in_c()
+        return np.zeros((*channels, plan.candidate_count, plan.row))
+
+
+class _Job(NamedTuple):
+    channels: tuple[Any, ...]  # an index into the axes before time
+    block: Span
+    samples: Floats  # with the margins
+    result: Floats | None  # without them
+
+
+def _is_plain(array: Samples | None) -> bool:
+    """Whether C can use its channels without a copy."""
+    return array is None or (
+        array.dtype == np.float64 and array.strides[-1] == array.itemsize and is_addressable(array)
+    )
+
+
+def _job_on_views(x: Samples, y: Samples | None, channels: tuple[Any, ...], block: Span) -> _Job:
+    result = None if y is None else y[(*channels, block.cleaned)]
+    return _Job(channels, block, x[(*channels, block.read)], result)
+
+
+def _job_on_copy(x: Samples, mask: Samples | None, channels: tuple[Any, ...], block: Span) -> _Job:
+    samples = np.array(x[(*channels, block.read)], np.float64, order="C")
+    if mask is not None:
+        samples[mask[(*channels, block.read)]] = np.nan
+    first, end = (edge - block.read.start for edge in (block.cleaned.start, block.cleaned.stop))
+    return _Job(channels, block, samples, samples[:, first:end])
+
+
+def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
+    """Return the job and its sums."""
+    (read, cleaned), samples, in_c = job.block, job.samples, plan.in_c()
+    block = ffi.new("filt_hum_block *")
+    for name, array in {"in": samples, "out": job.result}.items():
+        if array is not None:
+            setattr(block, name, ffi.cast("double *", array.ctypes.data))
+            setattr(block, f"{name}_channel", array.strides[0] // array.itemsize)
+    block.channels, block.frames = len(samples), cleaned.stop - cleaned.start
+    block.before = cleaned.start - read.start
+    block.after = samples.shape[1] - block.before - block.frames
+    sums = plan.zero_sums([len(samples)])
+    call(lib.filt_subtract_hum, in_c, block, ffi.from_buffer("double[]", sums))
+    seconds = sums[..., lib.FILT_HUM_SHARE] * (plan.frames / in_c.blocks / plan.fs)
+    sums *= seconds[..., np.newaxis]
+    sums[..., lib.FILT_HUM_SHARE] = seconds
+    return job, sums
+
+
+def _results(plan: HumPlan, jobs: Iterable[_Job], workers: int) -> Iterator[tuple[_Job, Floats]]:
+    """A result comes only after the next job was read, so storing it in place changes no margin."""
+    waiting: deque[Callable[[], tuple[_Job, Floats]]] = deque()
+    with ThreadPoolExecutor(workers) as pool:  # which starts no thread until it gets work
+        for job in jobs:
+            task = partial(_clean, plan, job)
+            waiting.append(pool.submit(task).result if workers > 1 else task)
+            if len(waiting) > workers:
+                yield waiting.popleft()()
+        while waiting:
+            yield waiting.popleft()()
+
+
+def _with_channel_axis(array: Samples, axis: int) -> Samples:
+    """A real view with time last. Its first axis has the parts of complex numbers, or length 1."""
+    view = time_last(array, axis)
+    return view if array.dtype.kind == "c" else view[np.newaxis]
+
+
+def clean_blocks(
+    plan: HumPlan,
+    blocks: Sequence[Span],
+    x: Samples,
+    mask: Samples | None,
+    axis: int,
+    out: Samples | None,
+    workers: int = 1,
+) -> Floats:
+    """Store the cleaned blocks of `x` in `out`, if there is one. Return the sums of `Findings`."""
+    source = _with_channel_axis(x, axis)
+    target = None if out is None else _with_channel_axis(out, axis)
+    is_in_place = out is not None and np.may_share_memory(x, out)
+    on_views = mask is None and not is_in_place and _is_plain(source) and _is_plain(target)
+    if mask is not None:
+        mask = np.broadcast_to(time_last(mask, axis), source.shape)
+    make = partial(_job_on_copy, source, mask)
+    if on_views:
+        make = partial(_job_on_views, source, target)
+    groups = channel_groups(source, source.shape[-1] // len(blocks), VIEWED if on_views else COPIED)
+
+    sums = plan.zero_sums(source.shape[:-1])
+    for job, found in _results(plan, starmap(make, product(groups, blocks)), workers):
+        sums[job.channels] += found
+        if target is not None and job.result is not None and not on_views:
+            index = (*job.channels, job.block.cleaned)
+            if mask is not None:
+                job.result[mask[index]] = source[index][mask[index]]
+            target[index] = job.result
+    strength = sums[..., lib.FILT_HUM_AMPLITUDES :].sum(axis=-1, keepdims=True)
+    stronger_part: Floats = np.take_along_axis(sums, strength.argmax(0, keepdims=True), 0)[0]
+    return stronger_part

@@ -1,0 +1,158 @@
+"""Subtracting hum, or only finding it: the arguments, and the choice between memory and Dask."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from filt_py._arguments import integer, positive
+from filt_py._errors import FilterError
+from filt_py._run.apply import MOST_WORKERS
+from filt_py._run.inputs import checked_array, refuse_out_for_dask, source_and_target, with_mask
+from filt_py._samples import Samples, mask_of, result_dtype, time_axis
+
+from .blocks import HumPlan, clean_blocks
+from .findings import Findings
+
+Mains = float | Literal["auto"]
+GRIDS = (50, 60)
+
+
+def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
+    """Why some or all hum can't be seen. The words are the same for every segment of a record."""
+    in_c, rate = plan.in_c(), f"at a rate of {plan.fs:g} Hz"
+    if plan.mains and not nominal:
+        return f"{rate}, hum of {plan.mains:g} Hz shows as drift; use a high-pass"
+    if nominal and not in_c.blocks:
+        needed = f"less than {in_c.shortest / plan.fs:.2g} s is too short"
+        if plan.mains:
+            return f"{needed} to measure hum; remove it before the record is cut"
+        return f"{needed} to tell hum from signal; give its frequency, such as hum=50"
+    if not plan.mains and (aliased := [str(grid) for grid in GRIDS if grid not in nominal]):
+        return (
+            f"could not look for hum of {' or '.join(aliased)} Hz, which is aliased {rate}; "
+            "if there is any, call fp.remove_hum with mains=50 or mains=60"
+        )
+    return ""
+
+
+def _prepare(given: Any, fs: float, axis: int, mains: Mains) -> tuple[Any, int, HumPlan, Findings]:
+    """The array, its time axis, the plan, and findings that have no hum yet."""
+    x = checked_array(given)
+    if isinstance(mains, str) and mains != "auto":
+        raise FilterError(f'mains is {mains!r}; give a frequency in Hz, or "auto"')
+    axis = time_axis(axis, x.ndim)
+    frequency = 0.0 if isinstance(mains, str) else positive("mains", mains)
+    plan = HumPlan(positive("fs", fs), frequency, x.shape[axis])
+    in_c = plan.in_c()
+    nominal = tuple(in_c.candidates[i].mains for i in range(in_c.candidate_count))
+    sums = plan.zero_sums(x.shape[:axis] + x.shape[axis + 1 :])
+    seconds = plan.frames / plan.fs if in_c.blocks and x.size else 0
+    problems = tuple(filter(None, [_problem(plan, nominal)])) if x.size else ()
+    return x, axis, plan, Findings(nominal, sums, seconds, problems)
+
+
+def subtract_hum(
+    x: Any,
+    fs: float,
+    axis: int,
+    mains: Mains = "auto",
+    out: Samples | None = None,
+    workers: int = 1,
+) -> tuple[Any, Findings]:
+    """Track the hum in each channel of one segment, and subtract it.
+
+    Parameters
+    ----------
+    x : array_like, masked array or Dask array
+        NaN, infinite and masked samples are gaps, and stay. The parts of complex numbers are
+        cleaned separately.
+    fs : float
+        The sampling rate in Hz.
+    axis : int
+        The axis of time.
+    mains : float or "auto"
+        The nominal frequency in Hz, which may be above fs/2. "auto" stands for 50 and 60 Hz.
+    out : ndarray, optional
+        Receives the result, and may be `x`. Not for Dask.
+    workers : int
+        The number of threads, for an array in memory.
+
+    Returns
+    -------
+    y : ndarray, masked array or Dask array
+        In single precision if `x` is, and else in double. A channel without hum is unchanged.
+    findings : Findings
+        What was removed. This function does not warn: see `Findings.problems`.
+
+    Examples
+    --------
+    >>> from filt_py._operations.hum import subtract_hum
+    >>> t = np.arange(2000) / 500
+    >>> y, findings = subtract_hum([t + 0.3 * np.sin(2 * np.pi * 59.9 * t), t], 500, axis=1)
+    >>> print(findings)
+    hum at 59.90 Hz: 0.3 at 60 Hz, in 1 of 2 channels
+    >>> bool(abs(y - t).max() < 1e-4)
+    True
+    """
+    workers = integer("workers", workers, 1, MOST_WORKERS)
+    source, axis, plan, findings = _prepare(x, fs, axis, mains)
+    dtype = result_dtype(source.dtype)
+    if not isinstance(source, np.ndarray):
+        refuse_out_for_dask(out)
+        from .lazy import subtract_lazily
+
+        lazy = subtract_lazily(plan, source, axis) if findings.seconds else source.astype(dtype)
+        return lazy, replace(findings, is_lazy=True)
+
+    if out is None:
+        y = np.empty_like(source, dtype)
+    else:
+        source, y = source_and_target(source, out)
+    mask = mask_of(x)
+    if findings.seconds:
+        sums = clean_blocks(plan, plan.blocks(), source, mask, axis, y, workers)
+        findings = replace(findings, sums=sums)
+    else:
+        y[...] = source
+    return out if out is not None and mask is None else with_mask(y, mask), findings
+
+
+def search_hum(x: Any, fs: float, axis: int, mains: Mains = "auto", workers: int = 1) -> Findings:
+    """Find what `subtract_hum` would remove from one segment.
+
+    Parameters
+    ----------
+    x : array_like, masked array or Dask array
+        A Dask array is computed, a block at a time.
+    fs : float
+        The sampling rate in Hz.
+    axis : int
+        The axis of time.
+    mains : float or "auto"
+        The nominal frequency in Hz. "auto" stands for 50 and 60 Hz.
+    workers : int
+        The number of threads, for an array in memory.
+
+    Returns
+    -------
+    Findings
+
+    Examples
+    --------
+    >>> from filt_py._operations.hum import search_hum
+    >>> t = np.arange(5000) / 1000
+    >>> x = 0.2 * np.sin(2 * np.pi * 50.1 * t) + 0.05 * np.sin(2 * np.pi * 150.3 * t)
+    >>> print(search_hum(x, 1000, axis=0).strongest)
+    hum at 50.10 Hz: 0.2 at 50 Hz, 0.05 at 150 Hz
+    """
+    workers = integer("workers", workers, 1, MOST_WORKERS)
+    source, axis, plan, findings = _prepare(x, fs, axis, mains)
+    if not findings.seconds:
+        return findings
+    if isinstance(source, np.ndarray):
+        sums = clean_blocks(plan, plan.blocks(), source, mask_of(x), axis, None, workers)
+        return replace(findings, sums=sums)
+    from .lazy import compute_sums
+
+    return replace(findings, sums=compute_sums(plan, source, axis))

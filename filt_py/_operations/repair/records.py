@@ -1,0 +1,167 @@
+"""Finding the artifacts of a whole array, and repairing them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import accumulate, pairwise, product
+from typing import Any
+
+import numpy as np
+
+from filt_py._arguments import Floats, numbers, positive
+from filt_py._run.groups import channel_groups
+from filt_py._run.inputs import checked_array, with_mask
+from filt_py._samples import Samples, mask_of, result_dtype, time_axis
+
+from .artifact import Artifact
+from .jumps import CORRELATED, LEAST_NEAR, Indexes, find_jumps, may_jump
+from .saturation import find_saturation, may_saturate
+
+LONGEST_BLOCK = 1 << 20  # samples that are judged together, which bounds the memory
+GROUP = 1 << 16  # samples of short channels that are tested at once, and stay in the cache
+MARGIN = CORRELATED  # samples that are read beyond each end of a block
+
+
+def _time_last(x: Any, axis: int) -> Any:
+    """With an axis of channels, even if there is only one."""
+    view = np.moveaxis(x, time_axis(axis, x.ndim), -1)
+    return view if view.ndim > 1 else view[np.newaxis]
+
+
+def _parts(block: Any) -> Iterator[tuple[Floats, complex]]:
+    """The real and any imaginary part, with NaN in every gap, and the unit of each."""
+    block = block.compute() if hasattr(block, "compute") else block
+    mask, values = mask_of(block), numbers("x", block)
+    for unit in (1, 1j) if values.dtype.kind == "c" else (1,):
+        rows = np.ascontiguousarray(values.real if unit == 1 else values.imag, np.float64)
+        gaps = np.isinf(rows) if mask is None else np.isinf(rows) | mask
+        yield np.where(gaps, np.nan, rows) if gaps.any() else rows, unit
+
+
+def _in_channel(x: Floats, fs: float) -> list[Artifact]:
+    saturated = list(find_saturation(x))
+    x = x.copy()
+    for each in saturated:
+        x[each.start : each.stop] = np.nan
+    return [*saturated, *find_jumps(x, fs)]
+
+
+def _in_block(block: Any, channels: Indexes, first: int, fs: float) -> Iterator[Artifact]:
+    for rows, unit in _parts(block):
+        for i in np.flatnonzero(may_saturate(rows) | may_jump(rows)):
+            for kind, _, start, stop, size in _in_channel(rows[i], fs):
+                yield Artifact(kind, int(channels[i]), first + start, first + stop, size * unit)
+
+
+def _within(artifacts: Iterable[Artifact], start: int, stop: int) -> Iterator[Artifact]:
+    """Those that begin in a block, and the part in it of a saturated stretch."""
+    for each in artifacts:
+        if each.kind != "saturation":
+            if start <= each.start < stop:
+                yield each
+        elif each.start < stop and each.stop > start:
+            yield each._replace(start=max(start, each.start), stop=min(stop, each.stop))
+
+
+def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
+    """Find the spikes, the saturated stretches and the steps in one segment.
+
+    Parameters
+    ----------
+    x : array_like, masked array or Dask array
+        NaN, infinite and masked samples are gaps. A Dask array is computed, a block at a time.
+    fs : float
+        The sampling rate in Hz.
+    axis : int
+        The axis of time.
+
+    Returns
+    -------
+    list of Artifact
+        By channel, and then by time. In a long record, a saturated stretch may come in two parts.
+
+    Examples
+    --------
+    >>> from filt_py._operations.repair import find_artifacts
+    >>> x = np.sin(np.arange(1000) / 10)
+    >>> x[300] += 20
+    >>> x[700:] += 5
+    >>> [(a.kind, a.start, a.stop, round(a.size)) for a in find_artifacts(x, 100, axis=0)]
+    [('spike', 300, 301, 20), ('step', 700, 700, 5)]
+    """
+    fs, x = positive("fs", fs), _time_last(with_mask(checked_array(x), mask_of(x)), axis)
+    frames = x.shape[-1]
+    if frames <= LEAST_NEAR or not x.size:
+        return []
+    blocks = math.ceil(frames / LONGEST_BLOCK)
+    edges = [frames * i // blocks for i in range(blocks + 1)]
+    numbering = np.arange(math.prod(x.shape[:-1])).reshape(x.shape[:-1])
+    found: list[Artifact] = []
+    for group, (start, stop) in product(channel_groups(x, edges[1], GROUP), pairwise(edges)):
+        read = slice(max(0, start - MARGIN), stop + MARGIN)
+        with np.errstate(over="ignore", invalid="ignore"):  # samples may be near the largest double
+            seen = _in_block(x[(*group, read)], numbering[group], read.start, fs)
+            found += _within(seen, start, stop)
+    return sorted(found, key=lambda each: (each.channel, each.start))
+
+
+def _repair_channel(y: Samples, first: int, artifacts: list[Artifact]) -> None:
+    """In place, on the part of a channel that begins at sample `first`."""
+    steps = sorted((each for each in artifacts if each.kind == "step"), key=lambda step: step.stop)
+    edges = [*(max(0, step.stop - first) for step in steps), len(y)]
+    levels = accumulate(step.size for step in steps)
+    for (start, stop), level in zip(pairwise(edges), levels, strict=True):
+        y[start:stop] -= level
+    for each in artifacts:
+        y[max(0, each.start - first) : max(0, each.stop - first)] = np.nan
+
+
+def _repaired(
+    by_index: dict[tuple[int, ...], list[Artifact]], axis: int, x: Samples, block_info: Any = None
+) -> Samples:
+    """`x` is the whole array, or the chunk of one that Dask's `block_info` describes."""
+    y = x.astype(result_dtype(x.dtype))
+    origin = [start for start, _ in block_info[0]["array-location"]] if block_info else [0] * x.ndim
+    first, view = origin.pop(axis), np.moveaxis(np.asarray(y), axis, -1)
+    for index, artifacts in by_index.items():
+        local = [i - start for i, start in zip(index, origin, strict=True)]
+        if all(0 <= i < size for i, size in zip(local, view.shape, strict=False)):
+            _repair_channel(view[tuple(local)], first, artifacts)
+    return y
+
+
+def repair(x: Any, artifacts: Iterable[Artifact], axis: int) -> Any:
+    """Make the bad samples of one segment NaN, and subtract its steps.
+
+    Parameters
+    ----------
+    x : array_like, masked array or Dask array
+        A Dask array stays lazy.
+    artifacts : iterable of Artifact
+        What `find_artifacts` found in `x`, or some of that.
+    axis : int
+        The axis of time.
+
+    Returns
+    -------
+    ndarray, masked array or Dask array
+        A copy, in single precision if `x` is, and else in double. Each channel keeps the level
+        that it has before its first step.
+
+    Examples
+    --------
+    >>> from filt_py._operations.repair import Artifact, repair
+    >>> repair([1, 9, 1, 6, 6], [Artifact("spike", 0, 1, 2, 8), Artifact("step", 0, 3, 3, 5)], 0)
+    array([ 1., nan,  1.,  1.,  1.])
+    """
+    x = with_mask(checked_array(x), mask_of(x))
+    axis = time_axis(axis, x.ndim)
+    by_index = defaultdict(list)
+    for each in artifacts:
+        index = np.unravel_index(each.channel, x.shape[:axis] + x.shape[axis + 1 :])
+        by_index[tuple(map(int, index))].append(each)
+    run = partial(_repaired, dict(by_index), axis)
+    if isinstance(x, np.ndarray):
+        return run(x)
+    return x.map_blocks(run, meta=x._meta.astype(result_dtype(x.dtype)))

@@ -1,0 +1,1 @@
+"""The plan, the one driver that runs it, and the report."""

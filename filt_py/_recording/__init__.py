@@ -1,0 +1,1 @@
+"""What a recording is: its containers and formats, and their interpretation. No filtering."""

@@ -1,0 +1,74 @@
+"""What the adapters for data in memory share."""
+
+import sys
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from filt_py._errors import FilterError
+from filt_py._run.inputs import as_floats
+from filt_py._samples import Samples, result_dtype
+
+from ..interpret.facts import Container
+from .columns import Columns
+from .new_rows import NewRows
+
+
+class Bundle(NamedTuple):
+    """Signals in one array, in the container's own type of array."""
+
+    columns: list[int]
+    x: Any
+    axis: int  # of time
+
+
+def is_instance(x: object, library: str, *kinds: str) -> bool:
+    module = sys.modules.get(library)
+    return module is not None and isinstance(x, tuple(getattr(module, kind) for kind in kinds))
+
+
+def require_rows(axis: int | str | None) -> None:
+    if axis not in (None, 0, "index"):
+        raise FilterError(f"axis is {axis!r}, but time runs down a table's rows; transpose it")
+
+
+class InMemory(Container):
+    @abstractmethod
+    def bundles(self, columns: Sequence[int]) -> list[Bundle]: ...
+
+    @abstractmethod
+    def replaced(self, bundles: Sequence[Bundle]) -> Any:
+        """A new object like the container's own, with these signals in place of the old ones."""
+
+    @abstractmethod
+    def resampled(self, bundles: Sequence[Bundle], new: NewRows) -> Any:
+        """Like `replaced`, but for signals at a new sampling rate."""
+
+    def place(self, row: int) -> str:
+        return f"position {row}"
+
+
+def rows_of(bundle: Bundle, rows: slice) -> Samples:
+    """As (rows, channels), in double precision."""
+    x = np.moveaxis(as_floats(bundle.x[(*[slice(None)] * bundle.axis, rows)]), bundle.axis, 0)
+    return np.asarray(x.real, float).reshape(len(x), -1)
+
+
+class LabelledColumns(Columns, InMemory):
+    def bundles(self, columns: Sequence[int]) -> list[Bundle]:
+        """Columns of one type are filtered together, which fills the processor's vectors."""
+        by_type: dict[np.dtype[Any], list[int]] = defaultdict(list)
+        for i in columns:
+            by_type[result_dtype(self.array(i).dtype)].append(i)
+        return [
+            Bundle(alike, np.array([self.array(i) for i in alike], dtype), 1)
+            for dtype, alike in by_type.items()
+        ]
+
+
+def each_column(bundles: Sequence[Bundle]) -> Iterator[tuple[int, Samples]]:
+    for bundle in bundles:
+        yield from zip(bundle.columns, bundle.x, strict=True)

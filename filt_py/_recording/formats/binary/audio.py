@@ -1,0 +1,222 @@
+"""WAV, FLAC and the other formats of libsndfile."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from filt_py._errors import FilterError, needs_extra, warn
+from filt_py._recording.containers.base import Bundle
+from filt_py._recording.containers.new_rows import NewRows
+from filt_py._recording.interpret.facts import BLOCK_SAMPLES, Field, Part
+from filt_py._recording.times.rate import Rate
+from filt_py._samples import Samples
+
+from ..replacing import Target
+from ..source import Input, Result, Results, Source, copy_bytes, read_at
+from . import chunks, flac
+from .chunks import Extent
+
+with needs_extra("cli"):
+    import soundfile
+
+# Each sample format's dtype, how many of an integer's top bits are used, and its bytes in a file
+# unless it is compressed.
+SUBTYPES = {
+    "PCM_U8": ("int16", 8, 1),
+    "PCM_S8": ("int16", 8, 1),
+    "PCM_16": ("int16", 16, 2),
+    "PCM_24": ("int32", 24, 3),
+    "PCM_32": ("int32", 32, 4),
+    "ULAW": ("int16", 16, 1),
+    "ALAW": ("int16", 16, 1),
+    "FLOAT": ("float32", 0, 4),
+    "DOUBLE": ("float64", 0, 8),
+    **{f"ALAC_{bits}": ("int32", bits, 0) for bits in (16, 20, 24, 32)},
+}
+LOSSY = ("float32", 0, 0)
+UNKNOWN_LENGTH = 1 << 62  # frames, or more
+
+
+class _Sound(soundfile.SoundFile):  # type: ignore[misc]
+    """Opened on a file descriptor: with a file object, Python callbacks would lose Ctrl-C."""
+
+    def __init__(self, file: BinaryIO, mode: str = "r", **form: Any) -> None:
+        file.seek(0)
+        super().__init__(file.fileno(), mode, closefd=False, **form)
+
+    def seekable(self) -> bool:
+        """False, or soundfile would seek after each read, which fails in a FLAC of unknown
+        length."""
+        return False
+
+
+class Audio(Source):
+    def __init__(self, given: Input, opened: ExitStack) -> None:
+        # Unbuffered, so that Python and libsndfile agree on where the descriptor stands.
+        file = open(given.file.fileno(), "rb", 0, closefd=False)  # noqa: SIM115
+        super().__init__(given._replace(file=file), opened)
+        with self._explaining(), _Sound(self.file) as sound:
+            names = ("samplerate", "channels", "subtype", "endian", "format")
+            self._form = {name: getattr(sound, name) for name in names}
+            self._tags, frames = sound.copy_metadata(), sound.frames
+            self._dtype, self._bits, width = SUBTYPES.get(sound.subtype, LOSSY)
+            self._lossy = "" if sound.subtype in SUBTYPES else sound.subtype_info
+        self._extent = chunks.find_samples(self.file) if width else None
+        self._samples, self._samples_form = self.file, dict[str, Any]()  # what is decoded
+        if extent := self._extent:
+            self._frame_bytes = width * sound.channels
+            frames = extent.size // self._frame_bytes
+            self._use_extent(extent)
+        self._full_scale = 2.0 ** (8 * np.dtype(self._dtype).itemsize - 1) if self._bits else 1.0
+        self._sound: Any = None
+        self._position = self._byte = 0  # of the next frame
+        opened.callback(self._close)
+        if self._lossy or frames >= UNKNOWN_LENGTH:
+            frames = sum(iter(lambda: len(self._next(BLOCK_SAMPLES)), 0))
+        self.fields = [Field("", stated="channel")] * sound.channels
+        rate = Rate(float(sound.samplerate), "the audio header")
+        self.parts = [Part(list(range(sound.channels)), frames, [rate])]
+
+    def _use_extent(self, extent: Extent) -> None:
+        if self._form["subtype"].startswith("PCM") and 0 < extent.valid_bits < self._bits:
+            self._bits = extent.valid_bits
+        if extent.cut_off:
+            warn(f"{self.path} is shorter than its header says; restore it, if you can")
+        if extent.unsized:
+            self._samples = self.opened.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+            self._samples_form = self._raw_form(extent)
+            copy_bytes(self.file, self._samples, extent.start, extent.start + extent.size)
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except soundfile.LibsndfileError as error:
+            raise FilterError(
+                f"can't read {self.path} as audio, or write the result: {error.error_string} "
+                "Check the file and the free space"
+            ) from error
+
+    def _raw_form(self, extent: Extent) -> dict[str, Any]:
+        endian = extent.order.upper() if self._form["endian"] == "FILE" else self._form["endian"]
+        return self._form | {"format": "RAW", "endian": endian}
+
+    def _close(self) -> None:
+        if self._sound:
+            self._sound.close()
+        self._sound, self._position = None, 0
+
+    def _next(self, frames: int) -> Samples:
+        """The next frames as stored. Other code moves the descriptor, so its position is
+        restored."""
+        with self._explaining():
+            if self._sound is None:
+                self._sound = _Sound(self._samples, **self._samples_form)
+            else:
+                self._samples.seek(self._byte)
+            stored: Samples = self._sound.read(frames, self._dtype, True)
+        self._position, self._byte = self._position + len(stored), self._samples.tell()
+        return stored
+
+    def _stored(self, rows: slice) -> Samples:
+        """Not every format can seek, so an earlier frame is reached from the start."""
+        if rows.start < self._position:
+            self._close()
+        while self._position < rows.start and len(
+            self._next(min(BLOCK_SAMPLES, rows.start - self._position))
+        ):
+            pass
+        stored = self._next(rows.stop - rows.start)
+        if self._position < rows.stop:
+            raise FilterError(
+                f"{self.path} breaks off after {self._position} frames; restore the file"
+            )
+        return stored
+
+    def _picked(self, columns: Sequence[int]) -> slice | Sequence[int]:
+        """Picking every column by a list would cost a copy."""
+        return slice(None) if len(columns) == len(self.fields) else columns
+
+    def _as_fractions(self, stored: Samples, columns: Sequence[int]) -> Samples:
+        return np.multiply(stored[:, self._picked(columns)], 1 / self._full_scale, dtype=float)
+
+    def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
+        return self._as_fractions(self._stored(rows), columns)
+
+    def _to_stored(self, fractions: Samples) -> Samples:
+        if not self._bits:
+            return fractions
+        steps = 1 << self._bits - 1
+        values = self.saturate(fractions * steps, -steps, steps - 1)
+        return values if steps == self._full_scale else values * (self._full_scale / steps)
+
+    def _filtered(self, part: Part, result: Result) -> Iterator[Samples]:
+        for rows in part.blocks(len(part.columns)):
+            stored = self._stored(rows)
+            values = result.next_rows(self._as_fractions(stored, result.columns))
+            stored[:, self._picked(result.columns)] = self._to_stored(values)
+            yield stored
+            self.progress(rows.stop / part.rows)
+
+    def _refuse_if_lossy(self) -> None:
+        if self._lossy:
+            raise FilterError(
+                f"{self.path} is {self._lossy}, which loses more each time it is written; "
+                "convert it to PCM WAV or FLAC first, or write .npy"
+            )
+
+    def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:
+        self._refuse_if_lossy()
+        if not float(new.fs).is_integer():
+            raise FilterError(f"audio has a whole rate, and not {new.fs:g} Hz; write .npy instead")
+        stored = self._to_stored(self.as_one_array(signals, new)).astype(self._dtype)
+        self._write_anew(target, [stored], samplerate=int(new.fs))
+
+    def write(self, target: Target, results: Results) -> None:
+        self._refuse_if_lossy()
+        ((part, result),) = results.items()
+        if not self._extent:
+            self._write_anew(target, self._filtered(part, result))
+            return
+        with self._explaining():
+            self._splice(target.open(), self._filtered(part, result), self._extent)
+
+    def _write_anew(self, target: Target, blocks: Iterable[Samples], **changes: Any) -> None:
+        sink = target.open()
+        with self._explaining(), tempfile.TemporaryFile(buffering=0) as encoded:
+            with _Sound(encoded, "w", **self._form | changes) as copy:
+                for tag, value in self._tags.items():
+                    setattr(copy, tag, value)
+                for block in blocks:
+                    copy.write(block)
+            if self._form["format"] == "FLAC":
+                if changes and flac.has_cue_sheet(self.file):
+                    self.report_loss(target, "the cue sheet")
+                flac.merge(self.file, encoded, sink, with_cue_sheet=not changes)
+                return
+            if lost := chunks.names(self.file) - chunks.names(encoded) - {"fact"}:
+                self.report_loss(target, f"the chunks {', '.join(sorted(lost))}")
+            copy_bytes(encoded, sink)
+
+    def _splice(self, sink: BinaryIO, blocks: Iterable[Samples], extent: Extent) -> None:
+        """Write the new samples, and copy all other bytes."""
+        peaks = chunks.Peaks(self.file, len(self.fields))
+        copy_bytes(self.file, sink, 0, extent.start)
+        with (  # libsndfile can't start raw audio in mid-file, so each block passes through here
+            tempfile.TemporaryFile(buffering=0) as scratch,
+            _Sound(scratch, "w", **self._raw_form(extent)) as raw,
+        ):
+            for block in blocks:
+                raw.seek(0)
+                raw.write(block)
+                sink.write(read_at(scratch, 0, len(block) * self._frame_bytes))
+                peaks.add(block, self._full_scale)
+        copy_bytes(self.file, sink, sink.tell())
+        peaks.write(sink)
+        if extent.unsized:
+            chunks.state_sizes(sink, extent)
+        if stale := chunks.names(self.file) & chunks.ABOUT_THE_SAMPLES:
+            warn(f"the chunks {', '.join(sorted(stale))} still describe the old samples")

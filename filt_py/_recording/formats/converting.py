@@ -1,0 +1,98 @@
+"""Signals from any format, written as CSV, .npy or Parquet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import BinaryIO
+
+import numpy as np
+
+from filt_py._arguments import Floats
+from filt_py._errors import FilterError, needs_extra
+from filt_py._plot import with_unit
+from filt_py._samples import Samples
+
+from ..interpret.facts import BLOCK_SAMPLES
+from ..interpret.roles import Column
+from .joining import Joined
+
+LOOKS_LIKE_A_FORMULA = re.compile(
+    r"\s*[=@]|\s*[-+](?![-+]*\s*$|inf$|[0-9.,]*(?:[eE][-+]?[0-9]+)?\s*$)"
+)
+
+Timed = Iterable[tuple[Floats, Samples]]  # blocks of (frames, channels), with their times in s
+
+
+def as_plain_text(cell: str) -> str:
+    """On one line, and marked so that a spreadsheet does not run it as a formula."""
+    cell = " ".join(cell.splitlines())
+    return f"'{cell}" if LOOKS_LIKE_A_FORMULA.match(cell) else cell
+
+
+def evenly_timed(blocks: Iterable[Samples], fs: float, first: float = 0) -> Timed:
+    """`first` is the number of the first frame."""
+    for block in blocks:
+        yield (first + np.arange(len(block))) / fs, block
+        first += len(block)
+
+
+def timed_segments(joined: Joined, fs: float) -> Iterator[tuple[Floats, Samples]]:
+    """Time runs on over a pause, and starts again at any other break."""
+    first, pauses = 0.0, iter(joined.pauses)
+    for segment in np.split(joined.data, joined.breaks):
+        yield from evenly_timed([segment], fs, first)
+        pause = next(pauses, None)
+        first = 0 if pause is None else first + len(segment) + pause
+
+
+def _real(blocks: Timed, format_: str) -> Timed:
+    for times, block in blocks:
+        if block.dtype.kind == "c":
+            raise FilterError(f"{format_} holds no complex numbers; end the output's name in .npy")
+        yield times, block
+
+
+def write_csv(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+    """A row of names, then the time in seconds and the signals. A gap is an empty cell."""
+    names = io.StringIO()
+    headings = (as_plain_text(with_unit(each.name, each.unit)) for each in columns)
+    csv.writer(names, lineterminator="\n").writerow(["time_s", *headings])
+    sink.write(names.getvalue().encode())
+    step = BLOCK_SAMPLES // len(columns) + 1
+    for times, block in _real(blocks, "CSV"):
+        for rows in (slice(i, i + step) for i in range(0, len(block), step)):
+            table = np.column_stack([times[rows], block[rows]])
+            text = "".join(",".join(map(repr, row)) + "\n" for row in table.tolist())
+            sink.write(text.replace("nan", "").encode())
+
+
+def write_npy(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+    """Doubles, as (frames, channels). NumPy leaves room in the header for the length to grow."""
+
+    def write_header(frames: int, dtype: str = "<f8") -> None:
+        header = {"descr": dtype, "fortran_order": False, "shape": (frames, len(columns))}
+        np.lib.format.write_array_header_1_0(sink, header)
+
+    write_header(frames := 0)
+    dtype = "<f8"
+    for _, block in blocks:
+        dtype = "<c16" if block.dtype.kind == "c" else dtype
+        sink.write(block.astype(dtype, copy=False).tobytes())
+        frames += len(block)
+    sink.seek(0)
+    write_header(frames, dtype)
+
+
+def write_parquet(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+    """The time in seconds and the signals, as doubles."""
+    with needs_extra("formats"):
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    names = ["time_s", *(with_unit(each.name, each.unit) for each in columns)]
+    with pq.ParquetWriter(sink, pa.schema((name, pa.float64()) for name in names)) as writer:
+        for times, block in _real(blocks, "Parquet"):
+            writer.write_table(pa.table([times, *np.ascontiguousarray(block.T)], names))
+
+
+CONVERSIONS = {".csv": write_csv, ".npy": write_npy, ".parquet": write_parquet}

@@ -1,0 +1,153 @@
+"""A text file as rows and columns, before anything is known of what they mean."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby, islice
+
+from filt_py._arguments import integer
+from filt_py._errors import FilterError, parameter_name, spelled, warn
+
+from ..options import FileOptions
+from .blocks import Header
+from .decoding import Text
+from .dialect import Dialect, core, is_comment, sniff
+from .layout import content_of, find_layout
+from .rows import Block, whole_records
+from .splitter import BrokenTable, Splitter
+from .stated import stated_rates
+
+HEAD_LINES = 5000  # that the layout is found from
+HEAD_CHUNKS = 8
+MOST_SKIPPED = 10**7
+SIDE_HEADER_ROWS = 30
+SMALLEST_TABLE = 5  # rows
+FIRST_ROWS = 200  # that tell whether a column is seldom filled
+BELIEVABLE_RATES = 1, 1e6  # Hz, for a number without a label
+
+
+def _tables(lines: Sequence[str], dialect: Dialect, first_line: int, least: int) -> list[range]:
+    """The runs of equally wide rows of numbers. Each goes from --skip to --last-line."""
+
+    def width(row: tuple[int, str]) -> int:
+        kinds = [content_of(core(cell), dialect) for cell in dialect.split(row[1].rstrip("\r\n"))]
+        of_numbers = kinds[0] != "text" and kinds.count("number") > kinds.count("text")
+        return len(kinds) if of_numbers else 0
+
+    rows = [
+        row for row in enumerate(lines, first_line) if row[1].strip() and not is_comment(row[1])
+    ]
+    runs = [[line for line, _ in run] for cells, run in groupby(rows, width) if cells]
+    return [range(run[0], run[-1] + 1) for run in runs if len(run) >= least]
+
+
+class Grid:
+    def __init__(self, text: Text, options: FileOptions) -> None:
+        self.text = text
+        skip, self._last_line = 0, 1 << 62
+        if options.skip is not None:
+            skip = integer(parameter_name("skip"), options.skip, 0, MOST_SKIPPED)
+        if (last := options.last_line) is not None:
+            self._last_line = integer(parameter_name("last_line"), last, skip + 1, self._last_line)
+
+        # Of a long preamble only the end can matter, and the rest is stood in for.
+        kept = max(skip - HEAD_LINES, 0)
+        head = [""] * kept + self._lines(kept, skip - kept + HEAD_LINES, HEAD_CHUNKS + skip)
+        self.dialect = sniff(head[skip:], options.separator, options.decimal)
+        records = list(chain(*whole_records(head, self.dialect)))
+        self.layout = layout = find_layout(records, self.dialect, options.skip)
+        self.first_records = records[layout.start :]
+        blanks = sum(not record.strip() for record in self.first_records)
+        are_spacing = 3 * blanks > len(self.first_records)  # as between all the rows
+        self._blank_is_gap = options.nan != "raise" and not are_spacing
+
+        # Another table above has its own header, which says nothing of this one.
+        earlier = _tables(head[kept : layout.start], self.dialect, kept, SMALLEST_TABLE)
+        if earlier and options.skip is None:
+            warn(
+                "another table, above the data, is left as it is; $skip $last_line reads that one",
+                skip=earlier[0].start,
+                last_line=earlier[0].stop,
+            )
+        top = earlier[-1].stop if earlier else 0
+        self.header = text.readable("".join(head[top : layout.start]))
+        self._above = [row for row in layout.above if row.line >= top]
+        above = [list(map(text.readable, row.cells)) for row in self._above]
+        self._repeatable = header = Header(above, self.header, layout, self.dialect)
+        self.names, self.units, self.stated_rates = header.names, header.units, header.rates
+        if beside := self._side_header():
+            self.header += beside
+            self.stated_rates = stated_rates(self.header, above, self.dialect)
+
+    def _lines(self, start: int, count: int, chunks: int | None = None) -> list[str]:
+        lines = chain.from_iterable(islice(self.text.chunks(), chunks))
+        return list(islice(lines, start, min(start + count, self._last_line)))
+
+    def _side_header(self) -> str:
+        """Settings that stand beside the first rows, in columns that are empty further down."""
+        first = self.layout.numeric[0]
+        if first < 2 or any(self.names[:first]):
+            return ""
+        rows = self.layout.rows[:SIDE_HEADER_ROWS]
+        return self.text.readable("".join("\t".join(row.cells[:first]) + "\n" for row in rows))
+
+    def unlabelled_rate(self, rows: int) -> tuple[float, str] | None:
+        """A number that has a line of the header to itself, and does not count the rows."""
+        for line, cells in reversed(self._above):
+            values = {self.dialect.number(cell) for cell in cells if cell}
+            value = values.pop() if len(values) == 1 else None
+            if value and BELIEVABLE_RATES[0] <= value <= BELIEVABLE_RATES[1] and value != rows:
+                return value, f"line {line + 1}"
+        return None
+
+    def is_seldom_filled(self, column: int) -> bool:
+        rows = self.layout.rows[:FIRST_ROWS]
+        return 2 * sum(any(row.cells[column : column + 1]) for row in rows) < len(rows)
+
+    def chunks(self) -> Iterator[tuple[str, list[str]]]:
+        """The file in order, as text that is not data and the records that follow it. No piece
+        ends inside a quoted cell, and blank lines at the very end are not records."""
+        done = 0
+        held: list[str] = []
+        for lines in self.text.chunks():
+            first, last = (max(edge - done, 0) for edge in (self.layout.start, self._last_line))
+            done += len(lines)
+            records, held = whole_records(held + lines[first:last], self.dialect)
+            end = len(records)
+            while end and not held and records[end - 1] in ("\n", "\r\n", "\r"):
+                end -= 1
+            held = records[end:] + held
+            yield "".join(lines[:first]), records[:end]
+            if lines[last:]:
+                yield from self._rest(held)
+                held = []
+                yield "".join(lines[last:]), []
+        yield from self._rest(held)
+
+    def _rest(self, held: list[str]) -> Iterator[tuple[str, list[str]]]:
+        yield ("", held) if "".join(held).strip() else ("".join(held), [])
+
+    def splitter(self) -> Splitter:
+        decode = self.text.readable
+        return Splitter(self.layout, self.dialect, self._repeatable, decode, self._blank_is_gap)
+
+    def blocks(self, splitter: Splitter) -> Iterator[Block]:
+        for lead, records in self.chunks():
+            try:
+                block = splitter.split(records) if records else Block([])
+            except BrokenTable as error:
+                raise self.broken_at(*error.args) from None
+            block.lead = lead + block.lead
+            yield block
+
+    def broken_at(self, line: int) -> FilterError:
+        """The error for a line that is not data, with more data after it."""
+        text, *after = self._lines(line - 1, HEAD_LINES)
+        problem = f'line {line}: "{self.text.readable(text).strip()[:40]}" is not a row of numbers'
+        advice = "mend it, or give $last_line for the rows above"
+        if not (later := _tables(after, self.dialect, line, 2)):
+            return FilterError(f"{problem}; {advice}", last_line=line - 1)
+        end = spelled(" $last_line", last_line=later[0].stop) if len(later) > 1 else ""
+        return FilterError(
+            f"{problem}, and more rows follow it; {advice}, or $skip{end} for the next",
+            last_line=line - 1,
+            skip=later[0].start,
+        )

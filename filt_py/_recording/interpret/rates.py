@@ -1,0 +1,120 @@
+"""One sampling rate from the times, the header, the user and the filter."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from filt_py._errors import FilterError, warn
+
+from ..times.dates import duration
+from ..times.naming import SECONDS
+from ..times.rate import CLOCK_DRIFT, Rate, agree, conflict, simplest_rate
+from .facts import Part
+from .timing import Timing
+
+HEADER_DRIFT = 0.03  # by which a device's true rate may differ from the one that its header states
+GRID_RATES = 0.5, 16  # times the rate of uneven samples: a slower grid would lose some of them
+UNITS = (*SECONDS.values(), 1 / 60)  # the last for minutes that were taken as hours
+EXACT_TEXT = 1e-12  # the uncertainty of a number that is written in full
+
+
+class Note(NamedTuple):
+    """A line for the report. Where there is no report, an urgent note becomes a warning."""
+
+    text: str
+    is_urgent: bool = False
+
+
+def _same_but_for_unit(timed: Rate, other: Rate) -> bool:
+    return any(agree(timed._replace(hertz=timed.hertz / unit), other) for unit in UNITS)
+
+
+def _from_header(part: Part, stated: Sequence[Rate]) -> Rate | FilterError:
+    if other := next((rate for rate in stated if not agree(stated[0], rate)), None):
+        return FilterError(f"{conflict(stated[0], other)}; give $fs", fs=None)
+    if stated:
+        return min(stated, key=lambda rate: rate.uncertainty)
+    if not part.unlabelled_rate:
+        return FilterError("no times or header tell the sampling rate; give $fs", fs=None)
+    hertz, place = part.unlabelled_rate
+    return FilterError(
+        f"no sampling rate is labelled; give $fs if the {hertz:g} in {place} is the rate",
+        fs=int(hertz) if hertz.is_integer() else hertz,
+    )
+
+
+def _weigh(timing: Timing, timed: Rate, stated: Sequence[Rate], has_fs: bool) -> Rate | FilterError:
+    """Choose between the times and the header. Even times in a known unit win; other times must
+    agree with the header."""
+    if timing.timeline.uneven_seconds:
+        return timed
+    for rate in stated:
+        if agree(timed._replace(uncertainty=timed.uncertainty + HEADER_DRIFT), rate):
+            within_rounding = abs(rate.hertz / timed.hertz - 1) <= timed.uncertainty
+            if timing.steps.spacing == "even" and not within_rounding:
+                return timed
+            origin = f"{rate.origin}, and {timing.time.label} agrees"
+            return rate._replace(origin=origin, weak=timed.weak)
+        if timing.time.assumption and _same_but_for_unit(timed, rate):
+            return rate
+    problem = conflict(timed, stated[0])
+    if timed.weak:
+        return FilterError(f"{problem}; give $fs", fs=None)
+    if not has_fs:
+        warn(f"{problem}; the times stand, unless you give $time_column", time_column="none")
+    return timed
+
+
+def own_rate(part: Part, timing: Timing | None, has_fs: bool) -> Rate | FilterError:
+    """The rate from the recording alone, or the error that says why there is none."""
+    stated = list(part.rates)
+    if not timing:
+        return _from_header(part, stated)
+    time, unit = timing.time, timing.time.column.unit
+    if step := duration(unit):  # under a counter's name, "0.004 sec" is what each count is worth
+        stated.append(Rate(simplest_rate(step, EXACT_TEXT), f'the unit "{unit}"', weak=True))
+    if not (timed := timing.rate()):
+        has_hint = stated or (part.unlabelled_rate and time.is_counter)
+        return _from_header(part, stated) if has_hint else timing.why_no_rate()
+    if time.is_doubtful and not has_fs:
+        problem = f'"{unit}" in {time.column.name} is no known unit' if unit else "it has no unit"
+        warn(f"{time.label} is taken as seconds, as {problem}; give $time_unit", time_unit=None)
+    return _weigh(timing, timed, stated, has_fs) if stated else timed
+
+
+def _overrule(own: Rate, given: Rate, timing: Timing | None) -> Note | None:
+    problem = conflict(given, own)
+    if timing and timing.timeline.uneven_seconds:
+        if GRID_RATES[0] <= given.hertz / own.hertz <= GRID_RATES[1]:
+            return None
+        raise FilterError(f"{problem}; correct it, or give $time_unit", time_unit=None)
+    if own.weak:
+        is_expected = math.isclose(own.hertz, 1) or _same_but_for_unit(own, given)
+        return Note(f"{problem}; the first is used, so correct it if it is wrong", not is_expected)
+    if timing and abs(own.hertz / given.hertz - 1) <= CLOCK_DRIFT:
+        warn(f"{problem}; the first is used, so leave out {given.origin} to go by the times")
+        return None
+    if not timing:
+        raise FilterError(f"{problem}; correct {given.origin}, or leave it out", fs=None)
+    raise FilterError(
+        f"{problem}; correct {given.origin}, or add $time_column if that is not the time",
+        time_column="none",
+    )
+
+
+def settle(
+    own: Rate | FilterError,
+    timing: Timing | None,
+    given: Rate | None,
+    saved: Rate | None,
+    notes: list[Note],
+) -> Rate | FilterError:
+    """`given` may overrule weak evidence. The rate of a `saved` filter may not."""
+    if isinstance(own, Rate) and given and not agree(given, own):
+        notes.extend(filter(None, [_overrule(own, given, timing)]))
+    rate = given or (own if isinstance(own, Rate) else saved or own)
+    if isinstance(rate, FilterError) or not saved:
+        return rate
+    if not agree(rate, saved):
+        raise FilterError(f"{conflict(rate, saved)}; design the filter for that rate")
+    return rate._replace(hertz=saved.hertz)

@@ -1,0 +1,193 @@
+"""The columns that could tell the time, and the choice of one."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from filt_py._arguments import Floats
+from filt_py._errors import parameter_name
+
+from ..times import naming
+from ..times.dates import duration
+from .clock import ERRATIC, Clock
+from .facts import Indices
+from .options import Options
+from .patterns import share
+from .roles import NAMED_JITTER, Column, Evidence
+from .rows import Rows
+from .timeline import NO_ROWS
+
+MOST_CANDIDATES = 16  # a file may have a time column for each of hundreds of signals
+SERIAL_DATES = 25569, 73050  # 1970 to 2099 as a spreadsheet counts days
+BELOW_ONE = 0.999  # a step of 1, less its rounding, may count samples
+OTHER_RATE = 0.03  # by which the steps of two time columns differ, if their signals' rates do
+
+
+class TimeColumn:
+    """One way to tell a row's time: numbers, or dates, or a date beside a time of day.
+
+    `unit` is None where nothing tells it. `assumption` says what had to be guessed.
+    """
+
+    def __init__(
+        self, rows: Rows, positions: list[int], column: Column, evidence: Evidence, unit: str | None
+    ) -> None:
+        self.positions, self.column, self._rows = positions, column, rows
+        self.is_dated, self.is_counter = evidence.kind != "number", column.role == "counter"
+        fields = [rows.container.fields[i] for i in positions]
+        self._period = fields[0].period
+        self.assumption = next((each.assumption for each in fields if each.assumption), "")
+        self.is_doubtful = False  # whether the assumption deserves a warning
+        self.label = f"column {column.name.removeprefix('column ')}"
+        if evidence.stated == "index":
+            self.label = f"the index {evidence.name}".rstrip()
+
+        self.largest = 0.0  # of the times that were read
+        self.first_missing: int | None = None  # the first row without a time, after a pass
+        steps = next(self.steps(NO_ROWS, [rows.first], wrapping=False))
+        steps, times = steps[np.isfinite(steps)], self.times(rows.first)
+        self.clock = Clock(times[np.isfinite(times)], steps, self.is_dated)
+        self.falls = share(steps < 0)
+        self.always_rises = bool(np.all(steps > 0))
+        self.unit = "s" if self.is_dated else unit or self._find_unit(evidence)
+
+    def _find_unit(self, evidence: Evidence) -> str | None:
+        column, shape = self.column, evidence.shape
+        if duration(column.unit):  # what a count is worth, not its unit
+            return None
+        if unit := naming.time_unit_in(column.unit, evidence.name):
+            return unit
+        if unit := shape.epoch_unit:
+            self.assumption = f"taken as Unix time in {unit}"
+            return unit
+        if not self.clock.step or SERIAL_DATES[0] <= shape.values[0] <= SERIAL_DATES[1]:
+            return None
+        has_fractions = self.clock.step < BELOW_ONE
+        if not (has_fractions or (evidence.field.is_float and not self.is_counter)):
+            return None
+        self.assumption = f"taken as seconds (see {parameter_name('time_unit')})"
+        self.is_doubtful = bool(column.unit) or not (has_fractions or evidence.stated == "index")
+        return "s"
+
+    def times(self, rows: slice) -> Floats:
+        first, *more = (self._rows.times(i, rows) for i in self.positions)
+        return first + more[0] if more else first
+
+    def steps(
+        self, omitted: Indices, blocks: Sequence[slice] = (), wrapping: bool = True
+    ) -> Iterator[Floats]:
+        """From each row that is not omitted to the next, block by block. NaN across a break."""
+        breaks = np.array([each.row for each in self._rows.breaks], np.intp)
+        breaks -= np.searchsorted(omitted, breaks) + 1  # as positions among the steps
+        self.first_missing, last, done = None, np.inf, 0
+        for rows in blocks or self._rows.blocks():
+            times = self._present_times(rows, omitted)
+            steps = np.empty(len(times))
+            np.subtract(times[1:], times[:-1], out=steps[1:])
+            steps[:1] = times[:1] - last
+            steps = steps[int(np.isinf(last)) :]  # the first row has no step
+            if self._period:
+                steps[steps < -self._period / 2] += self._period
+            elif self.is_counter and wrapping:
+                steps[steps < 0] = self.clock.step
+            steps[breaks[(done <= breaks) & (breaks < done + len(steps))] - done] = np.nan
+            last, done = times[-1] if times.size else last, done + len(steps)
+            yield steps
+
+    def _present_times(self, rows: slice, omitted: Indices) -> Floats:
+        times, kept = self.times(rows), slice(None)
+        if omitted.size:
+            kept = ~np.isin(np.arange(rows.start, rows.stop), omitted)  # type: ignore[assignment]
+        times = times[kept]
+        if np.isfinite(times.sum()):
+            self.largest = max(self.largest, *abs(times[:1]), *abs(times[-1:]), 0)
+            return times
+        if self.first_missing is None:
+            numbers = np.arange(rows.start, rows.stop)[kept]
+            self.first_missing = int(numbers[np.isfinite(times).argmin()])
+        return np.where(np.isfinite(times), times, np.nan)
+
+    def doubts(self) -> tuple[bool, ...]:
+        """The evidence against this column as the time, as a sort key with the most serious
+        first."""
+        return (
+            not self.clock.step or self.falls > ERRATIC,
+            not self.unit,
+            self.clock.is_bursty,
+            self.is_counter,
+            self.clock.is_erratic,
+            not self.is_dated and bool(self.assumption),
+        )
+
+
+def _is_plainly_time(evidence: Evidence) -> bool:
+    """Whether the name means the time axis, unlike "reaction_time". Such a column must rise."""
+    plain_words = {*naming.TIME_WORDS, *naming.TIME_UNITS, "t"}
+    return evidence.kind != "number" or evidence.stated == "index" or evidence.words <= plain_words
+
+
+def _could_tell_time(time: TimeColumn, evidence: Evidence) -> bool:
+    if time.is_counter:
+        return time.always_rises and evidence.shape.rises_steadily(NAMED_JITTER)
+    if not time.clock.span:  # as a date that labels every row
+        return False
+    return _is_plainly_time(evidence) or (time.clock.step > 0 and time.falls <= ERRATIC)
+
+
+def numbers_the_rows(evidence: Evidence) -> bool:
+    """pandas' own index skips wherever rows were selected, which need not be missing samples."""
+    is_integer = evidence.kind == "number" and not evidence.field.is_float
+    return evidence.stated == "index" and is_integer and not evidence.name
+
+
+def _with_time_of_day(position: int, others: list[int], evidence: Sequence[Evidence]) -> list[int]:
+    """A date and the time of day beside it are one column."""
+    of_day = [i for i in others if evidence[i].field.period]
+    return [position, *of_day[:1]] if evidence[position].kind == "date" else [position]
+
+
+def find_candidates(
+    rows: Rows,
+    columns: Sequence[Column],
+    evidence: Sequence[Evidence],
+    chosen: list[int] | None,
+    options: Options,
+) -> list[TimeColumn]:
+    """`chosen` are the columns that the user named as the time."""
+    positions = chosen
+    if positions is None:
+        timelike = (i for i in rows.part.columns if columns[i].role in ("time", "counter"))
+        usable = (i for i in timelike if evidence[i].kind != "array")
+        positions = [i for i in usable if not numbers_the_rows(evidence[i])][:MOST_CANDIDATES]
+    found: list[TimeColumn] = []
+    for i in sorted(positions, key=lambda i: evidence[i].kind != "date"):
+        if rows.count > 1 and not any(i in each.positions for each in found):
+            together = _with_time_of_day(i, positions, evidence)
+            time = TimeColumn(rows, together, columns[i], evidence[i], options.time_unit)
+            if chosen or _could_tell_time(time, evidence[i]):
+                found.append(time)
+    return sorted(found, key=lambda time: (not time.is_dated, time.positions))
+
+
+def _tick_differently(first: TimeColumn, second: TimeColumn) -> bool:
+    """Whether two even columns of numbers, in one unit, are the times of different signals."""
+    if any(
+        each.is_dated or each.clock.is_bursty or each.clock.is_erratic for each in (first, second)
+    ):
+        return False
+    if first.unit != second.unit or not (first.unit or first.column.name == second.column.name):
+        return False
+    return abs(first.clock.step - second.clock.step) > OTHER_RATE * first.clock.step
+
+
+def signals_on_other_clocks(
+    time: TimeColumn, candidates: Sequence[TimeColumn], signals: list[int]
+) -> dict[int, TimeColumn]:
+    """The signals that follow a time column of their own, where that has another step."""
+    others = [each for each in candidates if each.column.role == "time"]
+    found = {}
+    for i in signals if len(others) > 1 else ():
+        before = [each for each in others if each.positions[0] < i]
+        if before and _tick_differently(time, own := max(before, key=lambda t: t.positions)):
+            found[i] = own
+    return found

@@ -1,5 +1,0 @@
-"""Changing the sampling rate by any ratio."""
-
-from .data import resample
-
-__all__ = ["resample"]
