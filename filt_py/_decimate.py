@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import choice, integer
+from ._axes import LAST, warn_if_last_axis_is_not_time
 from ._errors import FilterError
 from ._native import call, check, ffi, lib
-from ._run.apply import LAST, warn_if_last_axis_is_not_time
 from ._run.gaps import mark_gaps, with_all_gaps_filled
 from ._samples import (
     Samples,
@@ -106,7 +106,7 @@ def decimate(
     choice("nan", nan, ("raise", "propagate", "bridge"))
     samples = _samples(x)
     if axis is LAST:
-        warn_if_last_axis_is_not_time(x, offer_clean=False)
+        warn_if_last_axis_is_not_time(x)
     axis = time_axis(axis, samples.ndim)
     y = _empty(samples, axis, -(-samples.shape[axis] // factor))
     if not y.size:
@@ -197,7 +197,7 @@ class Decimator:
         no_frames = _empty(x, time_axis(self._axis, x.ndim), 0)
         with self._lock:
             if self._axis is LAST and not self._channels:
-                warn_if_last_axis_is_not_time(block, offer_clean=False)
+                warn_if_last_axis_is_not_time(block, " to Decimator")
             if self._channels and _kind(no_frames) != _kind(self._no_frames):
                 raise FilterError(
                     f"the block is {x.dtype} {x.shape}, whose channels are not those of the blocks "

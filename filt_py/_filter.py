@@ -17,6 +17,7 @@ from ._arguments import (
     polynomial,
     positive,
 )
+from ._axes import LAST
 from ._core import EDGE_COUNTS, Core, Kind, create
 from ._errors import FilterError
 from ._help import with_shared_help
@@ -27,7 +28,7 @@ from ._pipeline.data import transform
 from ._pipeline.operation import cleaning
 from ._recording.interpret.options import Options, TableKeywords
 from ._recording.times.rate import Rate
-from ._run.apply import LAST, apply, impulse_response, step_response
+from ._run.apply import apply, impulse_response, step_response
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
 
@@ -472,7 +473,7 @@ class Filter:
     def stream(
         self,
         *,
-        axis: int = -1,
+        axis: int = LAST,
         initial: Initial = "zero",
         nan: Nan = "raise",
         zero_phase: bool = False,

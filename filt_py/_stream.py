@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._axes import LAST, warn_if_last_axis_is_not_time
 from ._core import Core
 from ._errors import FilterError
 from ._native import call, ffi, lib
@@ -60,11 +61,14 @@ class Stream:
     (array([1., 3.]), array([6.]))
     """
 
+    _is_axis_stated = True  # for a stream that was pickled without this member
+
     def __init__(self, core: Core, axis: int, initial: str, nan: str) -> None:
         check_policies(initial, nan)
         if initial == "steady":
             core.require_stable()
-        self._core, self._axis, self._initial, self._nan = core, axis, initial, nan
+        self._core, self._initial, self._nan = core, initial, nan
+        self._axis, self._is_axis_stated = (-1, False) if axis is LAST else (axis, True)
         self._lock = threading.Lock()
         self.reset()
 
@@ -168,6 +172,8 @@ class Stream:
         y = np.empty(x.shape, x.dtype)
         if not x.size:
             return y
+        if not (self._state or self._is_axis_stated):
+            warn_if_last_axis_is_not_time(block, " to Filter.stream")
         shape, is_complex = x.shape[:axis] + x.shape[axis + 1 :], x.dtype.kind == "c"
         self._require_same_channels(shape, x.dtype)
 

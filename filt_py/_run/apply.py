@@ -4,7 +4,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._arguments import choice, integer, numbers
+from .._arguments import choice, integer
+from .._axes import LAST, warn_if_last_axis_is_not_time
 from .._core import Core
 from .._errors import FilterError, warn
 from .._native import lib
@@ -19,37 +20,6 @@ MOST_WORKERS = 1024
 ZERO, ODD, RAISE = "zero", "odd", "raise"
 # A search of every sample would add a tenth to a long run. Spot checks find most records with gaps.
 FULLY_SEARCHED, SPOT_CHECKS = 1 << 14, 1 << 10
-FEW_CHANNELS, MANY_FRAMES = 16, 50
-
-
-class _Unstated(int):
-    """A default that can be distinguished from the same number as an argument."""
-
-
-LAST = _Unstated(-1)
-
-
-def warn_if_last_axis_is_not_time(x: Any, *, offer_clean: bool = True) -> None:
-    """Warn if the last axis is clearly not time."""
-    if isinstance(x, list | tuple) and x:
-        shape = (len(x), *numbers("x", x[0]).shape)
-    else:
-        shape = tuple(getattr(x, "shape", ()))
-    if len(shape) < 2:
-        return
-    if "time" in getattr(x, "dims", ())[:-1]:
-        along = x.dims.index("time")
-    elif shape[0] > shape[-1] and hasattr(x, "columns"):
-        along = 0
-    elif 0 < shape[-1] <= FEW_CHANNELS and max(shape) >= max(MANY_FRAMES, shape[-1] ** 2):
-        along = shape.index(max(shape))
-    else:
-        return
-    offer = ", or use clean, which finds the axis" if offer_clean else ""
-    warn(
-        f"x has shape {shape} and is filtered along its last axis, which does not look like time; "
-        f"pass axis={along} (or axis=-1 if that is meant){offer}"
-    )
 
 
 def warn_of_unused_pad(pad: str | None) -> None:
@@ -93,7 +63,7 @@ def apply(
     if axis is LAST:
         axis = -1
         if getattr(x, "ndim", None) != 1:
-            warn_if_last_axis_is_not_time(x)
+            warn_if_last_axis_is_not_time(x, ", or use clean, which finds the axis")
     if centered:
         if zero_phase:
             raise FilterError("centered is one pass and zero_phase is two; choose one")

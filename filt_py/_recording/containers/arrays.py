@@ -11,7 +11,7 @@ from filt_py._arguments import numbers
 from filt_py._errors import FilterError, parameter_name
 from filt_py._samples import Samples, mask_of, result_dtype
 
-from ..interpret.axis import Dimension, find_axis
+from ..interpret.axis import axis_of_array
 from ..interpret.facts import Break, Field, Part
 from ..interpret.options import Options
 from ..times.rate import Rate
@@ -46,7 +46,7 @@ class PlainArray(InMemory):
         if not hasattr(samples, "dtype") or getattr(samples.dtype, "kind", "?") not in "biufc":
             mask, samples = mask_of(samples), numbers("x", samples)
             samples = samples if mask is None else np.ma.MaskedArray(samples, mask)
-        axis = find_axis([Dimension(length) for length in samples.shape], options.axis)
+        axis = axis_of_array(samples, options.axis)
         self._bundle = Bundle([0], samples, axis)
         self.fields = [Field("x", kind="array", stated="signal")]
         self.parts = [Part([0], samples.shape[axis])]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from filt_py._errors import FilterError, needs_extra
-from filt_py._recording.interpret.axis import Dimension, find_axis
+from filt_py._recording.interpret.axis import axis_of_array
 from filt_py._recording.interpret.facts import Field, Part, Statement
 from filt_py._recording.times.naming import unit_in
 from filt_py._samples import Samples
@@ -138,7 +138,7 @@ class Matlab(Source):
 
     def _time_first(self, x: Samples) -> Samples:
         axis = self.options.axis if np.count_nonzero(np.array(x.shape) > 1) > 1 else None
-        return np.moveaxis(x, find_axis(list(map(Dimension, x.shape)), axis), 0)
+        return np.moveaxis(x, axis_of_array(x, axis), 0)
 
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
         return in_double_precision(np.array([self._columns[i][1][rows] for i in columns])).T

@@ -10,7 +10,7 @@ import numpy as np
 from filt_py._errors import FilterError
 from filt_py._recording.containers.base import Bundle
 from filt_py._recording.containers.new_rows import NewRows
-from filt_py._recording.interpret.axis import Dimension, find_axis
+from filt_py._recording.interpret.axis import axis_of_array
 from filt_py._recording.interpret.facts import Field, Part
 from filt_py._samples import Samples
 
@@ -42,15 +42,12 @@ class Npy(Source):
             self._form: dict[str, Any] = {"dtype": dtype, "shape": shape, "offset": file.tell()}
             self.holds_gaps = dtype.kind in "fc"
             self._form["order"] = "F" if fortran else "C"
-            np.memmap(file, mode="r", **self._form)
+            mapped = np.memmap(file, mode="r", **self._form)
         except (ValueError, SyntaxError, OverflowError) as error:
             raise FilterError(
                 f"can't read {self.path}: {error}; save an array of numbers"
             ) from error
-        # Of equally long axes, a file's first one is time.
-        is_square = self.options.axis is None and shape.count(max(shape)) > 1
-        axis = shape.index(max(shape)) if is_square else self.options.axis
-        self._axis = find_axis(list(map(Dimension, shape)), axis)
+        self._axis = axis_of_array(mapped, self.options.axis)
         channels = math.prod(shape) // shape[self._axis]
         if channels > MOST_CHANNELS:
             raise FilterError(
