@@ -1,6 +1,7 @@
 /* Sections in the manual's form: designing, running and evaluating them. */
 #include "stage.h"
 #include "../design/design.h"
+#include "../design/transform.h"
 #include "../filter.h"
 #include "quartic.h"
 

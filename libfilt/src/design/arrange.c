@@ -4,8 +4,8 @@
  * through the peak of those to come. Each step takes the section that keeps the product of the
  * two peaks least. Gains are in log2, probed where peaks lie: at the poles' angles and on a grid.
  */
+#include "arrange.h"
 #include "../response.h"
-#include "design.h"
 
 #include <stdlib.h>
 

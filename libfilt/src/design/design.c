@@ -1,5 +1,6 @@
 /* From an order or a prototype to a filter. */
 #include "design.h"
+#include "transform.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Equaliser sections: the analog forms of the Audio EQ Cookbook, made digital as a low-pass is. A
  * cut is the inverse of the boost of the same size. */
-#include "design.h"
+#include "transform.h"
 
 #include <math.h>
 #include <string.h>

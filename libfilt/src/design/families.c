@@ -1,7 +1,9 @@
 /* The designers for every family. They are apart from design.c, so that a program that calls only
  * filt_butterworth does not link the others. */
+#include "arrange.h"
 #include "design.h"
 #include "prototype.h"
+#include "transform.h"
 
 #include <string.h>
 

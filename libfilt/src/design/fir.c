@@ -1,7 +1,7 @@
 /* FIR filters by the window method. */
 #include "../filter.h"
-#include "design.h"
 #include "sinc.h"
+#include "transform.h"
 
 #include <stdlib.h>
 

@@ -3,8 +3,8 @@
  * The manual makes the prototype digital first and then substitutes all-pass functions. Moving it
  * in s and making it digital last gives the same sections and cancels fewer digits. Here
  * s = (1 - z^-1) / (1 + z^-1), so an edge at W rad/sample lies at tan(W / 2). */
+#include "transform.h"
 #include "../filter.h"
-#include "design.h"
 #include "rounding.h"
 
 #include <string.h>
