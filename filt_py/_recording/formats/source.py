@@ -1,5 +1,6 @@
 """What the adapters of file formats share."""
 
+import tempfile
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -132,6 +133,9 @@ class Source(Container):
         self.opened.enter_context(scratch.file)
         return scratch
 
+    def temporary_file(self) -> BinaryIO:
+        return self.opened.enter_context(tempfile.TemporaryFile())
+
     def read_all(self, part: Part, columns: Sequence[int]) -> Samples:
         """As (columns, rows)."""
         whole = np.empty((len(columns), 0))
@@ -165,7 +169,13 @@ def read_at(file: BinaryIO, position: int, count: int) -> bytes:
     return file.read(count)
 
 
-def copy_bytes(file: BinaryIO, sink: BinaryIO, start: int = 0, end: int | None = None) -> None:
+def pieces_of(
+    file: BinaryIO, start: int = 0, end: int | None = None, step: int = READ_SAMPLES
+) -> Iterator[bytes]:
     end = file.seek(0, 2) if end is None else end
-    for position in range(start, end, READ_SAMPLES):
-        sink.write(read_at(file, position, min(READ_SAMPLES, end - position)))
+    return (read_at(file, at, min(step, end - at)) for at in range(start, end, step))
+
+
+def copy_bytes(file: BinaryIO, sink: BinaryIO, start: int = 0, end: int | None = None) -> None:
+    for piece in pieces_of(file, start, end):
+        sink.write(piece)
