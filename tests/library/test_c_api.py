@@ -139,6 +139,14 @@ def test_a_differentiator_differentiates_once(derivative, smoothing):
     assert error(y[~gaps], expected[~gaps]) < 1e-3
 
 
+def test_c_fits_the_ends_of_a_savitzky_golay_filter_as_python_does():
+    made, t = fp.savitzky_golay(7, 2, fs=30, derivative=2), np.arange(22) / 30
+    x = np.r_[-4.9 * t**2, np.full(200, np.nan), np.sin(9 * t) + np.cos(99 * t**2) / 100]
+    y = cleaned_in_c(made, x)
+    np.testing.assert_allclose(y[:22], -9.8, rtol=1e-10)
+    np.testing.assert_allclose(y, made.clean(x), rtol=0, atol=1e-9)
+
+
 def test_an_fir_high_pass_is_no_differentiator():
     made, x = fp.Filter.from_ba([-0.25, 0.5, -0.25], fs=500), np.cos(np.pi / 2 * np.arange(1000))
     assert error(cleaned_in_c(made, x)[10:-10], 0.25 * x[10:-10]) < 1e-12

@@ -2,6 +2,7 @@
 #include "ends.h"
 #include "../filter.h"
 #include "predict.h"
+#include "savitzky_golay.h"
 #include "schedule.h"
 
 /* The padding is long enough for the start-up transient to fall this far. */
@@ -24,9 +25,10 @@ static filt_ends plan_prediction(const filt_filter *filter, size_t frames) {
     double longest = fmax((double)frames, LONG_PREDICTION);
     double settled = filt_settling(filter, FILT_NEARLY_SETTLED), length = fmin(settled, longest);
     size_t reach = filt_min(frames, filt_prediction_reach(filt_horizon(filter)));
+    size_t degree = reach >= filter->tap_count ? filt_savitzky_golay_degree(filter) : 0;
     /* A slope gives a large error if the filter has not settled on it within the padding. */
-    return (filt_ends){filter, FILT_ZERO_PHASE_PREDICT, (size_t)length,   frames,
-                       reach,  FILT_LAGS - 1,           length >= settled};
+    return (filt_ends){filter, FILT_ZERO_PHASE_PREDICT, (size_t)length,    frames,
+                       reach,  FILT_LAGS - 1,           length >= settled, degree};
 }
 
 /* Sets how far ahead each frequency matters, from how long each pole rings. */
@@ -63,13 +65,13 @@ int filt_ends_plan(filt_ends *ends, const filt_filter *filter, size_t frames, fi
     switch (mode) {
     case FILT_ZERO_PHASE:
     case FILT_ZERO_PHASE_EVEN:
-        *ends = (filt_ends){filter, mode, length, frames, length + 1, 0, 0};
+        *ends = (filt_ends){filter, mode, length, frames, length + 1, 0, 0, 0};
         return 0;
     case FILT_ZERO_PHASE_CONSTANT:
-        *ends = (filt_ends){filter, mode, length, frames, 1, 0, 0};
+        *ends = (filt_ends){filter, mode, length, frames, 1, 0, 0, 0};
         return 0;
     case FILT_ZERO_PHASE_UNPADDED:
-        *ends = (filt_ends){filter, mode, 0, frames, 1, 0, 0};
+        *ends = (filt_ends){filter, mode, 0, frames, 1, 0, 0, 0};
         return 0;
     case FILT_ZERO_PHASE_PREDICT:
         *ends = plan_prediction(filter, frames);
@@ -93,10 +95,19 @@ static void reflect(const filt_ends *ends, filt_view inward, double *pad) {
             pad[t] = 2 * level - pad[t];
 }
 
+static int predict_ends(const filt_ends *plan, const filt_predictor *predictor,
+                        const filt_end *ends, size_t count) {
+    int status = filt_predict(predictor, ends, count, plan->reach, plan->length);
+    for (size_t i = 0; i < count && plan->degree && !status; i++)
+        status = filt_mix_in_polynomials(plan->filter, plan->degree, predictor, ends[i],
+                                         plan->reach, plan->length);
+    return status;
+}
+
 static int continue_ends(const filt_ends *plan, const filt_predictor *predictor,
                          const filt_end *ends, size_t count) {
     if (plan->mode == FILT_ZERO_PHASE_PREDICT)
-        return filt_predict(predictor, ends, count, plan->reach, plan->length);
+        return predict_ends(plan, predictor, ends, count);
     for (size_t i = 0; i < count; i++)
         reflect(plan, ends[i].past, ends[i].out);
     return 0;

@@ -13,6 +13,7 @@ typedef struct {
     size_t reach;   /* frames of the record that they depend on */
     size_t order;   /* of a prediction's model, at most */
     int with_slope; /* whether a prediction may follow a straight line */
+    size_t degree;  /* of the polynomials that are mixed into it, or 0 for none */
 } filt_ends;
 
 /* About the filter's longest time constant, in frames: how far it sees past an end. */
