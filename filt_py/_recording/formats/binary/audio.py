@@ -1,6 +1,7 @@
 """WAV, FLAC and the other formats of libsndfile."""
 
 import tempfile
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, BinaryIO
@@ -70,6 +71,12 @@ class Audio(Source):
             self._frame_bytes = width * sound.channels
             frames = extent.size // self._frame_bytes
             self._use_extent(extent)
+        elif sound.format == "FLAC" and frames >= UNKNOWN_LENGTH:  # a trailer would be decoded too
+            self._decode_only(0, flac.end_of_frames(self.file))
+        elif sound.subtype == "ALAC_32":
+            warn(
+                f"libsndfile misreads noisy parts of 32-bit ALAC; convert {self.path} to WAV first"
+            )
         self._full_scale = 2.0 ** (8 * np.dtype(self._dtype).itemsize - 1) if self._bits else 1.0
         self._sound: Any = None
         self._position = self._byte = 0  # of the next frame
@@ -85,10 +92,16 @@ class Audio(Source):
             self._bits = extent.valid_bits
         if extent.cut_off:
             warn(f"{self.path} is shorter than its header says; restore it, if you can")
+        if extent.unstated:
+            fate = "were taken for more samples" if extent.unsized else "are kept as they are"
+            self.note(f"{extent.unstated} bytes after the end that the header states {fate}")
         if extent.unsized:
-            self._samples = self.opened.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
             self._samples_form = self._raw_form(extent)
-            copy_bytes(self.file, self._samples, extent.start, extent.start + extent.size)
+            self._decode_only(extent.start, extent.start + extent.size)
+
+    def _decode_only(self, start: int, end: int) -> None:
+        self._samples = self.opened.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+        copy_bytes(self.file, self._samples, start, end)
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -181,28 +194,66 @@ class Audio(Source):
         if not self._extent:
             self._write_anew(target, self._filtered(part, result))
             return
+        kept = sorted(set(part.columns) - set(result.columns))
         with self._explaining():
-            self._splice(target.open(), self._filtered(part, result), self._extent)
+            self._splice(target.open(), self._filtered(part, result), self._extent, kept)
+
+    def _encode(self, file: BinaryIO, blocks: Iterable[Samples], form: dict[str, Any]) -> None:
+        """libsndfile's ALAC encoder damages some frames of over 16 bits, so ALAC is read back."""
+        is_checked, written = form["subtype"].startswith("ALAC"), 0
+        with _Sound(file, "w", **form) as copy:
+            for tag, value in self._tags.items():
+                setattr(copy, tag, value)
+            for block in blocks:
+                copy.write(block)
+                written = zlib.crc32(block.tobytes(), written) if is_checked else 0
+        if is_checked and written != self._checksum(file):
+            raise FilterError(
+                f"libsndfile can't write these samples as {form['subtype']} without damage; "
+                f"convert {self.path} to PCM WAV or FLAC first, or write .npy"
+            )
+
+    def _checksum(self, file: BinaryIO) -> int:
+        checksum = 0
+        with _Sound(file) as sound:
+            while len(block := sound.read(BLOCK_SAMPLES, self._dtype)):
+                checksum = zlib.crc32(block, checksum)
+        return checksum
 
     def _write_anew(self, target: Target, blocks: Iterable[Samples], **changes: Any) -> None:
         sink = target.open()
         with self._explaining(), tempfile.TemporaryFile(buffering=0) as encoded:
-            with _Sound(encoded, "w", **self._form | changes) as copy:
-                for tag, value in self._tags.items():
-                    setattr(copy, tag, value)
-                for block in blocks:
-                    copy.write(block)
+            self._encode(encoded, blocks, self._form | changes)
             if self._form["format"] == "FLAC":
                 if changes and flac.has_cue_sheet(self.file):
                     self.report_loss(target, "the cue sheet")
                 flac.merge(self.file, encoded, sink, with_cue_sheet=not changes)
-                return
-            if lost := chunks.names(self.file) - chunks.names(encoded) - {"fact"}:
-                self.report_loss(target, f"the chunks {', '.join(sorted(lost))}")
-            copy_bytes(encoded, sink)
+            elif self._form["subtype"].startswith("ALAC") and not changes:
+                chunks.merge_caf(self.file, encoded, sink)
+                self._warn_of_stale({*chunks.ABOUT_THE_SAMPLES, "peak"})
+            else:
+                if not (self._extent or chunks.names(self.file)):  # a layout that we don't know
+                    self.report_loss(target, "any tags")
+                elif lost := chunks.names(self.file) - chunks.names(encoded) - {"fact"}:
+                    self.report_loss(target, f"the chunks {', '.join(sorted(lost))}")
+                copy_bytes(encoded, sink)
 
-    def _splice(self, sink: BinaryIO, blocks: Iterable[Samples], extent: Extent) -> None:
-        """Write the new samples, and copy all other bytes."""
+    def _warn_of_stale(self, names: set[str]) -> None:
+        if stale := chunks.names(self.file) & names:
+            warn(f"the chunks {', '.join(sorted(stale))} still describe the old samples")
+
+    def _with_old_bytes(self, data: bytes, position: int, channels: Sequence[int]) -> bytes:
+        """Decoding and encoding would change some bytes, such as those of a negative zero."""
+        shape = -1, len(self.fields), self._frame_bytes // len(self.fields)
+        new = np.frombuffer(data, np.uint8).reshape(shape).copy()
+        old = np.frombuffer(read_at(self.file, position, len(data)), np.uint8).reshape(shape)
+        new[:, channels] = old[:, channels]
+        return new.tobytes()
+
+    def _splice(
+        self, sink: BinaryIO, blocks: Iterable[Samples], extent: Extent, kept: Sequence[int]
+    ) -> None:
+        """Write the new samples, and copy all other bytes, those of the `kept` channels too."""
         peaks = chunks.Peaks(self.file, len(self.fields))
         copy_bytes(self.file, sink, 0, extent.start)
         with (  # libsndfile can't start raw audio in mid-file, so each block passes through here
@@ -212,11 +263,11 @@ class Audio(Source):
             for block in blocks:
                 raw.seek(0)
                 raw.write(block)
-                sink.write(read_at(scratch, 0, len(block) * self._frame_bytes))
+                data = read_at(scratch, 0, len(block) * self._frame_bytes)
+                sink.write(self._with_old_bytes(data, sink.tell(), kept) if kept else data)
                 peaks.add(block, self._full_scale)
         copy_bytes(self.file, sink, sink.tell())
         peaks.write(sink)
         if extent.unsized:
             chunks.state_sizes(sink, extent)
-        if stale := chunks.names(self.file) & chunks.ABOUT_THE_SAMPLES:
-            warn(f"the chunks {', '.join(sorted(stale))} still describe the old samples")
+        self._warn_of_stale(chunks.ABOUT_THE_SAMPLES)

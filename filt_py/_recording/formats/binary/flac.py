@@ -3,21 +3,23 @@
 import mmap
 import struct
 from collections.abc import Iterator
+from functools import cache
 from typing import BinaryIO
 
 from ..source import copy_bytes, read_at
+from . import trailers
 
 STREAM_INFO, SEEK_TABLE, CUE_SHEET, LAST = 0, 3, 5, 0x80
 SEEK_POINT = struct.Struct(">QQH")  # a frame's first sample, its position, and its samples
 UNUSED_POINT = SEEK_POINT.pack(2**64 - 1, 0, 0)
-CRC_POLYNOMIAL = 0x107
+HEADER_CRC, FRAME_CRC = 0x107, 0x18005  # polynomials
+LONGEST_HEADER = 16  # bytes, of a frame
+LONGEST_FRAME = 1 << 21  # 65,535 samples of 32 bits in 8 channels
 
 
 def _prefix(file: BinaryIO) -> bytes:
-    """An ID3 tag, if there is one. Its size is in seven bits a byte."""
-    if not (tag := read_at(file, 0, 10)).startswith(b"ID3"):
-        return b""
-    return read_at(file, 0, 10 + sum(byte << 7 * i for i, byte in enumerate(reversed(tag[6:]))))
+    """An ID3 tag, if there is one."""
+    return read_at(file, 0, trailers.id3_length(read_at(file, 0, trailers.ID3_2_HEADER)))
 
 
 def _blocks(file: BinaryIO) -> list[tuple[int, bytes]]:
@@ -31,26 +33,59 @@ def _blocks(file: BinaryIO) -> list[tuple[int, bytes]]:
     return blocks
 
 
-def _crc(data: bytes) -> int:
-    crc = 0
-    for byte in data:
-        crc ^= byte
+@cache
+def _crc_table(polynomial: int) -> list[int]:
+    bits, table = polynomial.bit_length() - 1, []
+    for byte in range(256):
+        crc = byte << bits - 8
         for _ in range(8):
-            crc = crc << 1 ^ CRC_POLYNOMIAL * (crc >> 7)
-    return crc
+            crc = crc << 1 ^ polynomial * (crc >> bits - 1)
+        table.append(crc)
+    return table
+
+
+def _checked_lengths(data: bytes, polynomial: int) -> list[int]:
+    """The lengths at which the data ends in its own checksum."""
+    table, shift = _crc_table(polynomial), polynomial.bit_length() - 9
+    crc, mask, lengths = 0, (1 << shift + 8) - 1, []
+    for length, byte in enumerate(data, 1):
+        if not (crc := (crc << 8 & mask) ^ table[crc >> shift ^ byte]):
+            lengths.append(length)
+    return lengths
+
+
+def _starts_a_frame(frames: mmap.mmap, first: int, at: int) -> bool:
+    """Frames share the rate and the sample size of the `first`, and their header has a checksum."""
+    lead, header = frames[first : first + 4], frames[at : at + LONGEST_HEADER]
+    if len(header) < 6 or (header[2] ^ lead[2]) & 0x0F or (header[3] ^ lead[3]) & 0x0F:
+        return False
+    number = max(8 - (header[4] ^ 0xFF).bit_length(), 1)  # bytes: it is in the code of UTF-8
+    more = {6: 1, 7: 2}.get(header[2] >> 4, 0) + {12: 1, 13: 2, 14: 2}.get(header[2] & 15, 0)
+    return 4 + number + more + 1 in _checked_lengths(header, HEADER_CRC)
 
 
 def _find_frame(frames: mmap.mmap, first: int, start: int, number: int) -> int:
-    """Frames differ from the `first` in their number and their stereo mode. -1 if there is none."""
-    lead = frames[first : first + 4]
-    coded = chr(number).encode(errors="surrogatepass")  # FLAC counts in the code of UTF-8
-    more = {6: 1, 7: 2}.get(lead[2] >> 4, 0) + {12: 1, 13: 2, 14: 2}.get(lead[2] & 15, 0)
-    while (start := frames.find(lead[:3], start)) >= 0:
-        header = frames[start : start + 4 + len(coded) + more + 1]
-        if header[4:].startswith(coded) and not _crc(header):
+    """-1 if there is none."""
+    coded = chr(number).encode(errors="surrogatepass")
+    while (start := frames.find(frames[first : first + 3], start)) >= 0:
+        is_numbered = frames[start + 4 : start + 4 + len(coded)] == coded
+        if is_numbered and _starts_a_frame(frames, first, start):
             return start
         start += 1
     return -1
+
+
+def end_of_frames(file: BinaryIO) -> int:
+    """No field states it. The last frame ends where its checksum is right."""
+    longest = int.from_bytes(_blocks(file)[0][1][7:10]) or LONGEST_FRAME
+    first = file.tell()
+    at = end = trailers.start_of_tags(file, first)
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as frames:
+        while (at := frames.rfind(frames[first : first + 2], first, at)) > first:
+            if _starts_a_frame(frames, first, at):
+                break
+        lengths = _checked_lengths(frames[at : min(at + longest, end)], FRAME_CRC)
+    return at + lengths[-1] if lengths else end
 
 
 def _seek_points(table: bytes, new: BinaryIO, first: int, block: int) -> Iterator[bytes]:
@@ -70,7 +105,7 @@ def has_cue_sheet(file: BinaryIO) -> bool:
 
 
 def merge(old: BinaryIO, new: BinaryIO, sink: BinaryIO, with_cue_sheet: bool) -> None:
-    """Write the new file's samples under the old one's tags, pictures and cue sheet."""
+    """Write the new file's samples with the old one's tags, pictures, cue sheet and trailer."""
     prefix, blocks, (info, *_) = _prefix(old), _blocks(old), _blocks(new)
     first, blocks = new.tell(), [each for each in blocks if with_cue_sheet or each[0] != CUE_SHEET]
     sink.write(prefix + b"fLaC")
@@ -82,3 +117,4 @@ def merge(old: BinaryIO, new: BinaryIO, sink: BinaryIO, with_cue_sheet: bool) ->
             body = (points + UNUSED_POINT * (len(body) // SEEK_POINT.size))[: len(body)]
         sink.write(bytes([kind | LAST * (i == len(blocks))]) + len(body).to_bytes(3) + body)
     copy_bytes(new, sink, first)
+    copy_bytes(old, sink, end_of_frames(old))
