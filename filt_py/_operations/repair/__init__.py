@@ -1,6 +1,15 @@
 """Spikes, saturation and steps in plain arrays. docs/hum.md has the rules."""
 
-from .artifact import Artifact, describe_artifacts
-from .records import find_artifacts, repair
+from .artifact import Artifact, ArtifactFindings, describe_artifacts, describe_left, is_rest
+from .records import find_artifacts, repair, search_artifacts
 
-__all__ = ["Artifact", "describe_artifacts", "find_artifacts", "repair"]
+__all__ = [
+    "Artifact",
+    "ArtifactFindings",
+    "describe_artifacts",
+    "describe_left",
+    "find_artifacts",
+    "is_rest",
+    "repair",
+    "search_artifacts",
+]

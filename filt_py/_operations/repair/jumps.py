@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 
-from .artifact import Artifact
+from .artifact import Artifact, ArtifactFindings
 from .saturation import count_in_rows
 
 Indexes = NDArray[np.intp]
@@ -112,35 +112,62 @@ def _own_change(usual: Floats, before: int, after: int) -> float:
     return float(mean * (after - before) + weights @ (usual[known] - mean))
 
 
+def _stuck(x: Floats, events: _Events) -> tuple[list[Artifact], _Events]:
+    """The constant stretches between two jumps, at any value, and the other events."""
+    stuck, is_single = [], np.ones(len(events.before), bool)
+    for i, (start, last) in enumerate(zip(events.after[:-1], events.before[1:], strict=True)):
+        if is_single[i] and (x[start : last + 1] == x[start]).all():
+            is_single[i : i + 2] = False
+            bounds = int(events.before[i]) + 1, int(events.after[i + 1])
+            stuck.append(Artifact("saturation", 0, *bounds, float(x[start])))
+    return stuck, events.where(is_single)
+
+
 def _steps(x: Floats, usual: Floats, events: _Events) -> Iterator[Artifact]:
-    """Between two steps the signal may be stuck, though not at its extreme value."""
-    pairs = list(zip(events.before.tolist(), events.after.tolist(), strict=True))
-    while pairs:
-        before, after = pairs.pop(0)
+    for before, after in zip(events.before.tolist(), events.after.tolist(), strict=True):
         if before < LONGEST_EVENT:  # too near an end to measure a level, so it is a spike
             yield Artifact("spike", 0, 0, after, float(x[before] - x[after]))
         elif after >= len(x) - LONGEST_EVENT:
             yield Artifact("spike", 0, before + 1, len(x), float(x[after] - x[before]))
-        elif pairs and (x[after : pairs[0][0] + 1] == x[after]).all():
-            yield Artifact("saturation", 0, before + 1, pairs.pop(0)[1], float(x[after]))
         elif _lasts(x, before, after):
             size = x[after] - x[before] - _own_change(usual, before, after)
             yield Artifact("step", 0, before + 1, after, float(size))
 
 
-def find_jumps(x: Floats, fs: float) -> Iterator[Artifact]:
-    """In one channel, whose gaps are NaN."""
+def _repeated_steps(x: Floats, events: _Events) -> Iterator[Artifact]:
+    for before, after in zip(events.before.tolist(), events.after.tolist(), strict=True):
+        if _lasts(x, before, after):
+            yield Artifact("step", 0, before + 1, after, float(x[after] - x[before]))
+
+
+def _crosses_a_border(events: _Events, stretches: list[Artifact], frames: int) -> NDArray[np.bool_]:
+    """Whether each event leads into one of the stretches, or out of it."""
+    inside = np.zeros(frames)
+    for each in stretches:
+        inside[each.start : each.stop] = 1
+    earlier = _largest_between(inside, events.before - LONGEST_EVENT, events.before + 1)
+    later = _largest_between(inside, events.after, events.after + LONGEST_EVENT + 1)
+    return np.asarray(earlier != later)
+
+
+def find_jumps(x: Floats, fs: float, own_levels: list[Artifact]) -> ArtifactFindings:
+    """In one channel, whose gaps are NaN. The signal may jump to and from its `own_levels`, as the
+    force on a plate does at a landing."""
     changes = np.diff(x)
     if not (jumps := _jumps(changes)).size:
-        return
+        return ArtifactFindings([], [])
     events, largest = _isolated_events(changes, jumps, fs)
     heights, shifts = _heights(x, events), abs(x[events.after] - x[events.before])
-    is_abrupt = largest >= ABRUPT * abs(heights)
-    is_spike = is_abrupt & (shifts < RETURNED * abs(heights))
-    for before, after, height in zip(*events.where(is_spike), heights[is_spike], strict=True):
-        yield Artifact("spike", 0, int(before) + 1, int(after), float(height))
+    is_fault = (largest >= ABRUPT * abs(heights)) & ~_crosses_a_border(events, own_levels, len(x))
+    is_spike = is_fault & (shifts < RETURNED * abs(heights))
+    spikes = [
+        Artifact("spike", 0, int(before) + 1, int(after), float(height))
+        for before, after, height in zip(*events.where(is_spike), heights[is_spike], strict=True)
+    ]
 
-    is_step = is_abrupt & ~is_spike
+    stuck, steps = _stuck(x, events.where(is_fault & ~is_spike))
+    is_rare = _is_rare(abs(x[steps.after] - x[steps.before]))
     changes[jumps] = 0
-    steps = events.where(is_step).where(_is_rare(shifts[is_step]))
-    yield from _steps(x, np.nan_to_num(changes), steps)
+    rare = _steps(x, np.nan_to_num(changes), steps.where(is_rare))
+    repeated = _repeated_steps(x, steps.where(~is_rare))
+    return ArtifactFindings([*spikes, *stuck, *rare], list(repeated))

@@ -14,7 +14,8 @@ from filt_py._run.groups import channel_groups
 from filt_py._run.inputs import checked_array, with_mask
 from filt_py._samples import Samples, mask_of, result_dtype, time_axis
 
-from .artifact import Artifact
+from .artifact import Artifact, ArtifactFindings
+from .fills import find_fills
 from .jumps import CORRELATED, LEAST_NEAR, Indexes, find_jumps, may_jump
 from .saturation import find_saturation, may_saturate
 
@@ -39,19 +40,32 @@ def _parts(block: Any) -> Iterator[tuple[Floats, complex]]:
         yield np.where(gaps, np.nan, rows) if gaps.any() else rows, unit
 
 
-def _in_channel(x: Floats, fs: float) -> list[Artifact]:
-    saturated = list(find_saturation(x))
-    x = x.copy()
-    for each in saturated:
+def _without(x: Floats, artifacts: list[Artifact]) -> Floats:
+    x = x.copy() if artifacts else x
+    for each in artifacts:
         x[each.start : each.stop] = np.nan
-    return [*saturated, *find_jumps(x, fs)]
+    return x
 
 
-def _in_block(block: Any, channels: Indexes, first: int, fs: float) -> Iterator[Artifact]:
+def _in_channel(x: Floats, fs: float) -> ArtifactFindings:
+    """Each search sees gaps where the earlier ones found something."""
+    fills = list(find_fills(x))
+    x = _without(x, fills)
+    saturated, own_levels = find_saturation(x)
+    jumps = find_jumps(_without(x, saturated), fs, own_levels)
+    return ArtifactFindings(fills + saturated + jumps.artifacts, own_levels + jumps.left)
+
+
+def _in_block(block: Any, channels: Indexes, first: int, fs: float) -> ArtifactFindings:
+    findings = ArtifactFindings([], [])
     for rows, unit in _parts(block):
         for i in np.flatnonzero(may_saturate(rows) | may_jump(rows)):
-            for kind, _, start, stop, size in _in_channel(rows[i], fs):
-                yield Artifact(kind, int(channels[i]), first + start, first + stop, size * unit)
+            for collected, seen in zip(findings, _in_channel(rows[i], fs), strict=True):
+                collected.extend(
+                    Artifact(kind, int(channels[i]), first + start, first + stop, size * unit)
+                    for kind, _, start, stop, size in seen
+                )
+    return findings
 
 
 def _within(artifacts: Iterable[Artifact], start: int, stop: int) -> Iterator[Artifact]:
@@ -64,7 +78,7 @@ def _within(artifacts: Iterable[Artifact], start: int, stop: int) -> Iterator[Ar
             yield each._replace(start=max(start, each.start), stop=min(stop, each.stop))
 
 
-def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
+def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
     """Find the spikes, the saturated stretches and the steps in one segment.
 
     Parameters
@@ -78,32 +92,41 @@ def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
 
     Returns
     -------
-    list of Artifact
-        By channel, and then by time. In a long record, a saturated stretch may come in two parts.
+    ArtifactFindings
+        Those to repair, and those to leave. Each list is by channel, and then by time. In a long
+        record, a saturated stretch may come in two parts.
 
     Examples
     --------
-    >>> from filt_py._operations.repair import find_artifacts
+    >>> from filt_py._operations.repair import search_artifacts
     >>> x = np.sin(np.arange(1000) / 10)
     >>> x[300] += 20
     >>> x[700:] += 5
-    >>> [(a.kind, a.start, a.stop, round(a.size)) for a in find_artifacts(x, 100, axis=0)]
+    >>> artifacts, left = search_artifacts(x, 100, axis=0)
+    >>> [(a.kind, a.start, a.stop, round(a.size)) for a in artifacts]
     [('spike', 300, 301, 20), ('step', 700, 700, 5)]
     """
     fs, x = positive("fs", fs), _time_last(with_mask(checked_array(x), mask_of(x)), axis)
-    frames = x.shape[-1]
+    frames, findings = x.shape[-1], ArtifactFindings([], [])
     if frames <= LEAST_NEAR or not x.size:
-        return []
+        return findings
     blocks = math.ceil(frames / LONGEST_BLOCK)
     edges = [frames * i // blocks for i in range(blocks + 1)]
     numbering = np.arange(math.prod(x.shape[:-1])).reshape(x.shape[:-1])
-    found: list[Artifact] = []
     for group, (start, stop) in product(channel_groups(x, edges[1], GROUP), pairwise(edges)):
         read = slice(max(0, start - MARGIN), stop + MARGIN)
         with np.errstate(over="ignore", invalid="ignore"):  # samples may be near the largest double
             seen = _in_block(x[(*group, read)], numbering[group], read.start, fs)
-            found += _within(seen, start, stop)
-    return sorted(found, key=lambda each: (each.channel, each.start))
+        for collected, more in zip(findings, seen, strict=True):
+            collected.extend(_within(more, start, stop))
+    for collected in findings:
+        collected.sort(key=lambda each: (each.channel, each.start))
+    return findings
+
+
+def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
+    """Only those to repair."""
+    return search_artifacts(x, fs, axis).artifacts
 
 
 def _repair_channel(y: Samples, first: int, artifacts: list[Artifact]) -> None:

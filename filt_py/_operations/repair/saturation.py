@@ -1,14 +1,12 @@
 """Saturation: an excess of samples at a channel's largest or smallest value."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 from filt_py._samples import finite_runs
 
-from .artifact import Artifact
+from .artifact import Artifact, ArtifactFindings
 
 SHORTEST_RUN = 3  # two equal samples are common on a smooth peak
 # A smooth peak on a coarse converter also stays at its top for a while, but about as long at each
@@ -16,6 +14,9 @@ SHORTEST_RUN = 3  # two equal samples are common on a smooth peak
 EXCESS, NEXT_VALUES = 8, 4
 MOST_AT_EXTREMES = 0.4  # with more, they are the signal's own levels, as in a square wave
 FEWEST_PERIODIC = 8  # so many runs at even intervals are the waveform of a generator
+FEWEST_ALIKE = 5  # samples of one value; fewer are judged one by one, as jumps
+# A converter without a sign puts the signal's zero within this share of the middle of its range.
+CENTERED = 0.1
 
 
 def count_in_rows(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -30,31 +31,46 @@ def _extremes(rows: Floats) -> tuple[Floats, Floats]:
 def may_saturate(rows: Floats) -> NDArray[np.bool_]:
     """A quick test of many channels, which most fail."""
     low, high = _extremes(rows)
-    return count_in_rows((rows == low) | (rows == high)) >= EXCESS
+    return count_in_rows((rows == low) | (rows == high)) > FEWEST_ALIKE
 
 
 def _has_excess(x: Floats, extreme: float, count: int) -> bool:
     distances = abs(x[x != extreme] - extreme)
     enough = count * NEXT_VALUES // EXCESS  # more than this near the extreme is no excess
-    nearest = np.partition(distances, enough)[: enough + 1]
+    nearest = (
+        np.partition(distances, enough)[: enough + 1] if enough < len(distances) else distances
+    )
     return len(np.unique(nearest)) > NEXT_VALUES
 
 
-def _is_periodic(starts: list[int]) -> bool:
+def is_periodic(runs: list[slice]) -> bool:
     """The first run may have begun before the record did."""
-    return len(starts) >= FEWEST_PERIODIC and bool(np.ptp(np.diff(starts[1:])) <= 1)
+    starts = [run.start for run in runs[1:]]
+    return len(runs) >= FEWEST_PERIODIC and bool(np.ptp(np.diff(starts)) <= 1)
 
 
-def find_saturation(x: Floats) -> Iterator[Artifact]:
+def _is_unsigned_counts(x: Floats) -> bool:
+    """Whether 0 is the lower limit of a converter. Otherwise it is a quantity that is absent: no
+    force on a plate, no wind, no flow."""
+    if x.min() < 0 or (x != np.rint(x)).any():
+        return False
+    middle = 2.0 ** (int(x.max()).bit_length() - 1)
+    return bool(abs(np.median(x) - middle) <= CENTERED * middle)
+
+
+def find_saturation(x: Floats) -> ArtifactFindings:
     """In one channel, whose gaps are NaN."""
-    known = x[~np.isnan(x)]
+    known, findings = x[~np.isnan(x)], ArtifactFindings([], [])
     extremes = [float(each[0]) for each in _extremes(x)]
     counts = [int(np.count_nonzero(known == extreme)) for extreme in extremes]
-    if sum(counts) > MOST_AT_EXTREMES * len(known):
-        return
-    for extreme, count in zip(extremes, counts, strict=True):
+    rests = [extreme == 0 and not _is_unsigned_counts(known) for extreme in extremes]
+    at_limits = sum(count for count, is_rest in zip(counts, rests, strict=True) if not is_rest)
+    for extreme, count, is_rest in zip(extremes, counts, rests, strict=True):
         if count < EXCESS or not _has_excess(known, extreme, count):
             continue
         runs = [run for run in finite_runs(x == extreme) if run.stop - run.start >= SHORTEST_RUN]
-        if not _is_periodic([run.start for run in runs]):
-            yield from (Artifact("saturation", 0, run.start, run.stop, extreme) for run in runs)
+        is_left = is_rest or at_limits > MOST_AT_EXTREMES * len(known) or is_periodic(runs)
+        (findings.left if is_left else findings.artifacts).extend(
+            Artifact("saturation", 0, run.start, run.stop, extreme) for run in runs
+        )
+    return findings
