@@ -1,13 +1,16 @@
-"""Parquet, through pyarrow. The schema, metadata, row groups and compression are kept."""
+"""Parquet. The output is a copy in which pyarrow has encoded the filtered columns again."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
-from typing import Any
+import inspect
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from functools import cached_property, partial
+from itertools import accumulate, pairwise
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from filt_py._errors import FilterError, needs_extra
+from filt_py._errors import FilterError, listed, needs_extra
 from filt_py._recording.containers.base import Bundle
 from filt_py._recording.containers.columns import FIRST_CELLS, Columns
 from filt_py._recording.containers.new_rows import NewRows
@@ -15,99 +18,198 @@ from filt_py._recording.interpret.facts import Statement
 from filt_py._samples import Samples
 
 from ..replacing import Target
+from ..scratch import naming_the_folder
 from ..source import Input, Results, Source, explaining
+from .parquet_chunks import ChunkedFile
+from .parquet_columns import ColumnReader, as_numpy, as_stored, from_numpy, nulls_of
 
 with needs_extra("formats"):
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-MOST_CELLS = 1 << 29  # the table is loaded whole: 4 GB of doubles
-CODECS = {"UNCOMPRESSED": "none", "LZ4_RAW": "lz4"}  # whose names differ in writing
+MOST_CELLS = 1 << 29  # 4 GB of doubles, which pass through the temporary folder
+CODECS = {"UNCOMPRESSED": "none", "LZ4_RAW": "lz4", "UNKNOWN": "lz4"}  # as named in writing
+
+
+def _leaves(schema: Any, **options: Any) -> list[Any]:
+    """How pyarrow would store the columns."""
+    pq.ParquetWriter(empty := pa.BufferOutputStream(), schema, **options).close()
+    return list(pq.read_metadata(pa.BufferReader(empty.getvalue())).schema)
+
+
+def _type_of(leaf: Any) -> tuple[str, str]:
+    """Some programs say that an integer is signed, and others leave that unsaid."""
+    logical = str(leaf.logical_type)
+    is_plain = logical == f"Int(bitWidth={leaf.physical_type[3:]}, isSigned=true)"
+    return leaf.physical_type, "None" if is_plain else logical
 
 
 class Parquet(Columns, Source):
-    holds_gaps = True
-
     def __init__(self, given: Input, opened: ExitStack) -> None:
         Source.__init__(self, given, opened)
-        with explaining(f"read {self.path} as Parquet", "check that it is whole"):
-            file = pq.ParquetFile(self.file)
-            self._layout = file.metadata
+        with self._reading():
+            self._reader = ColumnReader(self.file)
+            self._layout, schema = self._reader.layout, self._reader.schema
             if self._layout.num_rows * self._layout.num_columns > MOST_CELLS:
                 raise FilterError(f"{self.path} has over {MOST_CELLS:,} cells; split it")
-            self._table = file.read()
-        Columns.__init__(self, len(self._table))
-        index = (self._table.schema.pandas_metadata or {}).get("index_columns", [])
-        for field, values in zip(self._table.schema, self._table.columns, strict=True):
-            stated: Statement = "index" if field.name in index else "nothing"
-            name, kind = "" if field.name.startswith("__index_level_") else field.name, field.type
-            if pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
-                self.add_times(name, stated, of_day=pa.types.is_time(kind))
-            elif (
-                pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-            ):
-                self.add_numbers(name, "i" if pa.types.is_integer(kind) else "f", stated)
-            else:
-                self.add_text(name, stated, values[:FIRST_CELLS].drop_null().to_pylist())
+            groups = map(self._layout.row_group, range(self._layout.num_row_groups))
+            Columns.__init__(self, sum(each.num_rows for each in groups))
+            self._decoded = self.temporary_file()
+            self._places: dict[int, tuple[int, np.dtype[Any]]] = {}  # of the columns in that file
+            self._with_nulls: set[int] = set()
+            self.holds_gaps = True
+            index = (schema.pandas_metadata or {}).get("index_columns", [])
+            for field in schema:
+                self._describe(field, "index" if field.name in index else "nothing")
+
+    def _reading(self) -> AbstractContextManager[None]:
+        return explaining(f"read {self.path} as Parquet", "check that it is whole")
+
+    def _describe(self, field: Any, stated: Statement) -> None:
+        name, kind = "" if field.name.startswith("__index_level_") else field.name, field.type
+        if pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
+            self.add_times(name, stated, of_day=pa.types.is_time(kind))
+        elif pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+            self.add_numbers(name, "i" if pa.types.is_integer(kind) else "f", stated)
+            self.holds_gaps &= field.nullable or pa.types.is_floating(kind)
+        else:
+            self.add_text(name, stated, self._reader.first(len(self.fields), FIRST_CELLS))
 
     def place(self, row: int) -> str:
         return f"row {row}"
 
+    def _decode(self, column: int, dtype: Any = None) -> None:
+        """Keep a column of numbers or times in the temporary file."""
+        start = self._decoded.seek(0, 2)
+        for batch in self._reader.batches(column):
+            values = as_numpy(batch)
+            if batch.null_count:
+                self._with_nulls.add(column)
+            if (dtype := dtype or values.dtype).kind in "iu" and batch.null_count:
+                return self._decode(column, values.dtype)
+            with naming_the_folder():
+                self._decoded.write(values.astype(dtype, copy=False).tobytes())
+        if self._decoded.tell() - start != self.parts[0].rows * np.dtype(dtype).itemsize:
+            raise ValueError(f"column {column + 1} is not as long as the table")
+        self._places[column] = start, np.dtype(dtype)
+        pa.default_memory_pool().release_unused()
+
     def to_numpy(self, column: int) -> NDArray[Any]:
-        values = self._table.column(column)
-        if pa.types.is_time(values.type):
-            values = values.cast(pa.time64("ns")).cast(pa.int64()).cast(pa.duration("ns"))
-        elif pa.types.is_decimal(values.type):
-            values = values.cast(pa.float64())
-        return np.asarray(values.to_numpy())
+        if column not in self._places:
+            with self._reading():
+                self._decode(column)
+        (start, dtype), rows = self._places[column], self.parts[0].rows
+        return np.asarray(np.memmap(self._decoded, dtype, "r", start, rows) if rows else [], dtype)
+
+    def array(self, column: int) -> NDArray[Any]:
+        """A decoded column is mapped anew each time, so that the pages read are given back."""
+        is_text = self.fields[column].kind == "text" or column in self._stamps
+        return super().array(column) if is_text else self.to_numpy(column)
 
     def factorize(self, column: int) -> tuple[NDArray[np.integer[Any]], Sequence[Any]]:
-        values = self._table.column(column).combine_chunks()
-        if pa.types.is_nested(values.type):
-            values = pa.array(map(str, values.to_pylist()))
-        if pa.types.is_dictionary(values.type):
-            values = values.dictionary_decode()
-        encoded = values.dictionary_encode(null_encoding="encode")
-        return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+        with self._reading():
+            values = self._reader.whole(column)
+            if pa.types.is_dictionary(values.type):
+                values = values.cast(values.type.value_type)
+            try:
+                encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
+            except pa.ArrowNotImplementedError:  # for lists, structures and extension types
+                encoded = pa.array(map(str, values.to_pylist())).dictionary_encode()
+            return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+
+    def _as_arrow(self, values: Samples, kind: Any, nulls: NDArray[np.bool_]) -> Any:
+        if pa.types.is_decimal(kind):
+            return from_numpy(values.round(kind.scale), nulls).cast(kind)
+        values = np.where(nulls, 0, values) if nulls.any() else values
+        return from_numpy(self.stored_as(values, np.dtype(kind.to_pandas_dtype())), nulls)
+
+    def _write_column(
+        self, column: int, values: Samples, chunked: ChunkedFile, sink: BinaryIO
+    ) -> None:
+        """As a file of its own. Gaps are nulls or NaN, as they were."""
+        field, stored = self._reader.schema[column], self._reader.stored(column)
+        nulls = (
+            np.zeros(len(values), bool) if pa.types.is_floating(field.type) else np.isnan(values)
+        )
+        if pa.types.is_floating(field.type) and column in self._with_nulls:
+            batches = self._reader.batches(column)
+            nulls = np.concatenate(list(map(nulls_of, batches)))
+        options = chunked.writer_options(self._reader.leaves[column][0])
+        # As plain bytes, decimals would get a smallest and a largest in the wrong order.
+        is_ordered = not (pa.types.is_decimal(field.type) and "BYTE" in stored.physical_type)
+        with ExitStack() as stack:
+            writer = None
+            for start, stop in pairwise(accumulate(chunked.group_rows, initial=0)):
+                array = self._as_arrow(values[start:stop], field.type, nulls[start:stop])
+                array = as_stored(array, stored)
+                schema = pa.schema([pa.field("x", array.type, field.nullable)])
+                writer = writer or stack.enter_context(
+                    pq.ParquetWriter(sink, schema, write_statistics=is_ordered, **options)
+                )
+                writer.write_table(pa.table([array], schema=schema), len(array))
+
+    def write(self, target: Target, results: Results) -> None:
+        sink, (result,) = target.open(), results.values()
+        with explaining("write Parquet", "convert it to CSV or .npy instead"):
+            chunked = ChunkedFile(self.file, self.temporary_file())
+            for i, values in result.each_column() if chunked.group_rows else ():
+                write = partial(self._write_column, i, values, chunked)
+                with naming_the_folder():
+                    chunked.replace(self._reader.leaves[i][0], write)
+                if pa.types.is_integer(self._reader.schema[i].type):
+                    self.note("columns of integers keep their type, so their results are rounded")
+            chunked.write(sink)
+
+    @cached_property
+    def _table(self) -> Any:
+        """For a file whose rows all change."""
+        schema = self._reader.schema
+        with self._reading():
+            columns = list(map(self._reader.whole, range(len(schema))))
+        fields = (field.with_type(each.type) for field, each in zip(schema, columns, strict=True))
+        return pa.table(columns, schema=pa.schema(fields, schema.metadata))
 
     def _like(self, values: Samples, old: Any) -> Any:
         """With the column's type. Gaps are nulls or NaN, as they were."""
         nulls = old.is_null().to_numpy() if len(old) == len(values) else np.zeros(len(values), bool)
         if not pa.types.is_floating(old.type) or (old.null_count and len(old) != len(values)):
             nulls = np.isnan(values)
-        if pa.types.is_decimal(old.type):
-            return pa.array(values.round(old.type.scale), mask=nulls).cast(old.type)
-        dtype = np.dtype(old.type.to_pandas_dtype())
-        return pa.array(self.stored_as(np.where(nulls, 0, values), dtype), old.type, mask=nulls)
+        return self._as_arrow(values, old.type, nulls)
+
+    def _table_options(self, schema: Any) -> dict[str, Any]:
+        """For pyarrow, to store a table as the file does. Most hold for all its columns."""
+        leaves = list(self._layout.schema)
+        types = [(each.physical_type, str(each.logical_type)) for each in leaves]
+        options: dict[str, Any] = {
+            "use_deprecated_int96_timestamps": any(stored == "INT96" for stored, _ in types),
+            "use_compliant_nested_type": not any(".list.item" in each.path for each in leaves),
+            "store_decimal_as_integer": any("INT" in a and "Decimal" in b for a, b in types),
+            "write_time_adjusted_to_utc": any("Time(isAdjustedToUTC=true" in b for _, b in types),
+        }
+        known = inspect.signature(pq.ParquetWriter).parameters  # the older versions lack some
+        options = {name: value for name, value in options.items() if name in known}
+        codecs = (self._layout.row_group(0).column(i).compression for i in range(len(leaves)))
+        paths = (each.path for each in _leaves(schema, **options))
+        compression = {path: CODECS.get(c, c) for path, c in zip(paths, codecs, strict=False)}
+        return options | {"compression": compression}
+
+    def _stored_otherwise(self, schema: Any, options: dict[str, Any]) -> Iterable[str]:
+        """The columns whose type is meant to stay, but which pyarrow would store in another way."""
+        new = _leaves(schema, **options)
+        for before, after, leaves in zip(
+            self._table.schema, schema, self._reader.leaves, strict=False
+        ):
+            pairs = ((self._layout.schema.column(i), new[i]) for i in leaves)
+            if before.type == after.type and any(_type_of(a) != _type_of(b) for a, b in pairs):
+                yield before.name
 
     def _write_table(self, target: Target, table: Any) -> None:
-        groups = [self._layout.row_group(i) for i in range(self._layout.num_row_groups)]
-        chunks = [groups[0].column(i) for i in range(groups[0].num_columns)]
-        options = {
-            "compression": {
-                c.path_in_schema: CODECS.get(c.compression, c.compression) for c in chunks
-            },
-            "use_deprecated_int96_timestamps": any(c.physical_type == "INT96" for c in chunks),
-        }
-        sizes = (
-            [each.num_rows for each in groups]
-            if len(table) == self._layout.num_rows
-            else [len(table)]
-        )
-        with pq.ParquetWriter(target.open(), table.schema, **options) as writer:
-            for size, end in zip(sizes, np.cumsum(sizes).tolist(), strict=True):
-                writer.write_table(table[end - size : end], max(size, 1))
-
-    def write(self, target: Target, results: Results) -> None:
-        table, (result,) = self._table, results.values()
+        """Write every column again, and report those that can't be stored as they were."""
         with explaining("write Parquet", "convert it to CSV or .npy instead"):
-            for i, values in result.each_column():
-                table = table.set_column(
-                    i, table.schema.field(i), self._like(values, table.column(i))
-                )
-                if pa.types.is_integer(table.column(i).type):
-                    self.note("columns of integers keep their type, so their results are rounded")
-            self._write_table(target, table)
+            options = self._table_options(table.schema)
+            if changed := listed(self._stored_otherwise(table.schema, options)):
+                self.report_loss(target, f"the storage type of the columns {changed}")
+            pq.write_table(table, target.open(), **options)
 
     def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:
         old, schema = self._table.columns, self._table.schema

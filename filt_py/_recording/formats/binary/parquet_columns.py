@@ -1,0 +1,122 @@
+"""The columns of a Parquet file, decoded by pyarrow one at a time."""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from filt_py._errors import needs_extra
+
+with needs_extra("formats"):
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+BATCH_ROWS = 1 << 17
+BUFFER_BYTES = 1 << 20  # without a buffer, pyarrow loads a column's whole row group
+LAST_NANOSECOND = np.iinfo(np.int64).max // 1000  # in microseconds after 1970: the year 2262
+DECIMAL_BYTES = 32  # of Arrow's widest
+
+
+def _count_leaves(kind: Any) -> int:
+    """Parquet stores each member of a structure, a list or a map as a column of its own."""
+    kind = getattr(kind, "storage_type", kind)
+    return sum(_count_leaves(kind.field(i).type) for i in range(kind.num_fields)) or 1
+
+
+class ColumnReader:
+    """Columns go by their number, since two may have one name."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._options = {
+            "buffer_size": BUFFER_BYTES,
+            "pre_buffer": False,
+            "page_checksum_verification": True,
+        }
+        # In nanoseconds, as pyarrow would read them, an INT96 date in 9999 overflows to 1816.
+        self._file = pq.ParquetFile(file, coerce_int96_timestamp_unit="us", **self._options)
+        self.layout, self.schema = self._file.metadata, self._file.schema_arrow
+        self._in_nanoseconds = pq.ParquetFile(file, metadata=self.layout, **self._options)
+        counts = (_count_leaves(field.type) for field in self.schema)
+        self.leaves = [range(*each) for each in pairwise(accumulate(counts, initial=0))]
+
+    def stored(self, column: int) -> Any:
+        """pyarrow's description of how the column is stored."""
+        return self.layout.schema.column(self.leaves[column][0])
+
+    def _batches(self, file: Any, column: int, rows: int = BATCH_ROWS) -> Iterator[Any]:
+        groups, leaves = range(self.layout.num_row_groups), list(self.leaves[column])
+        for batch in file.reader.iter_batches(rows, groups, leaves, False) if groups else ():
+            yield batch.column(0)
+
+    def batches(self, column: int) -> Iterator[Any]:
+        is_int96 = (
+            pa.types.is_timestamp(self.schema[column].type)
+            and self.stored(column).physical_type == "INT96"
+        )
+        fits = is_int96 and all(
+            abs(as_numpy(each.drop_null()).view(np.int64)).max(initial=0) < LAST_NANOSECOND
+            for each in self._batches(self._file, column)
+        )
+        return self._batches(self._in_nanoseconds if fits else self._file, column)
+
+    def first(self, column: int, rows: int) -> list[Any]:
+        """The first values that are not missing, if they are text."""
+        kind = self.schema[column].type
+        kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+        if "string" not in str(kind) or pa.types.is_nested(kind):
+            return []
+        batch = next(self._batches(self._file, column, rows), None)
+        return [each for each in batch.to_pylist() if each is not None] if batch else []
+
+    def whole(self, column: int) -> Any:
+        batches = list(self.batches(column))
+        return pa.chunked_array(batches, None if batches else self.schema[column].type)
+
+
+# pyarrow's own conversions from and to numpy import pandas, which takes 0.3 s and 40 MB.
+
+
+def nulls_of(values: Any) -> NDArray[np.bool_]:
+    if not values.null_count:
+        return np.zeros(len(values), bool)
+    present = np.unpackbits(np.frombuffer(values.buffers()[0], np.uint8), bitorder="little")
+    return np.asarray(present[values.offset :][: len(values)] == 0)
+
+
+def as_numpy(values: Any) -> NDArray[Any]:
+    """Numbers or times. Integers become floats if some are missing."""
+    values = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
+    kind, is_time = values.type, pa.types.is_temporal(values.type)
+    dtype = np.dtype(f"i{kind.byte_width}" if is_time else kind.to_pandas_dtype())
+    x = np.frombuffer(values.buffers()[1], dtype, len(values), values.offset * dtype.itemsize)
+    if pa.types.is_date(kind):
+        x = x.astype("M8[D]" if pa.types.is_date32(kind) else "M8[ms]")
+    elif is_time:
+        x = x.astype(f"{'M' if pa.types.is_timestamp(kind) else 'm'}8[{kind.unit}]")
+        x = x.astype("m8[ns]") if pa.types.is_time(kind) else x
+    if not values.null_count:
+        return x
+    return np.where(nulls_of(values), np.array("NaT", x.dtype) if is_time else np.nan, x)
+
+
+def from_numpy(x: NDArray[Any], nulls: NDArray[np.bool_]) -> Any:
+    present = pa.py_buffer(np.packbits(~nulls, bitorder="little")) if nulls.any() else None
+    buffers = [present, pa.py_buffer(np.ascontiguousarray(x).view(np.uint8))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(x.dtype), len(x), buffers)
+
+
+def as_stored(values: Any, stored: Any) -> Any:
+    """The values in a type that pyarrow stores as `stored` says. It has its own way for decimals,
+    and for unsigned integers in the oldest files."""
+    if not pa.types.is_decimal(values.type):
+        is_wider = stored.physical_type == "INT64" and values.type.bit_width < 64
+        return values.cast(pa.int64()) if is_wider else values
+    present, data = values.cast(pa.decimal256(76, values.type.scale)).buffers()
+    digits = np.frombuffer(data, np.uint8, DECIMAL_BYTES * len(values)).reshape(-1, DECIMAL_BYTES)
+    kind = {"INT32": pa.int32(), "INT64": pa.int64()}.get(stored.physical_type)
+    width = kind.byte_width if kind else max(stored.length, 0) or values.type.byte_width
+    data = pa.py_buffer(digits[:, :width][:, :: 1 if kind else -1].tobytes())
+    array = pa.Array.from_buffers(kind or pa.binary(width), len(values), [present, data])
+    return array.cast(pa.binary()) if stored.physical_type == "BYTE_ARRAY" else array
