@@ -11,8 +11,7 @@ import typing as _typing
 
 from . import _moved, _native, legacy
 from . import signal as signal  # not in __all__, where it would hide SciPy's after a star import
-from ._api import Hum, clean, cleaning_filter, find_hum, remove_hum
-from ._api.resampling import resample
+from ._api.samples import clean, cleaning_filter, find_hum, remove_hum, resample
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
@@ -23,6 +22,7 @@ from ._errors import FileFormatError, FilterError, FilterWarning
 from ._export import export
 from ._export.quantized import Quantized, quantize
 from ._filter import Filter, chain, load
+from ._operations.hum import Hum
 from ._plot import plot_comparison
 from ._recording.recording import Recording
 from ._stream import Stream
@@ -30,20 +30,20 @@ from ._stream import Stream
 # The readers of files are many modules, so they are imported only when asked for.
 _ON_DEMAND = {
     "clean_file": "._api.files",
-    "filter_file": "._api.filtering",
+    "filter_file": "._api.files",
     "inspect": "._api.inspection",
     "inspect_file": "._api.inspection",
     "Inspection": "._api.inspection",
     "Report": "._pipeline.report",
     "read": "._api.reading",
-    "resample_file": "._api.resample_file",
+    "replay": "._api.replay",
+    "resample_file": "._api.files",
 }
 if _typing.TYPE_CHECKING:
-    from ._api.files import clean_file
-    from ._api.filtering import filter_file
+    from ._api.files import clean_file, filter_file, resample_file
     from ._api.inspection import Inspection, inspect, inspect_file
     from ._api.reading import read
-    from ._api.resample_file import resample_file
+    from ._api.replay import replay
     from ._pipeline.report import Report
 else:
 
@@ -100,6 +100,7 @@ __all__ = [
     "quantize",
     "read",
     "remove_hum",
+    "replay",
     "resample",
     "resample_file",
     "savitzky_golay",

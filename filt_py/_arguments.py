@@ -1,16 +1,18 @@
 """Checks that turn an argument into the type wanted, or say what is wrong with it."""
 
+import inspect
 import math
 import operator
 import reprlib
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import FilterError
 
+T = TypeVar("T")
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
@@ -29,6 +31,23 @@ def _without_unit(name: str, value: Any) -> Any:
     if str(unit) not in HERTZ:
         raise FilterError(f"{name} is in {unit}; give a plain number, and a frequency in Hz")
     return getattr(value, "magnitude", getattr(value, "value", value))
+
+
+def from_keywords(
+    kind: Callable[..., T], function: Callable[..., Any], keywords: Mapping[str, Any], **own: Any
+) -> T:
+    """Make options of the extra keywords that a function took, and of its `own`."""
+    try:
+        return kind(**keywords, **own)
+    except TypeError:
+        from difflib import get_close_matches
+
+        taken = inspect.signature(kind).parameters.keys() - own
+        if not (unknown := [name for name in keywords if name not in taken]):
+            raise
+        problem = f"{function.__qualname__}() got an unexpected keyword argument {unknown[0]!r}"
+        near = get_close_matches(unknown[0], [*inspect.signature(function).parameters, *taken], 1)
+        raise TypeError(f"{problem}; did you mean {near[0]!r}?" if near else problem) from None
 
 
 def number(name: str, value: Any) -> float:

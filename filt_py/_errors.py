@@ -102,12 +102,28 @@ class FilterWarning(_Advice, UserWarning):
     """
 
 
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
+
+
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """A list of this thread's warnings, each once. They are still given as usual."""
+    token = _recorded.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _recorded.reset(token)
+
+
 def warn(message: str, /, **parameters: Any) -> None:
     """Warn, pointing at the first caller outside this package."""
+    warning, recorded = FilterWarning(message, **parameters), _recorded.get()
+    if recorded is not None and str(warning) not in recorded:
+        recorded.append(str(warning))
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("filt_py."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(FilterWarning(message, **parameters), stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager

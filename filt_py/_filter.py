@@ -12,6 +12,7 @@ from ._arguments import (
     band_edges,
     choice,
     finite_reals,
+    from_keywords,
     integer,
     number,
     polynomial,
@@ -24,10 +25,7 @@ from ._help import with_shared_help
 from ._info import Info, describe_band
 from ._math import analysis, convert
 from ._native import PathLike, call, encode_path, ffi, lib, text
-from ._pipeline.data import transform
-from ._pipeline.operation import cleaning
 from ._recording.interpret.options import Options, TableKeywords
-from ._recording.times.rate import Rate
 from ._run.apply import apply, impulse_response, step_response
 from ._samples import Initial, Nan, Pad
 from ._stream import Stream
@@ -434,6 +432,7 @@ class Filter:
         *,
         axis: int | str | None = None,
         workers: int = 1,
+        report: bool = False,
         **table: Unpack[TableKeywords],
     ) -> Any:
         """Filter with no delay, right up to the ends and across gaps.
@@ -446,6 +445,7 @@ class Filter:
         $samples
         $axis
         $workers
+        $report
         **table
             For a table. Each is found from it unless it is given.
 
@@ -467,8 +467,10 @@ class Filter:
         >>> fp.lowpass(1, fs=100).clean(ramp).round(3) + 0
         array([ 0.,  1.,  2., nan,  4.,  5.])
         """
-        options, rate = Options(axis=axis, **table), Rate(self.fs, "the filter")
-        return transform(x, options, lambda fs: cleaning(self._core, workers), rate)
+        from ._pipeline.memory import clean_with  # the pipeline itself uses Filter
+
+        options = from_keywords(Options, Filter.clean, table, axis=axis)
+        return clean_with(self, x, options, workers, report)
 
     def stream(
         self,

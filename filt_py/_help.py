@@ -56,6 +56,13 @@ order : int, default 2
     "workers": """\
 workers : int, default 1
     How many threads may share the work.""",
+    "report": """\
+report : bool, default False
+    Return a pair: the result, and a `Report` of what was found and done. That can be saved, and
+    given to `replay`.""",
+    "removed": """\
+removed : str or path, optional
+    A second file to write, whose signals are the input minus the output.""",
     "source": """\
 source : str or path
     Delimited text, xlsx, audio, .npy, EDF, BDF, WFDB, miniSEED, SAC, MATLAB or Parquet, perhaps

@@ -23,6 +23,14 @@ class Mask(NamedTuple):
         return [(a[0], b[0], a[1]) for a, b in zip(marks[::2], marks[1::2], strict=True)]
 
 
+class Band(NamedTuple):
+    """A filter's edges in Hz, for formats whose header records them."""
+
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: float | None = None
+
+
 class Info(NamedTuple):
     label: str = ""
     cutoff: float | None = None  # of a low-pass

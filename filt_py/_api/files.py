@@ -1,83 +1,18 @@
-"""Cleaning one file into another."""
+"""The functions that process one file into another."""
 
-import functools
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, Unpack, cast
+from collections.abc import Callable
+from typing import Unpack
 
-import numpy as np
-
-from .._errors import spelled, warn
+from .._arguments import from_keywords
+from .._filter import Filter
 from .._help import with_shared_help
-from .._operations.hum import Findings, Hum, check_notches
-from .._operations.repair import Artifact
-from .._pipeline.operation import Operation
-from .._pipeline.report import Report, Run
-from .._pipeline.results import Treatment
-from .._pipeline.treating import treat_file
+from .._pipeline.files import Outputs, run_on_file
+from .._pipeline.report import Report
+from .._pipeline.request import ORDER, HumChoice, Request, filtering_job, resampling_job
 from .._recording.formats.detection import FilePath
 from .._recording.formats.options import FileOptions, ReadingKeywords
 from .._recording.formats.source import Progress
-from .._recording.interpret.interpretation import Signals
-from .._samples import Samples
-from .artifacts import by_signal
-from .cleaner import ORDER, Cleaner, HumChoice, Request
-from .inspection import Gaps
-
-
-class _ReportingCleaner(Cleaner):
-    """Puts what it finds in a run's report. The signals come a few at a time."""
-
-    def __init__(self, request: Request, run: Run, workers: int) -> None:
-        super().__init__(request, run.filter, workers)
-        self._run, self._gaps, self._first = run, Gaps(), 0
-        self._hum: dict[int, Findings] = {}  # by the first of the signals that came together
-        self._artifacts: list[str] = []
-        self._notches_are_checked = request.hum is None or isinstance(request.hum, str | Hum)
-
-    def operation(self) -> Operation:
-        """The operation looks for artifacts even without `repair`, so that they are reported."""
-        return super().operation()._replace(prepare=self.prepare)
-
-    def start_signals(self, x: Samples, first: int) -> None:
-        self._first = first
-        self._gaps.add_channels(Gaps.of(x.T))
-        self._update()
-
-    def run(self, x: Any, axis: int) -> Any:
-        if not self._notches_are_checked:
-            self._notches_are_checked = True
-            gain = np.vectorize(self._filtering.gain)
-            if miss := check_notches(x, self.fs, axis, cast(float, self.request.hum), gain):
-                warn(miss)
-        return super().run(x, axis)
-
-    def found_hum(self, findings: Findings) -> None:
-        if findings.has_hum.ndim > 1:  # a stack of equally long segments
-            seconds = findings.seconds * len(findings.sums)
-            findings = replace(findings, sums=findings.sums.sum(axis=0), seconds=seconds)
-        earlier = self._hum.get(self._first)
-        self._hum[self._first] = earlier + findings if earlier else findings
-        self._update()
-
-    def found_artifacts(self, artifacts: list[Artifact], fs: float | None) -> None:
-        names = [each.name for each in self._run.signals[self._first :]]
-        self._artifacts += by_signal(artifacts, names, fs)
-        self._update()
-
-    def _findings(self) -> Iterator[str]:
-        if self._hum:
-            yield str(Findings.stack(self._hum.values()))
-        if self._gaps.missing:
-            yield f"{self._gaps}: bridged for the filter, and still gaps in the output"
-        for line in self._artifacts:
-            if self.request.repair:
-                yield f"repaired in {line}"
-            else:
-                yield f"artifacts in {line}; " + spelled("$repair repairs them", repair=True)
-
-    def _update(self) -> None:
-        self._run.findings = list(self._findings())
+from .._samples import Initial, Nan, Pad
 
 
 @with_shared_help
@@ -93,6 +28,8 @@ def clean_file(
     repair: bool = False,
     keep: bool = False,
     progress: Progress | None = None,
+    filter: Filter | None = None,
+    removed: FilePath | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Report:
     """Write a copy of a file with its signals cleaned, as `filt clean` does.
@@ -112,6 +49,9 @@ def clean_file(
     keep : bool, default False
         Keep the start of the first signals, for ``report.runs[0].plot()``.
     $progress
+    filter : Filter, optional
+        A filter of your own, which runs last, as in its `clean` method.
+    $removed
     **reading
         How to read the file. Each is found from it unless it is given.
 
@@ -136,14 +76,122 @@ def clean_file(
     >>> bool(abs(np.load("clean.npy") - np.sin(2 * np.pi * t)).max() < 0.01)
     True
     """
-    request = Request(highpass, lowpass, hum, order, repair)
-    request.check()
-    design = functools.cache(request.design)
+    options = from_keywords(FileOptions, clean_file, reading, nan="bridge")
+    job = Request(highpass, lowpass, hum, order, repair, filter=filter).job(workers)
+    return run_on_file(source, options, job, Outputs(target, removed, keep, progress))
 
-    def treat(signals: Signals) -> Treatment:
-        run = Run([], signals.rate, design(signals.fs), "zero-phase", predicts=True, keeps=keep)
-        cleaner = _ReportingCleaner(request, run, workers)
-        return Treatment(cleaner.operation(), run, look=cleaner.start_signals)
 
-    options = FileOptions(nan="bridge", **reading)
-    return treat_file(source, target, treat, options, follows_uneven=True, progress=progress)
+@with_shared_help
+def filter_file(
+    source: FilePath,
+    target: FilePath,
+    filter: Filter | Callable[[float], Filter],
+    *,
+    zero_phase: bool = False,
+    centered: bool = False,
+    initial: Initial | None = None,
+    pad: Pad = "odd",
+    nan: Nan = "raise",
+    keep: bool = False,
+    progress: Progress | None = None,
+    removed: FilePath | None = None,
+    **reading: Unpack[ReadingKeywords],
+) -> Report:
+    """Write a copy of a file with its signals filtered, as `filt apply` does.
+
+    Each segment of the recording is filtered by itself.
+
+    Parameters
+    ----------
+    $source
+    $target
+    filter : Filter or callable
+        The filter, or a function that designs one for a rate in Hz.
+    zero_phase : bool, default False
+        Run forward and backward. There is then no delay, and the gain in dB is doubled.
+    centered : bool, default False
+        Run a linear-phase FIR filter of odd length once, and take its delay out.
+    initial : {"zero", "steady"}, optional
+        How a causal run starts: at rest, or as if the first sample had always been there. By
+        default at rest, with a warning if a signal starts far from zero.
+    pad : {"odd", "even", "constant", "predict", None}, default "odd"
+        The padding at each end, for zero-phase and centered filtering. "predict" is usually best.
+    nan : {"raise", "bridge", "split", "propagate"}, default "raise"
+        What to do with NaN, infinite or masked samples: refuse them, filter across them, filter
+        each stretch between them by itself, or let them spoil what depends on them. Gaps stay gaps.
+    keep : bool, default False
+        Keep the start of the first signals, for ``report.runs[0].plot()``.
+    $progress
+    $removed
+    **reading
+        How to read the file. Each is found from it unless it is given.
+
+        $reading_options
+
+    Returns
+    -------
+    Report
+        What was found and done. As a string, it is what the command prints.
+
+    Raises
+    ------
+    FilterError
+        If the file can't be read, leaves something in doubt, or does not suit the filter. The
+        message names the remedy, and no file is changed.
+
+    Examples
+    --------
+    >>> _ = open("in.csv", "w").write("time_s,x\\n0,2\\n0.1,4\\n0.2,9\\n")
+    >>> report = fp.filter_file("in.csv", "out.csv", lambda fs: fp.moving_average(2, fs=fs))
+    >>> open("out.csv").read().split()
+    ['time_s,x', '0,1.0', '0.1,3.0', '0.2,6.5']
+    """
+    options = from_keywords(FileOptions, filter_file, reading, nan=nan)
+    job = filtering_job(filter, zero_phase, centered, initial, pad, nan)
+    return run_on_file(source, options, job, Outputs(target, removed, keep, progress))
+
+
+@with_shared_help
+def resample_file(
+    source: FilePath,
+    target: FilePath,
+    to: float,
+    *,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingKeywords],
+) -> Report:
+    """Write a file's signals at another sampling rate, as `filt resample` does.
+
+    Parameters
+    ----------
+    $source
+    target : str or path
+        The file to write. Text, .npy, Parquet and audio may keep their format. Any format can be
+        converted, with a name that ends in .csv, .npy or .parquet.
+    to : float
+        The new rate in Hz.
+    $progress
+    **reading
+        How to read the file. Each is found from it unless it is given.
+
+        $reading_options
+
+    Returns
+    -------
+    Report
+        What was found and done. As a string, it is what the command prints.
+
+    Raises
+    ------
+    FilterError
+        If the file can't be read, or its format can't be written at another rate.
+
+    Examples
+    --------
+    >>> np.save("in.npy", np.zeros((1000, 3)))
+    >>> report = fp.resample_file("in.npy", "out.npy", 50, fs=500)
+    >>> np.load("out.npy").shape
+    (100, 3)
+    """
+    options = from_keywords(FileOptions, resample_file, reading, nan="bridge")
+    return run_on_file(source, options, resampling_job(to), Outputs(target, progress=progress))

@@ -4,70 +4,33 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise, starmap
 from operator import add
 from typing import Any, Unpack
 
-import numpy as np
-
+from .._arguments import from_keywords
 from .._errors import MOST_LISTED, FilterError, listed, printable
 from .._help import with_shared_help
 from .._operations.hum import Findings, Hum
 from .._operations.repair import Artifact
+from .._operations.steps import FindArtifacts, FindHum
+from .._pipeline.plan import Plan
+from .._pipeline.reporting import artifact_lines
+from .._pipeline.segments import run_plan
 from .._recording.containers import adapt
 from .._recording.formats.detection import FilePath, open_source
 from .._recording.formats.options import FileOptions, ReadingKeywords
+from .._recording.gaps import Gaps, find_gaps, merge_gaps
 from .._recording.interpret.describing import describe
 from .._recording.interpret.interpretation import Interpretation, Signals
 from .._recording.interpret.options import Options
 from .._recording.interpret.roles import Column
-from .._recording.interpret.timeline import Segment
 from .._recording.times.rate import Rate
-from .._samples import Samples
-from .artifacts import by_signal, examine
-from .hum import findings_in
 
 MOST_SEARCHED = 1 << 23  # samples that are in memory at a time, for hum and artifacts
 WIDEST_CELL = 32  # characters that a column of the table is padded to
-
-
-@dataclass
-class Gaps:
-    """Missing samples, counted block by block over all channels."""
-
-    missing: int = 0
-    count: int = 0
-    first: int | None = None  # the frame
-    frames: int = 0
-    _open: Any = field(default=False, repr=False)  # the channels whose last sample was missing
-
-    @classmethod
-    def of(cls, block: Samples) -> "Gaps":
-        gaps = cls()
-        gaps.add(block)
-        return gaps
-
-    def add(self, block: Samples) -> None:
-        absent = ~np.isfinite(block)
-        if absent.any():
-            self.missing += int(absent.sum())
-            self.count += int((absent[0] & ~np.asarray(self._open)).sum())
-            self.count += int((absent[1:] & ~absent[:-1]).sum())
-            if self.first is None:
-                self.first = self.frames + int(absent.any(axis=1).argmax())
-        if len(block):
-            self.frames, self._open = self.frames + len(block), absent[-1]
-
-    def add_channels(self, other: "Gaps") -> None:
-        """Take in the count of other channels over the same frames."""
-        self.missing, self.count = self.missing + other.missing, self.count + other.count
-        self.first = min((at for at in (self.first, other.first) if at is not None), default=None)
-
-    def __str__(self) -> str:
-        gaps = "1 gap" if self.count == 1 else f"{self.count} gaps"
-        return f"{self.missing} missing in {gaps}, from sample {self.first} on"
 
 
 @dataclass(frozen=True)
@@ -143,31 +106,25 @@ class Inspection:
     __repr__ = __str__  # so that a notebook shows it
 
 
-def _pieces(signals: Signals) -> list[tuple[slice, list[Segment]]]:
-    """Rows that fit in memory, each with its segments."""
-    timeline, count = signals.timeline, 1
-    if timeline.order is None and not timeline.uneven_seconds:
-        count = math.ceil(timeline.rows / MOST_SEARCHED)
-    edges = [timeline.rows * i // count for i in range(count + 1)]
-    return [
-        (rows, list(timeline.segments(signals.fs, rows)))
-        for rows in starmap(slice, pairwise(edges))
-    ]
-
-
 def _search(signals: Signals, channels: int) -> tuple[Findings, list[Artifact]]:
-    """Search for hum and artifacts, in a few of the signals at a time."""
-    pieces, hums, artifacts, first = _pieces(signals), [], [], 0
-    samples_a_column = pieces[0][0].stop * channels // len(signals.columns)
-    count = max(MOST_SEARCHED // max(samples_a_column, 1), 1)
+    """Search for hum and artifacts, in a part of the rows and a few of the signals at a time."""
+    timeline, plan, blocks = signals.timeline, Plan(signals.fs, [FindArtifacts(), FindHum()]), 1
+    if timeline.order is None and not timeline.uneven_seconds:
+        blocks = math.ceil(timeline.rows / MOST_SEARCHED)
+    edges = [timeline.rows * i // blocks for i in range(blocks + 1)]
+    count = max(MOST_SEARCHED // max(edges[1] * channels // len(signals.columns), 1), 1)
+    hums, artifacts, first = [], [], 0
     for start in range(0, len(signals.columns), count):
         columns, parts = signals.columns[start : start + count], []
-        for rows, segments in (piece for piece in pieces if piece[1]):
+        for rows in starmap(slice, pairwise(edges)):
             x = signals.rows.container.read(signals.part, columns, rows).T
-            parts.append(findings_in(x, 1, segments, signals.fs))
+            found = run_plan(plan, x, 1, timeline, rows)[1]
+            parts += [found.hum] if found.hum else []
             artifacts += [
-                Artifact(kind, first + channel, rows.start + begin, rows.start + end, size)
-                for kind, channel, begin, end, size in examine(x, 1, segments, signals.fs)[1]
+                a._replace(
+                    channel=first + a.channel, start=rows.start + a.start, stop=rows.start + a.stop
+                )
+                for a in found.artifacts
             ]
         hums.append(reduce(add, parts))
         first += len(x)
@@ -179,7 +136,7 @@ def _with_search(group: Group, signals: Signals, channels: int) -> Group:
     names = group.names
     if len(names) != channels:
         names = [f"channel {i}" for i in range(channels)]
-    faults = by_signal(artifacts, names, signals.fs if signals.timeline.is_plain else None)
+    faults = artifact_lines(artifacts, names, signals)
     if len(faults) > MOST_LISTED:
         faults[MOST_LISTED:] = [f"and in {len(faults) - MOST_LISTED} more signals"]
     lines = [("hum", str(hum).removeprefix("hum ").replace("no mains hum", "none"))]
@@ -188,12 +145,12 @@ def _with_search(group: Group, signals: Signals, channels: int) -> Group:
 
 
 def _examine(found: Interpretation, signals: Signals) -> Group:
-    gaps, channels, omitted = Gaps(), 1, signals.timeline.omitted
+    blocks, channels, omitted = [], 1, signals.timeline.omitted
     for rows in signals.rows.blocks(len(signals.columns)):
-        block = signals.rows.read(signals.columns, rows)
-        events = omitted[(omitted >= rows.start) & (omitted < rows.stop)] - rows.start
-        gaps.add(np.delete(block, events, axis=0))
-        channels = max(block.shape[1], 1)
+        x = signals.rows.read(signals.columns, rows).T
+        blocks.append(find_gaps(x, rows.start, omitted))
+        channels = max(len(x), 1)
+    gaps = Gaps.counted(merge_gaps(blocks), signals.timeline.rows - len(omitted))
     rate = signals.found_rate if isinstance(signals.found_rate, Rate) else None
     group = Group(
         [found.columns[i].name for i in signals.columns],
@@ -247,8 +204,7 @@ def inspect_file(path: FilePath, **options: Unpack[ReadingKeywords]) -> Inspecti
     >>> [column.role for column in found.columns], found.groups[0].gaps.missing
     (['time', 'signal'], 1)
     """
-    given: dict[str, Any] = {**options, "nan": "propagate"}
-    how = FileOptions(**given)
+    how = from_keywords(FileOptions, inspect_file, {**options, "nan": "propagate"})
     with ExitStack() as opened:
         source = open_source(path, how, opened).source
         return _inspection(Interpretation(source, how), source.notes)
@@ -288,6 +244,5 @@ def inspect(x: Any, **options: Unpack[ReadingKeywords]) -> Inspection:
     """
     if isinstance(x, str | os.PathLike):
         return inspect_file(x, **options)
-    given: dict[str, Any] = dict(options)
-    how = Options(**given)
+    how = from_keywords(Options, inspect, options)
     return _inspection(Interpretation(adapt(x, how), how), [])

@@ -1,8 +1,9 @@
 """Reading a file's signals into memory."""
 
 from contextlib import ExitStack
-from typing import Any, Unpack
+from typing import Unpack
 
+from .._arguments import from_keywords
 from .._help import with_shared_help
 from .._recording.formats.detection import FilePath, open_source
 from .._recording.formats.joining import read_joined
@@ -43,8 +44,7 @@ def read(path: FilePath, **options: Unpack[ReadingKeywords]) -> Recording:
     >>> recording.fs, recording.names, recording.units, recording.data.shape
     (250.0, ('x [mV]',), ('mV',), (3, 1))
     """
-    given: dict[str, Any] = {"nan": "propagate", **options}
-    how = FileOptions(**given)
+    how = from_keywords(FileOptions, read, {"nan": "propagate", **options})
     with ExitStack() as opened:
         source = open_source(path, how, opened).source
         found = Interpretation(source, how)

@@ -1,12 +1,15 @@
 """The files, Python code and commands that the page offers for a design."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import filt_py as fp
 
 from .._errors import quoted
+from .._pipeline.files import Outputs, run_on_file
 from .._recording.formats.detection import WFDB, named_format
+from .._recording.formats.options import FileOptions
 from .calls import as_path, flags, literal
 from .design import Design
 from .fields import plain
@@ -42,22 +45,27 @@ def _filtered_name(loaded: LoadedRecording) -> str:
     return f"{path.stem}-filtered{'.csv' if is_two_files else path.suffix}"
 
 
-def _file_keywords(loaded: LoadedRecording, zero_phase: bool) -> dict[str, Any]:
-    return loaded.treatment(zero_phase) | loaded.source.reading
+class _FileCall(NamedTuple):
+    command: str  # "clean" or "apply"
+    source: str
+    target: str
+    keywords: dict[str, Any]
+    has_filter: bool
 
 
-def _file_steps(design: Design, loaded: LoadedRecording) -> tuple[str, str, str]:
-    """The names of the recording, of what the filter runs on, and of the result."""
-    source, target = loaded.source.name, _filtered_name(loaded)
-    if not design.after_hum:
-        return source, source, target
-    if not design.on_recording[1]:
-        return source, target, target
-    return source, f"{Path(source).stem}-no-hum{Path(source).suffix}", target
-
-
-def _python_keywords(keywords: dict[str, Any]) -> list[str]:
-    return [f"{name}={literal(value)}" for name, value in keywords.items()]
+def _file_calls(design: Design, loaded: LoadedRecording, zero_phase: bool) -> Iterator[_FileCall]:
+    """Only `clean` subtracts hum and only `apply` is causal, so a design may take both."""
+    source, target, reading = loaded.source.name, _filtered_name(loaded), loaded.source.reading
+    has_filter = bool(design.on_recording[1])
+    if zero_phase or not has_filter:
+        hum = {} if design.after_hum else {"hum": None}
+        yield _FileCall("clean", source, target, hum | reading, has_filter)
+        return
+    if design.after_hum:
+        without_hum = f"{Path(source).stem}-no-hum{Path(source).suffix}"
+        yield _FileCall("clean", source, without_hum, reading, False)
+        source = without_hum
+    yield _FileCall("apply", source, target, loaded.causal_keywords() | reading, True)
 
 
 def python_lines(design: Design, loaded: LoadedRecording | None, zero_phase: bool) -> str:
@@ -67,34 +75,27 @@ def python_lines(design: Design, loaded: LoadedRecording | None, zero_phase: boo
         lines.append(f"f = {calls[0]}")
     elif calls:
         lines += ["f = fp.chain(", *(f"    {call}," for call in calls), ")"]
-    if loaded:
-        source, middle, target = map(literal, _file_steps(design, loaded))
-        if design.after_hum:
-            words = [source, middle, *_python_keywords(loaded.source.reading)]
-            lines.append(f"fp.clean_file({', '.join(words)})")
-        if calls:
-            how = ", ".join(_python_keywords(_file_keywords(loaded, zero_phase)))
-            lines += ["fp.filter_file(", f"    {middle}, {target}, f,", f"    {how},", ")"]
+    for each in _file_calls(design, loaded, zero_phase) if loaded else ():
+        how = ["filter=f"] * each.has_filter + [
+            f"{k}={literal(v)}" for k, v in each.keywords.items()
+        ]
+        lines += [f"fp.{'clean' if each.command == 'clean' else 'filter'}_file("]
+        lines += [f"    {literal(each.source)}, {literal(each.target)},"]
+        lines += [f"    {', '.join(how)},", ")"] if how else [")"]
     return "\n".join(lines)
 
 
 def command_lines(design: Design, loaded: LoadedRecording | None, zero_phase: bool) -> str:
     """A line for each stage, since within a line the flags shape every band alike."""
-    name, lines = _flt_name(design), []
-    start, calls = f"--fs {plain(design.filter.fs)}", design.calls
-    if loaded:
-        calls = design.on_recording[0]
-    for call in calls:
+    name, lines, start = _flt_name(design), [], f"--fs {plain(design.filter.fs)}"
+    for call in design.on_recording[0] if loaded else design.calls:
         lines.append(f"filt design {start} {' '.join(call.flags())} -o {name}")
         start = f"--filter {name}"
-    if loaded:
-        source, middle, target = (quoted(as_path(n)) for n in _file_steps(design, loaded))
-        if design.after_hum:
-            words = ["filt clean", source, *flags(loaded.source.reading), "-o", middle]
-            lines.append(" ".join(words))
-        if calls:
-            how = " ".join(flags(_file_keywords(loaded, zero_phase)))
-            lines.append(f"filt apply {middle} {start} {how} -o {target}")
+    for each in _file_calls(design, loaded, zero_phase) if loaded else ():
+        source, target = quoted(as_path(each.source)), quoted(as_path(each.target))
+        how = flags({k: "none" if value is None else value for k, value in each.keywords.items()})
+        words = ["filt", each.command, source, *[start] * each.has_filter, *how, "-o", target]
+        lines.append(" ".join(words))
     return "\n".join(lines)
 
 
@@ -120,8 +121,11 @@ def filter_offers(design: Design) -> list[Download]:
     return [Download("flt", "Filter file", "TMP.flt", about), *headers]
 
 
-def recording_offer(loaded: LoadedRecording) -> Download:
-    return Download("recording", "Filtered recording", _filtered_name(loaded), "every channel")
+def recording_offers(loaded: LoadedRecording) -> list[Download]:
+    return [
+        Download("recording", "Filtered recording", _filtered_name(loaded), "every channel"),
+        Download("report", "Report", "report.json", "what was done; filt replay does it to others"),
+    ]
 
 
 def write(
@@ -131,14 +135,12 @@ def write(
     if key in HEADERS:
         path = folder / HEADERS[key][1]
         path.write_text(fp.export(design.filter, key), encoding="utf-8")
-    elif key == "recording" and loaded:
-        _, middle, target = _file_steps(design, loaded)
-        source, path = loaded.source.path, folder / target
-        if design.after_hum:
-            fp.clean_file(source, folder / middle, **loaded.source.reading)
-            source = folder / middle
-        if filter_ := design.on_recording[1]:
-            fp.filter_file(source, path, filter_, **_file_keywords(loaded, zero_phase))
+    elif key in ("recording", "report") and loaded:
+        path, options = folder / _filtered_name(loaded), FileOptions(**loaded.source.reading)
+        job = loaded.job(bool(design.after_hum), design.on_recording[1], zero_phase)
+        report = run_on_file(loaded.source.path, options, job, Outputs(path))
+        if key == "report":
+            report.save(path := folder / "report.json")
     else:
         path = folder / "TMP.flt"
         design.filter.save(path)

@@ -8,11 +8,14 @@ import numpy as np
 
 import filt_py as fp
 
-from .._api.hum import findings_of
 from .._demo import demo_csv
 from .._errors import Spelling, spelling
-from .._pipeline.data import Data
+from .._operations.steps import FindHum, RunFilter, SubtractHum
+from .._pipeline.memory import search
+from .._pipeline.plan import Job
+from .._pipeline.request import HumChoice, Request
 from .._recording.interpret.options import Options
+from .._recording.times.rate import Rate
 from .notices import Messages, as_control, capture_warnings
 from .stages import Saved
 
@@ -37,21 +40,30 @@ class LoadedRecording:
     has_gaps: bool
     warnings: Messages
 
-    def treatment(self, zero_phase: bool) -> dict[str, Any]:
-        """The keywords of a run, which `Filter.apply`, `filter_file` and the command share."""
-        how = {"zero_phase": True, "pad": "predict"} if zero_phase else {"initial": "steady"}
-        return {**how, "nan": "bridge"} if self.has_gaps else dict(how)
+    def causal_keywords(self) -> dict[str, Any]:
+        """Of a causal run, which `filter_file` and the command share."""
+        return {"initial": "steady", "nan": "bridge"} if self.has_gaps else {"initial": "steady"}
+
+    def job(self, subtracts_hum: bool, made: fp.Filter | None, zero_phase: bool) -> Job:
+        """A zero-phase run is that of `clean`."""
+        hum: HumChoice = "auto" if subtracts_hum else None
+        if zero_phase or not made:
+            return Request(None, None, hum, filter=made).job()
+        causal = RunFilter(made, "causal", None, "bridge" if self.has_gaps else "raise", "steady")
+        steps = [SubtractHum(), causal] if hum else [causal]
+        return Job("apply", lambda fs: steps, causal.nan, saved_rate=Rate(made.fs, "the filter"))
 
 
 def _read(source: RecordingFile, spell: Spelling = as_control) -> LoadedRecording:
     with capture_warnings() as warnings, spelling(spell):
         recording = fp.read(source.path, **source.reading)
-        hum = findings_of(Data(recording, Options())).strongest
+        hum = search(recording, Options(), Job("clean", lambda fs: [FindHum()]))[1].hum
     if len(recording.data) < 2:
         raise fp.FilterError(f"{source.name} has too few samples to draw; open a longer recording")
     recording.data.flags.writeable = False  # tabs share it
     has_gaps = not np.isfinite(recording.data).all()
-    return LoadedRecording(source, recording, hum and hum.frequency, has_gaps, warnings)
+    mains = hum.strongest.frequency if hum and hum.strongest else None
+    return LoadedRecording(source, recording, mains, has_gaps, warnings)
 
 
 def open_file(source: RecordingFile, spell: Spelling = as_control) -> LoadedRecording | Saved:

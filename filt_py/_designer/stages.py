@@ -162,4 +162,6 @@ def new_stage(kind: str, fs: float, mains: float | None = None, **given: str) ->
         texts["hum_width"] = rounded(min(2, hum / 10), 1)
         if fs / 2 > (FIRST_HARMONICS + 1) * hum:
             texts["harmonics"] = str(FIRST_HARMONICS)
+        if mains:  # as the command does
+            texts["removal"] = "subtract"
     return Stage(kind, texts | OWN_DEFAULTS.get(kind, {}) | given)

@@ -1,13 +1,15 @@
 """One channel of the recording, as it is and through a filter."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-import filt_py as fp
-
 from .._arguments import Floats
+from .._pipeline.memory import run_in_memory
+from .._pipeline.plan import Job
 from .._plot import LONGEST_SEGMENT, spectrum
+from .._recording.interpret.options import Options
 from .._run.gaps import with_short_gaps_filled
 from .design import Design
 from .loaded import LoadedRecording
@@ -39,21 +41,29 @@ class Trace:
 
 class Channel:
     def __init__(self, loaded: LoadedRecording, number: int) -> None:
-        x = np.ascontiguousarray(loaded.recording.data[:, number].real)
-        self.loaded, self.gaps = loaded, np.flatnonzero(~np.isfinite(x))
-        # This is slow, and every filter would fill them alike.
-        self._segments = list(map(with_short_gaps_filled, np.split(x, loaded.recording.breaks)))
-        self.before = Trace(self, np.concatenate(self._segments), [])
+        self._samples = np.ascontiguousarray(loaded.recording.data[:, number].real)
+        self.loaded, self.gaps = loaded, np.flatnonzero(~np.isfinite(self._samples))
+        self._filled = self._with_gaps_filled(self._samples)
+        self.before = Trace(self, self._filled.copy(), [])
+
+    def _with_gaps_filled(self, x: Floats) -> Floats:
+        """This is slow, and every filter would fill them alike."""
+        segments = np.split(x, self.loaded.recording.breaks)
+        return np.concatenate(list(map(with_short_gaps_filled, segments)))
+
+    def _run(self, job: Job, x: Floats) -> tuple[Floats, list[str]]:
+        recording = replace(self.loaded.recording, data=x)
+        with capture_warnings() as warnings:
+            return run_in_memory(recording, Options(), job).data, warnings
 
     @cached_property
-    def _without_hum(self) -> tuple[list[Floats], list[str]]:
-        with capture_warnings() as warnings:
-            segments = [fp.remove_hum(x, fs=self.loaded.recording.fs) for x in self._segments]
-        return segments, warnings
+    def _without_hum(self) -> tuple[Floats, list[str]]:
+        y, warnings = self._run(self.loaded.job(True, None, True), self._samples)
+        return self._with_gaps_filled(y), warnings
 
     def after(self, design: Design, zero_phase: bool) -> Trace:
-        segments, of_hum = self._without_hum if design.after_hum else (self._segments, [])
-        how, (_, filter_) = self.loaded.treatment(zero_phase), design.on_recording
-        with capture_warnings() as warnings:
-            first, *later = (filter_.apply(x, **how) if filter_ else x.copy() for x in segments)
-        return Trace(self, np.concatenate([first, *later]) if later else first, of_hum + warnings)
+        x, of_hum = self._without_hum if design.after_hum else (self._filled, [])
+        if not (made := design.on_recording[1]):
+            return Trace(self, x.copy(), of_hum)
+        y, warnings = self._run(self.loaded.job(False, made, zero_phase), x)
+        return Trace(self, y, of_hum + warnings)

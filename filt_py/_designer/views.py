@@ -74,7 +74,7 @@ class ViewBuilder:
             return ()
         offers = tuple(self._offers(design))
         if state.loaded:
-            offers += (downloads.recording_offer(state.loaded),)
+            offers += tuple(downloads.recording_offers(state.loaded))
         return offers
 
     def _traces(self, state: TabState, designs: dict[str, Design]) -> tuple[dict[str, Trace], str]:

@@ -18,6 +18,7 @@ from .._run.passes import predicted_ends
 from .._samples import Samples, time_last
 
 SAME = 1e-12  # rates that differ by less differ by rounding
+KEPT_BAND = 0.4  # of the lower rate
 REACH = 128  # samples at the lower rate, on each side: a little more than either filter has
 LONGEST_STEP = 256  # times; a greater fall begins with decimation, to keep the padding short
 # The padding must last a whole number of samples at both rates, or the result would be shifted.

@@ -1,116 +1,191 @@
-"""What was found in a file and done to it, for programs and for people."""
+"""What was found in a recording and done to it, for programs and for people."""
 
+import json
+import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._errors import MOST_LISTED, listed, spelled
+from .._errors import MOST_LISTED, FileFormatError, FilterError, listed, spelled
 from .._filter import Filter
-from .._math.analysis import HALF_POWER_DB
-from .._plot import plot_comparison
-from .._recording.formats.source import Band
+from .._native import VERSION
+from .._recording.formats.options import FileOptions
+from .._recording.formats.replacing import replacing
 from .._recording.interpret.roles import Column
 from .._recording.times.rate import Rate
-from .._samples import Samples
+from .methods import methods_text, software_filters
+from .plan import Command
+from .runs import Run, lines_of
+from .saving import FORMAT, FORMAT_VERSION, Damaged, as_json, from_json
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-MOST_PLOTTED_FRAMES, MOST_PLOTTED_SIGNALS = 1 << 20, 4
 MOST_IN_A_LINE = 3  # findings, and notes
-SETTLED = 0.01  # of a transient's size
 
 
-@dataclass
-class Run:
-    """A filter's run over signals that were sampled together."""
-
-    signals: Sequence[Column]
-    rate: Rate
-    filter: Filter
-    manner: str  # "causal", "zero-phase" or "centered"
-    findings: Sequence[str] = ()
-    predicts: bool = False  # its ends, so that it needs no time to settle
-    frames: int = 0
-    kept: list[Samples] = field(default_factory=list, repr=False)  # blocks, before and after
-    keeps: bool = False
-
-    def keep(self, before: Samples, after: Samples) -> None:
-        if self.keeps and (room := MOST_PLOTTED_FRAMES - sum(b.shape[1] for b in self.kept)) > 0:
-            shown = np.s_[:room, :MOST_PLOTTED_SIGNALS]
-            self.kept.append(np.stack([before[shown].real, after[shown].real]))
-
-    def _half_power_db(self) -> float:
-        return HALF_POWER_DB / 2 if self.manner == "zero-phase" else HALF_POWER_DB
-
-    def band(self) -> Band:
-        edges = self.filter.crossings(self._half_power_db()).tolist()
-        ends = self.filter.gain_db([0, self.filter.fs / 2]) < self._half_power_db()
-        highpass = edges.pop(0) if edges and ends[0] else None
-        lowpass = edges.pop() if edges and ends[1] else None
-        return Band(highpass, lowpass, (edges[0] + edges[1]) / 2 if len(edges) > 1 else None)
-
-    def lines(self) -> Iterator[str]:
-        return _lines([self])
-
-    def plot(self) -> "Figure":
-        """The signals before and after, if the function was given `keep=True`."""
-        before, after = np.concatenate(self.kept or [np.empty((2, 0, 1))], axis=1)
-        signals, core = self.signals[: before.shape[1]], self.filter._core
-        whole = len(before) >= self.frames
-        settling = core.settling(SETTLED) / core.fs if core.is_stable and not self.predicts else 0
-        return plot_comparison(
-            before,
-            after,
-            fs=core.fs,
-            title=self.filter._label() + ("" if whole else f"; first {len(before)} samples"),
-            names=[each.name for each in signals],
-            units=[each.unit for each in signals],
-            edges=self.filter.crossings(self._half_power_db()),
-            settling=(settling, settling if whole and self.manner != "causal" else 0),
-        )
-
-
-def _lines(runs: Sequence[Run]) -> Iterator[str]:
-    """For runs of one filter at one rate."""
-    first, names = runs[0], dict[str, list[str]]()
-    for run in runs:
-        for finding in run.findings:
-            names.setdefault(finding, []).extend(each.name for each in run.signals)
-    everyone = [each.name for run in runs for each in run.signals]
-    yield f"rate {first.rate.hertz:.9g} Hz, from {first.rate.origin}"
-    for finding, whose in list(names.items())[:MOST_LISTED]:
-        yield finding if whose == everyone else f"{listed(whose)}: {finding}"
-    if len(names) > MOST_LISTED:
-        yield f"and {len(names) - MOST_LISTED} more findings, in other signals"
-    yield f"{first.filter._label()}; {first.manner}"
-    fewest, most = min(run.frames for run in runs), max(run.frames for run in runs)
-    yield f"filtered {fewest}{f' to {most}' * (most > fewest)} samples of {listed(everyone)}"
+class Input(NamedTuple):
+    name: str
+    bytes: int
+    sha256: str | None
 
 
 @dataclass(frozen=True)
 class Report:
-    """What was done to a file. As a string, it is what the command prints.
+    """What was found in a recording, and done to it. As a string, it is what the command prints.
 
     Attributes
     ----------
     runs : list of Run
         One, unless the signals differ in their rates or times. Each has its `signals`, `rate`,
-        `filter`, `findings` and `frames`.
+        `frames` and `segments`; the plan's `steps`, and their `filter`; and what was found, as
+        `findings` in words and as `channels` in numbers.
     columns : list of Column
-        All of the file's, each with its `name`, `unit`, `role` and the `reason` for that.
+        All of the recording's, each with its `name`, `unit`, `role` and the `reason` for that.
     notes : list of str
-        The segments and gaps, and how the file was read and written.
+        The segments and gaps, and how a file was read and written.
     converted : bool
         Whether the output has only the signals, in another format.
+    version : str
+        Of the library that did the work.
+    command : {"clean", "apply", "resample"}
+        The kind of work.
+    inputs : list of Input
+        The `name`, `bytes` and `sha256` of each file of the recording, or of the samples.
+    options : FileOptions
+        How the recording was read: what was given, and what was guessed. `replay` uses these.
+    warnings : tuple of str
+        Each that was given during the work.
+
+    Examples
+    --------
+    >>> _, report = fp.clean(np.zeros(500), fs=100, lowpass=9, report=True)
+    >>> report.runs[0].rate.hertz, report.runs[0].channels[0].missing
+    (100.0, 0)
     """
 
     runs: list[Run]
     columns: list[Column]
     notes: list[str]
     converted: bool
+    version: str = ""
+    command: Command = "clean"
+    inputs: Sequence[Input] = ()
+    options: FileOptions = FileOptions()  # noqa: RUF009 (it is frozen)
+    warnings: tuple[str, ...] = ()
+
+    def _require_plan(self) -> None:
+        if not (self.version and self.runs):
+            raise FilterError(
+                "this report has no plan, as those before version 1.3 have none; do the work again"
+            )
+
+    def methods(self) -> str:
+        """Say what was done, for the methods section of a paper.
+
+        Returns
+        -------
+        str
+            A few sentences.
+
+        Examples
+        --------
+        >>> _, report = fp.clean(np.zeros(500), fs=100, lowpass=9, report=True)
+        >>> print(report.methods().split(". ")[2])
+        The gain of both passes together is -3 dB at 9 Hz (11.06 Hz for one pass)
+        """
+        self._require_plan()
+        return methods_text(self.runs, f"libfilt {self.version}")
+
+    def software_filters(self) -> dict[str, dict[str, Any]] | str:
+        """Give the `SoftwareFilters` entry of a BIDS sidecar.
+
+        Returns
+        -------
+        dict or str
+            The parameters of each filter by its name, or "n/a" if there was none.
+
+        Examples
+        --------
+        >>> _, report = fp.clean(np.zeros(500), fs=100, lowpass=9, report=True)
+        >>> [each["Half-power cutoff (Hz)"] for each in report.software_filters().values()]
+        [[9.0]]
+        """
+        self._require_plan()
+        return software_filters(self.runs, f"libfilt {self.version}")
+
+    def _json(self) -> bytes:
+        head = {"format": FORMAT, "format_version": FORMAT_VERSION, "methods": self.methods()}
+        whole = head | {"SoftwareFilters": self.software_filters()} | as_json(self)
+        # Where a file's name is not UTF-8, backslashreplace writes JSON's own escape.
+        return (json.dumps(whole, ensure_ascii=False, indent=1) + "\n").encode(
+            errors="backslashreplace"
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the report as JSON. An old file is replaced only once the new one is whole.
+
+        Parameters
+        ----------
+        path : str or path
+            Where to write.
+
+        Examples
+        --------
+        >>> _, report = fp.clean(np.zeros(500), fs=100, lowpass=9, report=True)
+        >>> report.save("report.json")
+        """
+        text = self._json()
+        with replacing(os.fspath(path)) as file:
+            file.write(text)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Report":
+        """Read a report that `save` or the command wrote.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file.
+
+        Returns
+        -------
+        Report
+            As it was saved, but for the samples that `keep` holds for a plot.
+
+        Raises
+        ------
+        FileFormatError
+            If the file is damaged, or is from a newer version.
+
+        Examples
+        --------
+        >>> _, report = fp.clean(np.zeros(500), fs=100, lowpass=9, report=True)
+        >>> report.save("report.json")
+        >>> fp.Report.load("report.json") == report
+        True
+        """
+        try:
+            saved = json.loads(Path(path).read_bytes())
+        except (ValueError, RecursionError) as error:
+            raise FileFormatError(
+                f"{path} is not JSON ({error}); give a report that was saved, and is whole"
+            ) from error
+        if not (isinstance(saved, dict) and saved.pop("format", None) == FORMAT):
+            raise FileFormatError(f"{path} is no report of libfilt; give one that it saved")
+        if (version := saved.pop("format_version", None)) != FORMAT_VERSION:
+            raise FileFormatError(
+                f"{path} has format version {version}, and libfilt {VERSION} reads version "
+                f"{FORMAT_VERSION}; install a newer libfilt"
+            )
+        saved = {key: saved[key] for key in saved if key not in ("methods", "SoftwareFilters")}
+        try:
+            report: Report = from_json(Report, saved, "report")
+        except Damaged as error:
+            is_ours = saved.get("version") == VERSION
+            remedy = (
+                "restore it" if is_ours else f"restore it, or use libfilt {saved.get('version')}"
+            )
+            raise FileFormatError(f"{path} is damaged: {error}; {remedy}") from error
+        return report
 
     def _left(self) -> Iterator[str]:
         filtered = {column for run in self.runs for column in run.signals}
@@ -148,7 +223,7 @@ class Report:
         alike: dict[tuple[Rate, Filter], list[Run]] = {}
         for run in self.runs:
             alike.setdefault((run.rate, run.filter), []).append(run)
-        lines = [line for runs in list(alike.values())[:MOST_LISTED] for line in _lines(runs)]
+        lines = [line for runs in list(alike.values())[:MOST_LISTED] for line in lines_of(runs)]
         if len(alike) > MOST_LISTED:
             lines.append(f"and signals at {len(alike) - MOST_LISTED} more rates")
         return "\n".join([*lines, *self._left(), *self.notes])

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import positive
 from .._errors import FilterError, warn
-from .._operations.resampling import at_new_rate, new_length
 from .._recording.containers.new_rows import NewRows, NewTimes
-from .._recording.grid import on_grid
 from .._recording.interpret.facts import Indices
 from .._recording.interpret.interpretation import Interpretation, Signals
 from .._recording.interpret.patterns import FEW_CHANGES
-from .._recording.interpret.timeline import Segment
-from .._run.inputs import as_floats, is_lazy
-from .operation import warn_of_long_steps
-
-MOST_TIMES = 1 << 16  # that a rate may rise; more is a slip in its unit
-KEPT_BAND = 0.4  # of the lower rate
+from .segments import resampled_length
 
 
 def _nearest(places: NDArray[Any], wanted: NDArray[Any]) -> Indices:
@@ -59,39 +51,13 @@ class Resampling:
     """Of signals that were sampled together, segment by segment."""
 
     def __init__(self, found: Interpretation, signals: Signals, to: float) -> None:
-        self._found, self._signals, self.to = found, signals, positive("to", to)
-        self._ratio = self.to / signals.fs
-        if self._ratio > MOST_TIMES:
-            raise FilterError(
-                f"{self.to:g} Hz is over {MOST_TIMES} times the rate of {signals.fs:g} Hz; "
-                "give the new rate in Hz"
-            )
-        if signals.timeline.uneven_seconds and self._ratio < 1:
-            warn_of_long_steps(signals, KEPT_BAND * self.to)
+        self._found, self._signals, self.to, self._ratio = found, signals, to, to / signals.fs
         self._segments = list(signals.timeline.segments(signals.fs))
-        self.lengths = [self._length(each) for each in self._segments]
-
-    def _length(self, segment: Segment) -> int:
-        """Uneven times have no step after their last, so nothing follows that."""
-        if segment.places is None or segment.places.dtype.kind != "f":
-            return new_length(segment.frames, self._ratio)
-        return int(segment.places[-1] * self._ratio) + 1
+        self.lengths = [resampled_length(each, self._ratio) for each in self._segments]
 
     @property
     def breaks(self) -> tuple[int, ...]:
         return tuple(np.cumsum(self.lengths[:-1], dtype=int).tolist())
-
-    def of_samples(self, x: Any, axis: int) -> Any:
-        x = np.moveaxis(as_floats(x), axis, -1)
-        if is_lazy(x) and self._signals.timeline.uneven_seconds:
-            whole = x.rechunk({x.ndim - 1: -1})
-            chunks = (*whole.chunks[:-1], (sum(self.lengths),))
-            y = whole.map_blocks(
-                _by_segment, self._segments, self.lengths, self._ratio, chunks=chunks, meta=x._meta
-            )
-        else:
-            y = _by_segment(x, self._segments, self.lengths, self._ratio)
-        return np.moveaxis(y, -1, axis)
 
     def _each_segment(self) -> Iterator[tuple[Indices, NDArray[Any], Indices]]:
         """Its old rows, their places among the new ones, and the nearest one to each new one."""
@@ -131,11 +97,3 @@ class Resampling:
             for i in others
         }
         return NewRows(self.to, self.breaks, rows, self._new_times())
-
-
-def _by_segment(x: Any, segments: list[Segment], lengths: list[int], ratio: float) -> Any:
-    pieces = [
-        at_new_rate(on_grid(x, segment).astype(x.dtype, copy=False), ratio)[..., :length]
-        for segment, length in zip(segments, lengths, strict=True)
-    ]
-    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces or [x], axis=-1)

@@ -1,68 +1,51 @@
-"""A part's signals on their way through an operation, in bounded memory."""
+"""A task's results for a file's writer, in bounded memory."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._errors import FilterError, spelled
-from .._recording.formats.source import Band, Source
+from .._info import Band
+from .._math.analysis import HALF_POWER_DB
+from .._recording.formats.source import Source
+from .._recording.gaps import find_gaps
 from .._recording.grid import at_rows, on_grid
-from .._recording.interpret.interpretation import Signals
 from .._samples import Samples, with_lines_across_gaps
-from .operation import Operation
-from .report import Run
-from .segments import over_segments
+from .._stream import Stream
+from .driver import Task
+from .runs import band_of
 
 GROUP_SAMPLES = 1 << 24  # of the whole columns that are in memory at a time: 128 MB
 
-Process = Callable[[Samples], Samples]  # takes a segment's next block of (frames, channels)
 
+class Results:
+    """With `removed`, they are the input minus the output."""
 
-@dataclass
-class Treatment:
-    """What is to be done to signals at one rate."""
-
-    operation: Operation
-    run: Run  # its report, without the signals
-    stream: Callable[[], Process] | None = None  # starts a segment, if it can go block by block
-    refuses_gaps: bool = False
-    # Sees samples as (columns, rows) beforehand, with the first one's place among the signals.
-    look: Callable[[Samples, int], None] | None = None
-
-
-class Filtered:
-    """The `Result` of a treatment."""
-
-    def __init__(
-        self, source: Source, signals: Signals, columns: list[int], treatment: Treatment
-    ) -> None:
-        self.signals, self.columns, self.run = signals, columns, treatment.run
-        self._source, self._treatment, self._timeline = source, treatment, signals.timeline
-        self.run.frames = signals.part.rows - len(self._timeline.omitted)
+    def __init__(self, source: Source, task: Task, removed: bool = False) -> None:
+        self.task, self.columns, self._source, self._removed = task, task.columns, source, removed
+        self._timeline, self._plan = task.signals.timeline, task.plan
         self._done = 0  # rows
-        self._process: Process | None = None
+        self._stream: Stream | None = None
         self._rows_of: Callable[[slice], Samples] | None = None
 
     @property
     def band(self) -> Band:
-        return self.run.band()
+        if self._removed or not self._plan.filters:
+            return Band()
+        step = self._plan.filters[0]
+        return band_of(step.filter, HALF_POWER_DB / step.passes)
 
-    def _check_gaps(self, x: Samples, columns: list[int], first_row: int) -> None:
+    def _refuse_gaps(self, x: Samples, columns: list[int], first_row: int) -> None:
         """`x` is (columns, rows)."""
-        if not self._treatment.refuses_gaps or np.isfinite(x.sum()):
+        if all(each.nan != "raise" for each in self._plan.filters):
             return
-        rows, which = np.nonzero(~np.isfinite(x.T))
-        omitted, order = self._timeline.omitted, self._timeline.order
-        samples = np.flatnonzero(
-            ~np.isin(rows + first_row, omitted if order is None else order[omitted])
-        )
-        for i in samples[:1]:
-            name = self.run.signals[self.columns.index(columns[which[i]])].name
+        gaps = find_gaps(x, first_row, self._timeline.omitted_in_container)
+        if len(gaps):
+            which, row, _ = gaps[gaps[:, 1].argmin()].tolist()
             raise FilterError(
-                f"{self._source.place(first_row + int(rows[i]))} of {name} is "
-                f"{x[which[i], rows[i]]}, which is a gap; pass $nan to filter across the gaps, or "
-                f"{spelled('$nan', nan='split')} to filter between them",
+                f"{self._source.place(row)} of {self.task.names[columns[which]]} is "
+                f"{x[which, row - first_row]}, which is a gap; pass $nan to filter across the "
+                f"gaps, or {spelled('$nan', nan='split')} to filter between them",
                 nan="bridge",
             )
 
@@ -73,21 +56,27 @@ class Filtered:
                 after[new] = with_lines_across_gaps(after)[new]
                 self._source.note("this format has no gaps, so repaired samples lie on lines")
 
+    def _output(self, x: Samples, y: Samples, is_plotted: bool) -> Samples:
+        """From samples before and after, as (rows, columns)."""
+        if self._removed:
+            return np.subtract(x, y, out=y, where=np.isfinite(x))
+        if is_plotted:
+            self.task.keep(x, y)
+        return y
+
     def _groups(self) -> Iterator[tuple[list[int], Samples]]:
-        """A few whole columns at a time, filtered, as (columns, rows)."""
-        part, treatment = self.signals.part, self._treatment
+        """A few whole columns at a time, as (columns, rows)."""
+        part = self.task.signals.part
         count = max(GROUP_SAMPLES // max(part.rows, 1), 1)
         for first in range(0, len(self.columns), count):
             columns = self.columns[first : first + count]
             x = self._source.read_all(part, columns)
-            self._check_gaps(x, columns, 0)
-            if treatment.look:
-                treatment.look(x, first)
-            y = over_segments(treatment.operation, x, 1, self._timeline, self.signals.fs)
-            if treatment.operation.prepare and not self._source.holds_gaps:
+            self._refuse_gaps(x, columns, 0)
+            y = self.task.run(columns, x, 1)
+            y = x.copy() if y is x else y
+            if self._plan.repairs and not self._source.holds_gaps:
                 self._fill_new_gaps(x, y)
-            if not first:
-                self.run.keep(x.T, y.T)
+            y = self._output(x.T, y.T, is_plotted=not first).T
             del x
             yield columns, y
             del y
@@ -97,8 +86,8 @@ class Filtered:
         for columns, y in self._groups():
             yield from zip(columns, y, strict=True)
 
-    def _keep_all(self) -> Callable[[slice], Samples]:
-        """Filter everything, for a writer that goes row by row."""
+    def _run_all(self) -> Callable[[slice], Samples]:
+        """For a writer that goes row by row."""
         scratch, groups = None, []
         for columns, y in self._groups():
             if len(columns) == len(self.columns):
@@ -109,27 +98,24 @@ class Filtered:
         assert scratch
         return lambda rows: np.hstack([scratch.read_rows(rows, *group) for group in groups])
 
-    def _streamed(self, start: Callable[[], Process], block: Samples, rows: slice) -> Samples:
-        self._check_gaps(block.T, self.columns, rows.start)
-        if self._treatment.look and not rows.start:
-            self._treatment.look(block.T, 0)
+    def _streamed(self, start: Callable[[], Stream], block: Samples, rows: slice) -> Samples:
+        self._refuse_gaps(block.T, self.columns, rows.start)
+        self.task.see(self.columns, block.T, 1, rows.start)
         if self._timeline.is_plain:
-            self._process = self._process or start()
-            return self._process(block)
+            self._stream = self._stream or start()
+            return self._stream.process(block)
         result = block.copy()
-        for segment in self._timeline.segments(self.signals.fs, rows):
-            if segment.is_new or not self._process:
-                self._process = start()
-            y = self._process(on_grid(block.T, segment).T)
+        for segment in self._timeline.segments(self._plan.fs, rows):
+            if segment.is_new or not self._stream:
+                self._stream = start()
+            y = self._stream.process(on_grid(block.T, segment).T)
             result[segment.rows] = at_rows(y.T, segment).T
         return result
 
     def next_rows(self, block: Samples) -> Samples:
         rows = slice(self._done, self._done + len(block))
-        self._done = rows.stop
-        if self._treatment.stream and self._timeline.order is None:
-            result = self._streamed(self._treatment.stream, block, rows)
-            self.run.keep(block, result)
-            return result
-        self._rows_of = self._rows_of or self._keep_all()
+        self._done, steps, filters = rows.stop, self._plan.steps, self._plan.filters
+        if len(steps) == len(filters) == 1 and filters[0].streams and self._timeline.order is None:
+            return self._output(block, self._streamed(filters[0].stream, block, rows), True)
+        self._rows_of = self._rows_of or self._run_all()
         return self._rows_of(rows)

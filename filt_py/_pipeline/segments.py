@@ -1,61 +1,132 @@
-"""An operation on each segment of a recording by itself. Time is the last axis here."""
+"""A plan on each segment of a recording by itself. Masks and uneven times end here."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from .._operations.repair import Artifact
+from .._operations.resampling import new_length
+from .._operations.steps import NOTHING, Findings
 from .._recording import uneven
 from .._recording.grid import at_rows, is_uneven, on_grid, rows_in
 from .._recording.interpret.timeline import Segment, Timeline
-from .._run.inputs import as_floats, is_lazy, with_mask
-from .._samples import mask_of
-from .operation import Operation
+from .._run.inputs import as_floats, is_lazy, is_masked, masked_like
+from .plan import Plan
 
-BATCH_SAMPLES = 1 << 20  # of equally long segments that are filtered in one call
+BATCH_SAMPLES = 1 << 20  # of equally long segments that are run in one call
+
+Outcome = tuple[Any, Findings]
 
 
-def _run_uneven(operation: Operation, x: Any, segment: Segment) -> Any:
-    """What is too fast for the grid gets the operation's gain at the top of the grid's band."""
-    assert segment.places is not None
-    grid, rows = on_grid(x, segment), rows_in(x, segment)
-    gain = operation.gain(operation.core.fs / 2) if operation.passes == 2 else 0
-    change = uneven.off_grid(operation.run(grid, grid.ndim - 1) - gain * grid, segment.places)
+def _in_rows(artifact: Artifact, channel: int, segment: Segment) -> Artifact:
+    """The artifact, with its position converted from the segment's grid to row numbers."""
+    start, stop, rows = artifact.start, artifact.stop, segment.rows
+    if segment.places is not None:
+        start, stop = np.searchsorted(segment.places, (start, stop)).tolist()
+    first = rows.start + start if isinstance(rows, slice) else int(rows[min(start, len(rows) - 1)])
+    return artifact._replace(channel=channel, start=first, stop=first + stop - start)
+
+
+def _of_batch(found: Findings, batch: Sequence[Segment], channels: int) -> Findings:
+    """From the findings of segments that were run as if they were more channels."""
+    if hum := found.hum:
+        hum = replace(hum, sums=hum.sums.sum(axis=0), seconds=hum.seconds * len(batch))
+    artifacts = [
+        _in_rows(each, each.channel % channels, batch[each.channel // channels])
+        for each in found.artifacts
+    ]
+    return found._replace(hum=hum, artifacts=artifacts)
+
+
+def _batches(segments: Sequence[Segment], channels: int) -> Iterator[list[Segment]]:
+    by_length: dict[int, list[Segment]] = defaultdict(list)
+    for segment in segments:
+        by_length[segment.frames].append(segment)
+    for frames, alike in by_length.items():
+        count = BATCH_SAMPLES // max(channels * frames, 1) + 1
+        yield from (alike[i : i + count] for i in range(0, len(alike), count))
+
+
+def _off_grid(plan: Plan, x: Any, grid: Any, result: Any, segment: Segment) -> Any:
+    """The result at a segment's rows. Where these are uneven, what is too fast for the grid gets
+    the plan's gain at the top of the grid's band."""
+    if segment.places is None or not is_uneven(segment):
+        return at_rows(result, segment)
+    keeps_phase = all(each.direction == "zero-phase" for each in plan.filters)
+    rows, gain = rows_in(x, segment), plan.gain(plan.fs / 2) if keeps_phase else 0
+    change = uneven.off_grid(result - gain * grid, segment.places)
     with np.errstate(invalid="ignore"):
         return np.where(np.isfinite(rows), change + gain * rows, rows)
 
 
-def _run_segments(operation: Operation, segments: Sequence[Segment], x: Any) -> Any:
-    y = x.copy()
-    by_length: dict[int, list[Segment]] = defaultdict(list)
-    for segment in segments:
-        if is_uneven(segment):
-            y[..., segment.rows] = _run_uneven(operation, x, segment)
-        else:
-            by_length[segment.frames].append(segment)
-    for frames, alike in by_length.items():
-        count = BATCH_SAMPLES * x.shape[-1] // max(x.size * frames, 1) + 1
-        for batch in (alike[i : i + count] for i in range(0, len(alike), count)):
-            grids = [on_grid(x, each) for each in batch]
-            results = operation.run(np.stack(grids) if grids[1:] else grids[0][None], x.ndim)
-            for i, segment in enumerate(batch):
-                y[..., segment.rows] = at_rows(results[i], segment)
-    return y
+def _at_same_rows(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
+    y, found, channels = x, [], x.size // max(x.shape[-1], 1)
+    for batch in _batches(segments, channels):
+        grids = [on_grid(x, each) for each in batch]
+        stacked = np.stack(grids) if grids[1:] else grids[0][None]
+        results, findings = plan.run(stacked, x.ndim)
+        found.append(_of_batch(findings, batch, channels))
+        if results is stacked:
+            continue
+        y = x.copy() if y is x else y
+        for i, segment in enumerate(batch):
+            y[..., segment.rows] = _off_grid(plan, x, grids[i], results[i], segment)
+    return y, Findings.of_all(found)
 
 
-def over_segments(operation: Operation, x: Any, axis: int, timeline: Timeline, fs: float) -> Any:
-    """The result has the rows of `x`. Those that are no samples stay as they are."""
-    if operation.prepare:
-        x = operation.prepare(x, axis, timeline)
+def resampled_length(segment: Segment, ratio: float) -> int:
+    """Uneven times have no step after their last, so nothing follows that."""
+    if segment.places is None or not is_uneven(segment):
+        return new_length(segment.frames, ratio)
+    return int(segment.places[-1] * ratio) + 1
+
+
+def _at_new_rows(plan: Plan, segments: Sequence[Segment], lengths: list[int], x: Any) -> Outcome:
+    grids = (on_grid(x, each).astype(x.dtype, copy=False) for each in segments)
+    pieces = [plan.run(grid, -1)[0][..., :n] for grid, n in zip(grids, lengths, strict=True)]
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces or [x], axis=-1), NOTHING
+
+
+def _over(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
+    """Time is the last axis."""
+    run, rows = partial(_at_same_rows, plan, segments), x.shape[-1]
+    if plan.new_rate:
+        lengths = [resampled_length(each, plan.new_rate / plan.fs) for each in segments]
+        run, rows = partial(_at_new_rows, plan, segments, lengths), sum(lengths)
+    if not (is_lazy(x) and any(map(is_uneven, segments))):
+        return run(x)
+    whole = x.rechunk({x.ndim - 1: -1})  # interpolation needs the rows in memory
+    y = whole.map_blocks(lambda b: run(b)[0], chunks=(*whole.chunks[:-1], (rows,)), meta=x._meta)
+    return y if plan.new_rate else y.rechunk(x.chunks), NOTHING
+
+
+def _run_segments(plan: Plan, x: Any, axis: int, segments: Sequence[Segment]) -> Outcome:
+    y = samples = np.moveaxis(as_floats(x), axis, -1)
+    findings = NOTHING
+    for as_recorded, steps in groupby(plan.steps, lambda step: step.takes_recorded_rows):
+        rows = [s._replace(places=None) if as_recorded and is_uneven(s) else s for s in segments]
+        y, found = _over(plan._replace(steps=list(steps)), rows, y)
+        findings = Findings.of_all([findings, found])
+    return x if y is samples else np.moveaxis(y, -1, axis), findings
+
+
+def run_plan(
+    plan: Plan, x: Any, axis: int, timeline: Timeline, block: slice | None = None
+) -> Outcome:
+    """Run the plan on all rows, or on a block of them. Rows that are no samples stay as they are.
+
+    If no step changes anything, the result is `x` itself.
+    """
+    samples = as_floats(x) if is_masked(x) else x
     if timeline.is_plain:
-        return operation.run(x, axis)
-    run = partial(_run_segments, operation, list(timeline.segments(fs)))
-    samples = np.moveaxis(as_floats(x), axis, -1)
-    if is_lazy(x) and timeline.uneven_seconds:
-        whole = samples.rechunk({x.ndim - 1: -1})
-        y = whole.map_blocks(run, dtype=samples.dtype, meta=samples._meta).rechunk(samples.chunks)
+        y, findings = plan.run(samples, axis)
     else:
-        y = run(samples)
-    return with_mask(np.moveaxis(y, -1, axis), mask_of(x))
+        y, findings = _run_segments(plan, samples, axis, list(timeline.segments(plan.fs, block)))
+    if samples is not x:
+        y = x if y is samples else masked_like(x, y, has_same_rows=not plan.new_rate)
+    return y, findings

@@ -22,8 +22,14 @@ ZERO, ODD, RAISE = "zero", "odd", "raise"
 FULLY_SEARCHED, SPOT_CHECKS = 1 << 14, 1 << 10
 
 
-def warn_of_unused_pad(pad: str | None) -> None:
-    if pad not in (ODD, None):
+def check_options(
+    zero_phase: bool, centered: bool, initial: str, pad: str | None, nan: str
+) -> None:
+    check_policies(initial, nan)
+    choice("pad", pad, ZERO_PHASE_MODES)
+    if zero_phase and centered:
+        raise FilterError("centered is one pass and zero_phase is two; choose one")
+    if pad not in (ODD, None) and not (zero_phase or centered):
         warn(
             "$pad has no effect on a causal run; add $zero_phase, or leave it out",
             pad=pad,
@@ -44,16 +50,13 @@ def apply(
     centered: bool = False,
 ) -> Samples:
     # Checking the defaults would take much of the time of a short run.
-    if not (initial is ZERO and pad is ODD and nan is RAISE):
-        check_policies(initial, nan)
-        choice("pad", pad, ZERO_PHASE_MODES)
+    if centered or not (initial is ZERO and pad is ODD and nan is RAISE):
+        check_options(zero_phase, centered, initial, pad, nan)
     if type(workers) is not int or workers != 1:
         workers = integer("workers", workers, 1, MOST_WORKERS)
     mode = ZERO_PHASE_MODES[pad] if zero_phase or centered else CAUSAL_MODES[initial]
     if mode != lib.FILT_CAUSAL:
         core.require_stable()
-    if pad is not ODD and not (zero_phase or centered):
-        warn_of_unused_pad(pad)
     if zero_phase and core.taps.size and not centered and is_differentiator(core):
         warn(
             "the filter is a differentiator, so two passes differentiate twice; "
@@ -65,8 +68,6 @@ def apply(
         if getattr(x, "ndim", None) != 1:
             warn_if_last_axis_is_not_time(x, ", or use clean, which finds the axis")
     if centered:
-        if zero_phase:
-            raise FilterError("centered is one pass and zero_phase is two; choose one")
         require_centerable(core)
     elif out is None and workers == 1 and (nan == "raise" or _shows_no_gaps(x)):
         y = run_if_plain(core, x, axis, mode)

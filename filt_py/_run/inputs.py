@@ -32,11 +32,35 @@ def checked_array(x: Any) -> Any:
     return lazy
 
 
+def is_masked(x: Any) -> bool:
+    """Whether it is a masked array, or a Dask array of those."""
+    return hasattr(x._meta if is_lazy(x) else x, "mask")
+
+
 def as_floats(x: Any) -> Any:
     """In the dtype of a result, with NaN for masked samples."""
-    mask = mask_of(x)
-    x = (x if is_lazy(x) else np.asarray(x)).astype(result_dtype(x.dtype), copy=False)
+    dtype = result_dtype(x.dtype)
+    if is_lazy(x) and is_masked(x):
+        return x.map_blocks(as_floats, meta=np.empty((0,) * x.ndim, dtype))
+    mask, x = mask_of(x), (x if is_lazy(x) else np.asarray(x)).astype(dtype, copy=False)
     return x if mask is None else np.where(mask, np.nan, x)
+
+
+def float_copy(x: Any) -> Any:
+    return x.astype(result_dtype(x.dtype))
+
+
+def masked_like(x: Any, y: Any, has_same_rows: bool = True) -> Any:
+    """Mask a result `y`: where `x` is masked, or at new rows wherever it has a gap."""
+    if is_lazy(y):
+        meta = x._meta.astype(y.dtype)
+        if has_same_rows:
+            return x.map_blocks(masked_like, y.rechunk(x.chunks), meta=meta)
+        return y.map_blocks(np.ma.masked_invalid, meta=meta)
+    if not has_same_rows:
+        return np.ma.masked_invalid(y)
+    mask = np.ma.getmaskarray(x)
+    return np.ma.MaskedArray(np.where(mask, np.asarray(x, y.dtype), y), mask.copy())
 
 
 def with_mask(y: Samples, mask: NDArray[np.bool_] | None) -> Samples:

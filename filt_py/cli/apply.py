@@ -1,17 +1,16 @@
 """filt apply."""
 
 from argparse import Action, ArgumentParser, Namespace
-from functools import partial
 from typing import Any
 
-from .._api.filtering import filter_file
 from .._errors import FilterError
 from .._filter import Filter, chain, load
+from .._pipeline.request import filtering_job
 from .._run.passes import ZERO_PHASE_MODES
 from .._samples import INITIALS, NAN_POLICIES
 from . import recipe
-from .batch import treat_each
-from .reading import add_reading_flags, add_writing_flags, reading_options
+from .batch import run_job
+from .reading import add_reading_flags, add_writing_flags
 
 EXAMPLES = [
     "filt apply speech.wav --highpass 80 --order 4 -o out.wav",
@@ -51,13 +50,7 @@ def run(options: Namespace) -> int:
 
     saved = load(options.filter) if options.filter else None
     pad: Any = None if options.pad == "none" else options.pad or "odd"
-    treat = partial(
-        filter_file,
-        filter=design(saved.fs, saved) if saved else design,
-        zero_phase=options.zero_phase,
-        centered=options.centered,
-        initial=options.initial if "chose_start" in options else None,
-        pad=pad,
-        **reading_options(options),
-    )
-    return treat_each(options, "filtering", treat)
+    made = design(saved.fs, saved) if saved else design
+    initial = options.initial if "chose_start" in options else None
+    job = filtering_job(made, options.zero_phase, options.centered, initial, pad, options.nan)
+    return run_job(options, "filtering", job)

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native import VERSION
-from . import apply, clean, demo, design, designer, inspect, resample, show
+from . import apply, clean, demo, design, designer, inspect, replay, resample, show
 from .output import say
 
 # Each has EXAMPLES, add_flags(parser), and run(options), whose docstring is its help.
-COMMANDS = [clean, apply, resample, inspect, design, designer, show, demo]
+COMMANDS = [clean, apply, resample, replay, inspect, design, designer, show, demo]
 
 
 class _Parser(argparse.ArgumentParser):

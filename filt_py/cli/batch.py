@@ -1,19 +1,28 @@
 """One file to another, or many files into a folder."""
 
 import os
+import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from .._errors import FilterError, listed
+from .._errors import FilterError, listed, printable
+from .._pipeline.files import Outputs, is_same_path, run_on_file
+from .._pipeline.plan import Job
 from .._pipeline.report import Report
 from .._recording.formats.detection import WFDB, is_wfdb_signal_file, named_format
+from .._recording.formats.options import FileOptions
+from .._recording.formats.replacing import replacing
 from .._recording.formats.source import Progress
 from .output import collected_warnings, explain, picture_format, progress_bar, say, tell
+from .reading import reading_options
 from .wildcards import matching
 
-Treat = Callable[..., Report]  # takes a source and a target, `keep` and `progress`
+Treat = Callable[[str, Outputs], Report]  # takes a source
 
 
 def _inputs(options: Namespace) -> list[str]:
@@ -34,56 +43,105 @@ def _output_name(source: str) -> str:
     return path.name if path.exists() or not Path(f"{source}.hea").is_file() else f"{path.name}.hea"
 
 
-def _check_names(sources: list[str], options: Namespace) -> None:
-    if options.plot and len(sources) > 1:
-        raise FilterError("--plot draws one file; leave it out, or give one input")
+def _check_names(sources: list[str], folder: str, flag: str) -> None:
     if "-" in sources:
-        raise FilterError("stdin has no name for a folder; give -o the name of a file")
+        raise FilterError(f"stdin has no name for a folder; give {flag} the name of a file")
     # Windows and macOS take names that differ in their case for the same.
     counts = Counter(_output_name(each).lower() for each in sources)
     if alike := [each for each in sources if counts[_output_name(each).lower()] > 1]:
         raise FilterError(
-            f"{listed(alike)} would have the same name in {options.output}; rename them, or write "
+            f"{listed(alike)} would have the same name in {folder}; rename them, or write "
             "them to different folders"
         )
 
 
-def _treat_one(source: str, target: str, treat: Treat, progress: Progress) -> bool:
+def _is_folder(path: str) -> bool:
+    return path.endswith(("/", os.sep)) or os.path.isdir(path)
+
+
+def _paths(flag: str, given: str | None, sources: list[str], suffix: str = "") -> Sequence[Any]:
+    """For each source, where the flag says to write."""
+    if given is None:
+        return [None] * len(sources)
+    if _is_folder(given):
+        _check_names(sources, given, flag)
+        return [os.path.join(given, _output_name(each) + suffix) for each in sources]
+    if len(sources) > 1:
+        raise FilterError(f"several inputs need a folder; give {flag} FOLDER/, with the slash")
+    return [given]
+
+
+class _File(NamedTuple):
+    source: str
+    target: str
+    removed: str | None
+    report: str | None
+
+
+def _files(options: Namespace) -> list[_File]:
+    sources = _inputs(options)
+    if options.plot and len(sources) > 1:
+        raise FilterError("--plot draws one file; leave it out, or give one input")
+    targets = _paths("-o", options.output, sources)
+    removed = _paths("--removed", options.removed, sources)
+    reports = _paths("--report", options.report, sources, ".json")
+    files = list(map(_File, sources, targets, removed, reports))
+    for *others, report in files:
+        if report and any(is_same_path(report, each) for each in others if each):
+            raise FilterError("the report would replace a recording; give --report another name")
+    for folder in (options.output, options.removed, options.report):
+        if folder and _is_folder(folder):
+            Path(folder).mkdir(parents=True, exist_ok=True)
+    return files
+
+
+def _treat(file: _File, treat: Treat, keep: bool, progress: Progress) -> Report:
+    """The report's file is opened first, so that a wrong name fails before any work."""
+    outputs = Outputs(file.target, file.removed, keep, progress, hashes=bool(file.report))
+    with replacing(file.report) if file.report else nullcontext() as sink:
+        report = treat(file.source, outputs)
+        if sink:
+            sink.write(report._json())
+    return report
+
+
+def _treat_one_of_many(file: _File, treat: Treat, methods: bool, progress: Progress) -> bool:
     """Say in one line what became of the file. Returns whether it was written."""
     try:
         with collected_warnings() as messages:
-            report = treat(source, target, progress=progress)
+            report = _treat(file, treat, False, progress)
     except Exception as error:
-        say(f"{source}: error: {explain(error)}")
+        say(f"{file.source}: error: {explain(error)}")
         return False
-    say(f"{source}: {'; '.join([report.summary(), *(f'warning: {each}' for each in messages)])}")
+    facts = [report.summary(), *(f"warning: {each}" for each in messages)]
+    say(f"{file.source}: {'; '.join(facts)}")
+    if methods:
+        print(f"{printable(file.source)}: {report.methods()}")
     return True
 
 
 def treat_each(options: Namespace, verb: str, treat: Treat) -> int:
     """Returns the exit status."""
-    sources, target = _inputs(options), options.output
     if options.plot:
         picture_format(options.plot)
-    if target.endswith(("/", os.sep)) or os.path.isdir(target):
-        _check_names(sources, options)
-        Path(target).mkdir(parents=True, exist_ok=True)
-        targets = [os.path.join(target, _output_name(each)) for each in sources]
-    elif len(sources) > 1:
-        raise FilterError("several inputs need a folder; give -o FOLDER/, with the slash")
-    else:
-        targets = [target]
-
-    if len(sources) == 1:
+    files = _files(options)
+    if len(files) == 1:
         with progress_bar(verb) as progress:
-            report = treat(sources[0], targets[0], keep=bool(options.plot), progress=progress)
+            report = _treat(files[0], treat, bool(options.plot), progress)
         tell(report, options.plot)
+        if options.methods:
+            print(report.methods(), file=sys.stderr if "-" in files[0][1:] else sys.stdout)
         return 0
     failed = 0
     with progress_bar(verb) as progress:
-        for done, (source, target) in enumerate(zip(sources, targets, strict=True)):
-            at_start = done / len(sources)
-            failed += not _treat_one(source, target, treat, lambda _, at=at_start: progress(at))  # type: ignore[misc]
+        for done, file in enumerate(files):
+            at_start = partial(lambda at, fraction: progress(at), done / len(files))
+            failed += not _treat_one_of_many(file, treat, options.methods, at_start)
     if failed:
-        say(f"{failed} of {len(sources)} files could not be written")
+        say(f"{failed} of {len(files)} files could not be written")
     return int(failed > 0)
+
+
+def run_job(options: Namespace, verb: str, job: Job) -> int:
+    how = FileOptions(**reading_options(options))
+    return treat_each(options, verb, lambda source, outputs: run_on_file(source, how, job, outputs))

@@ -1,12 +1,11 @@
 """filt clean."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from functools import partial
 
-from .._api.cleaner import ORDER, Request
-from .._api.files import clean_file
-from .batch import treat_each
-from .reading import add_rate_flag, add_reading_flags, add_writing_flags, reading_options
+from .._filter import load
+from .._pipeline.request import ORDER, Request
+from .batch import run_job
+from .reading import add_rate_flag, add_reading_flags, add_writing_flags
 
 EXAMPLES = [
     "filt clean ecg.csv --highpass 0.5 --lowpass 40 -o clean.csv --plot before-after.png",
@@ -36,14 +35,13 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     add("--order", type=int, default=ORDER, help=f"of each pass; higher is steeper ({ORDER})")
     add("--repair", action="store_true", help="repair spikes, saturation and steps")
+    add("--filter", metavar="FILE.flt", help="a saved filter, to run last and without delay")
     add_rate_flag(parser)
 
 
 def run(options: Namespace) -> int:
     """Remove hum, drift and noise from a recording: without delay, to its ends, across its gaps."""
     names = ("highpass", "lowpass", "hum", "order", "repair")
-    request = {name: getattr(options, name) for name in names}
-    Request(**request).check()  # once, and not for each file
-    return treat_each(
-        options, "cleaning", partial(clean_file, **request, **reading_options(options))
-    )
+    saved = load(options.filter) if options.filter else None
+    request = Request(**{name: getattr(options, name) for name in names}, filter=saved)
+    return run_job(options, "cleaning", request.job())

@@ -37,16 +37,17 @@ def _hum(path: Path) -> float:
 def run(options: Namespace) -> None:
     """Write a synthetic ECG with wander, hum and noise, and clean it with filt clean."""
     folder, table = Path(options.folder), demo_csv()
-    noisy, cleaned, picture = (folder / n for n in ("ecg.csv", "clean.csv", "before-after.png"))
+    names = "ecg.csv", "clean.csv", "before-after.png", "report.json"
+    noisy, cleaned, picture, report = (folder / name for name in names)
     ours = noisy.exists() and zlib.crc32(noisy.read_bytes()) in (zlib.crc32(table), *EARLIER_DEMOS)
-    if not ours and any(path.exists() for path in (noisy, cleaned, picture)):
+    if not ours and any(path.exists() for path in (noisy, cleaned, picture, report)):
         raise FilterError(f"{folder} has files that the demo would replace; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(str(noisy)) as file:
         file.write(table)
 
     flags = [str(noisy), "--highpass", "0.5", "--lowpass", "40"]
-    flags += ["-o", str(cleaned), "--plot", str(picture)]
+    flags += ["-o", str(cleaned), "--plot", str(picture), "--report", str(report)]
     print("$ filt clean", *map(quoted, flags), flush=True)
     parser = ArgumentParser()
     clean.add_flags(parser)

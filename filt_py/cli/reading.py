@@ -38,13 +38,15 @@ def add_output_flags(parser: ArgumentParser) -> None:
     add("more", nargs="*", default=[], metavar="input", help="more files, if -o is a folder")
     about = "a file in the input's format, or .csv, .npy or .parquet; or a FOLDER/ (stdout)"
     add("-o", "--output", default="-", help=about)
+    add("--report", metavar="FILE.json", help="save what was found and done, for filt replay")
+    add("--methods", action="store_true", help="print what was done, for a paper")
 
 
 def add_writing_flags(parser: ArgumentParser) -> None:
     add_output_flags(parser)
-    parser.add_argument(
-        "--plot", metavar="FILE.png", help="draw the first signals before and after"
-    )
+    add = parser.add_argument
+    add("--removed", metavar="FILE", help="write the input minus the output")
+    add("--plot", metavar="FILE.png", help="draw the first signals before and after")
 
 
 def reading_options(flags: Namespace) -> dict[str, Any]:

@@ -7,7 +7,8 @@ import pandas as pd
 import soxr
 
 import filt_py as fp
-from filt_py._pipeline.data import Data
+from filt_py._recording.containers import adapt
+from filt_py._recording.interpret.interpretation import Interpretation
 from filt_py._recording.interpret.options import Options
 
 from ..oracles import noise
@@ -15,6 +16,10 @@ from .contest import Contest, describe, play
 
 ROWS, ROUNDS = 10**6, 9
 BAND = {"highpass": 0.5, "lowpass": 40}
+
+
+def interpreted(frame):
+    Interpretation(adapt(frame, Options()), Options()).require()
 
 
 def _unchecked(name, count, ours, rivals):
@@ -32,7 +37,7 @@ def interpreting(_):
     }
     filtering = {"filtering its 3 signals": partial(fp.clean, x, fs=1000, **BAND)}
     for name, frame in frames.items():
-        interpret = partial(Data, frame, Options())
+        interpret = partial(interpreted, frame)
         yield describe(play(_unchecked(f"interpreting {name}", ROWS, interpret, filtering), ROUNDS))
 
     def clean_groups(count):

@@ -15,6 +15,12 @@ from .polars import adapt_polars
 from .xarray import Xarray
 
 
+def is_plain_array(x: Any) -> bool:
+    """Whether it has no labels: an ndarray, a list, a masked or Dask array, or a pint quantity."""
+    is_labelled = type(x).__module__.partition(".")[0] in ("pandas", "polars", "xarray")
+    return not (is_labelled or hasattr(x, "fs_origin") or hasattr(type(x), "columns"))
+
+
 def adapt(x: Any, options: Options) -> InMemory:
     library = type(x).__module__.partition(".")[0]
     is_grouped = library in ("pandas", "polars") and type(x).__name__.endswith("GroupBy")

@@ -47,7 +47,8 @@ class PlainArray(InMemory):
             mask, samples = mask_of(samples), numbers("x", samples)
             samples = samples if mask is None else np.ma.MaskedArray(samples, mask)
         axis = axis_of_array(samples, options.axis)
-        self._bundle = Bundle([0], samples, axis)
+        self._bundle, self.has_columns = Bundle([0], samples, axis), False
+        self.axis = axis if samples.ndim > 1 else None
         self.fields = [Field("x", kind="array", stated="signal")]
         self.parts = [Part([0], samples.shape[axis])]
 

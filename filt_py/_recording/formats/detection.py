@@ -144,6 +144,7 @@ class Opened(NamedTuple):
     source: Source
     format: Format
     compression: str | None
+    stored: BinaryIO  # as it is on disk
 
 
 def open_source(
@@ -153,14 +154,14 @@ def open_source(
     path = os.fspath(path)
     if not Path(path).exists() and Path(f"{path}.hea").is_file():  # as WFDB's tools name a record
         path += ".hea"
-    file = _seekable(path, opened)
+    stored = file = _seekable(path, opened)
     compression = compression_of(read_at(file, 0, SIGNATURE_BYTES))
     if compression and not is_wfdb_signal_file(path):
-        packed, file = file, opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        unpack(packed, compression, path, file)
+        file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        unpack(stored, compression, path, file)
     form = _format_of(file, path)
     _refuse_foreign_options(form, options)
     module, _, name = form.reader.rpartition(".")
     reader = getattr(importlib.import_module(f".{module}", __package__), name)
     file.seek(0)
-    return Opened(reader(Input(file, path, options, progress), opened), form, compression)
+    return Opened(reader(Input(file, path, options, progress), opened), form, compression, stored)

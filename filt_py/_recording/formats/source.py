@@ -5,12 +5,14 @@ import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from filt_py._errors import FilterError, FilterWarning, spelled, warn
+from filt_py._info import Band as Band
 from filt_py._samples import Samples
 
 from ..containers.base import Bundle
@@ -34,14 +36,6 @@ class Input(NamedTuple):
     path: str
     options: FileOptions
     progress: Progress = no_progress
-
-
-class Band(NamedTuple):
-    """A filter's edges in Hz, for formats whose header records them."""
-
-    highpass: float | None = None
-    lowpass: float | None = None
-    notch: float | None = None
 
 
 class Result(Protocol):
@@ -92,6 +86,7 @@ class Source(Container):
         self.opened = opened
         self.notes: list[str] = []  # what the user should know of how it was read or written
         self.clipped = 0  # samples
+        self.other_paths: list[Path] = []  # of a recording that has several files
 
     @abstractmethod
     def write(self, target: Target, results: Results) -> None:

@@ -79,6 +79,8 @@ class Container(ABC):
     fields: list[Field]
     parts: list[Part]
     keys: Sequence[Samples] = ()  # a label for each row, where the container groups them itself
+    axis: int | str | None = None  # of time, where it is an array with several
+    has_columns = True  # from which the signals can be chosen
 
     @abstractmethod
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:

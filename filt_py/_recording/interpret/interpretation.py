@@ -113,6 +113,7 @@ class Interpretation:
         choice(parameter_name("time_unit"), options.time_unit, (*SECONDS, None))
 
         parts = _group_rows(container, options.by)
+        self.is_grouped = any(each.is_grouped for each in parts)
         self._evidence: Sequence[Evidence] = gather_evidence(container.fields, parts)
         self._times = self._chosen_times()
         self.columns: list[Column]

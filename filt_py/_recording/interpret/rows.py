@@ -42,7 +42,7 @@ class Rows:
     def __init__(self, container: Container, part: Part, keys: Sequence[NDArray[Any]]) -> None:
         self.container, self.part, self.count = container, part, part.rows
         self.order: Indices | None = None
-        self.breaks = list(part.breaks)
+        self.breaks, self.is_grouped = list(part.breaks), bool(keys)
         if any(key.shape != (part.rows,) for key in keys):
             raise FilterError(
                 f"the labels in $by must be one for each of {part.rows} rows", by=None

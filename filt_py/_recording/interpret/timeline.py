@@ -50,6 +50,10 @@ class Timeline:
     def container_row(self, row: int) -> int:
         return row if self.order is None else int(self.order[row])
 
+    @property
+    def omitted_in_container(self) -> Indices:
+        return self.omitted if self.order is None else self.order[self.omitted]
+
     def segments(self, fs: float, block: slice | None = None) -> Iterator[Segment]:
         """All of them, or their parts within a block. A block's rows are counted from its start."""
         first, last = (block.start, block.stop) if block else (0, self.rows)

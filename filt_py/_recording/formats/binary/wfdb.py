@@ -47,8 +47,14 @@ class Wfdb(Source):
             record = wfdb.rdheader(str(self._name), rd_segments=True)
             self._is_segmented = isinstance(record, wfdb.MultiRecord)
             frames = record.sig_len
+            segments = record.segments if self._is_segmented else [record]
+            signal_files = [
+                n for each in segments if each for n in each.file_name or () if n != "~"
+            ]
             if self._is_segmented:
                 record = _joined_header(self._name, record)
+            names = dict.fromkeys([self._header_path.name, *signal_files])
+            self.other_paths = [path.with_name(each) for each in names if each != path.name]
             self._record, self._per_frame = record, list(record.samps_per_frame or [])
             self._skews = [0 if self._is_segmented else each or 0 for each in record.skew or []]
             self._skews += [0] * len(self._per_frame)

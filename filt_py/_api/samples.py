@@ -1,23 +1,27 @@
-"""fp.clean, and the filter that it designs."""
+"""fp.clean and its relatives, for data in memory."""
 
 from typing import Any, Unpack
 
-from .._arguments import positive
-from .._errors import FilterError
+from .._arguments import from_keywords, positive
+from .._core import create
+from .._errors import FilterError, warn
 from .._filter import Filter
 from .._help import with_shared_help
-from .._operations.hum import Mains
-from .._pipeline.data import Data, transform
+from .._info import Info
+from .._operations.hum import Hum, Mains
+from .._operations.steps import FindHum
+from .._pipeline.memory import run_in_memory, search
+from .._pipeline.plan import Job
+from .._pipeline.request import ORDER, HumChoice, Request, resampling_job
 from .._recording.interpret.options import Options, TableKeywords
-from .cleaner import ORDER, Cleaner, HumChoice, Request
-from .hum import hum_of
 
 
-def _cleaned(x: Any, request: Request, options: Options, workers: int) -> Any:
-    request.check()
-    return transform(
-        x, options, lambda fs: Cleaner(request, request.design(fs), workers).operation()
-    )
+def _rate_and_hum(x: Any, options: Options, looks: bool = True) -> tuple[float, Hum | None]:
+    fs, findings = search(x, options, Job("clean", lambda fs: [FindHum()] if looks else []))
+    hum = findings.hum
+    for problem in hum.problems if hum else ():
+        warn(problem)
+    return fs, hum.strongest if hum else None
 
 
 @with_shared_help
@@ -32,6 +36,7 @@ def clean(
     axis: int | str | None = None,
     workers: int = 1,
     repair: bool = False,
+    report: bool = False,
     **table: Unpack[TableKeywords],
 ) -> Any:
     """Remove drift, noise and mains hum, with no delay, right up to the ends and across gaps.
@@ -53,6 +58,7 @@ def clean(
     repair : bool, default False
         Make spikes and saturated stretches into gaps, and subtract steps, before all else.
         A warning says what was repaired. A Dask array is read once to find that.
+    $report
     **table
         For a table. Each is found from it unless it is given.
 
@@ -76,8 +82,9 @@ def clean(
     >>> bool(abs(fp.clean(x, fs=500, hum="auto") - t).max() < 0.001)
     True
     """
-    request = Request(highpass, lowpass, hum, order, repair)
-    return _cleaned(x, request, Options(fs, axis, **table), workers)
+    options = from_keywords(Options, clean, table, fs=fs, axis=axis)
+    job = Request(highpass, lowpass, hum, order, repair).job(workers)
+    return run_in_memory(x, options, job, report)
 
 
 @with_shared_help
@@ -88,6 +95,7 @@ def remove_hum(
     mains: Mains = "auto",
     axis: int | str | None = None,
     workers: int = 1,
+    report: bool = False,
     **table: Unpack[TableKeywords],
 ) -> Any:
     """Track the mains hum in each channel and subtract it, leaving the signal under it.
@@ -104,6 +112,7 @@ def remove_hum(
         60 Hz. One above half the rate is looked for where it is aliased.
     $axis
     $workers
+    $report
     **table
         For a table. Each is found from it unless it is given.
 
@@ -133,8 +142,8 @@ def remove_hum(
     >>> bool(abs(y - signal).max() < 0.001)
     True
     """
-    request = Request(None, None, "auto", mains=mains)
-    return _cleaned(x, request, Options(fs, axis, **table), workers)
+    options = from_keywords(Options, remove_hum, table, fs=fs, axis=axis)
+    return run_in_memory(x, options, Request(None, None, "auto", mains=mains).job(workers), report)
 
 
 @with_shared_help
@@ -183,12 +192,105 @@ def cleaning_filter(
     <Filter at 250 Hz: lowpass 40 Hz, Butterworth order 2, for 2 passes>
     """
     request = Request(highpass, lowpass, hum, order)
+    options = from_keywords(Options, cleaning_filter, table, fs=fs, axis=axis)
     request.check()
     if x is not None:
-        data = Data(x, Options(fs, axis, **table))
-        return request._replace(hum=hum_of(data) if hum == "auto" else hum).design(data.fs)
-    if hum == "auto":
+        fs, found = _rate_and_hum(x, options, looks=hum == "auto")
+        request = request._replace(hum=found if hum == "auto" else hum)
+    elif hum == "auto":
         raise FilterError('hum="auto" needs the samples; give x, or the frequency of the hum')
-    if fs is None:
+    elif fs is None:
         raise FilterError("there is no x to tell the sampling rate; give $fs", fs=None)
-    return request.design(positive("fs", fs))
+    fs = positive("fs", fs)
+    return request.design(fs) or Filter(create(fs), Info("no other filter"))
+
+
+@with_shared_help
+def find_hum(
+    x: Any,
+    *,
+    fs: float | None = None,
+    axis: int | str | None = None,
+    **table: Unpack[TableKeywords],
+) -> Hum | None:
+    """Find the mains hum in a recording, within 2 % of 50 or 60 Hz.
+
+    Parameters
+    ----------
+    $samples
+    $rate_of_samples
+    $axis
+    **table
+        For a table. Each is found from it unless it is given.
+
+        $table_options
+
+    Returns
+    -------
+    Hum or None
+        The stronger one, if there is hum near both frequencies. None if no channel has any.
+
+    Warns
+    -----
+    FilterWarning
+        If the record is too short, or the rate too low, to look for hum.
+
+    Examples
+    --------
+    >>> t = np.arange(5000) / 1000
+    >>> x = 0.2 * np.sin(2 * np.pi * 50.1 * t) + 0.05 * np.sin(2 * np.pi * 150.3 * t)
+    >>> print(fp.find_hum(x, fs=1000))
+    hum at 50.10 Hz: 0.2 at 50 Hz, 0.05 at 150 Hz
+    """
+    return _rate_and_hum(x, from_keywords(Options, find_hum, table, fs=fs, axis=axis))[1]
+
+
+@with_shared_help
+def resample(
+    x: Any,
+    to: float,
+    *,
+    fs: float | None = None,
+    axis: int | str | None = None,
+    report: bool = False,
+    **table: Unpack[TableKeywords],
+) -> Any:
+    """Change the sampling rate, up or down, with no delay, right up to the ends and across gaps.
+
+    Sample k of each segment of the result lies k / `to` seconds after that segment's first.
+    Frequencies up to 0.4 times the lower rate are kept, and those above half of it are removed. A
+    fall by a whole factor uses `decimate`. Any other ratio needs the `resample` extra.
+
+    Parameters
+    ----------
+    $samples
+    to : float
+        The new rate in Hz.
+    $rate_of_samples
+    $axis
+    $report
+    **table
+        For a table. Each is found from it unless it is given.
+
+        $table_options
+
+    Returns
+    -------
+    same type as `x`
+        With a new time axis. A gap keeps its length, rounded to whole samples. Labels and flags are
+        taken from the nearest row, and a short trigger stays one trigger. A Dask array stays lazy.
+
+    Raises
+    ------
+    FilterError
+        If the rate of `x` is unknown, or its times are not sorted.
+
+    Examples
+    --------
+    >>> x = 100 + np.sin(2 * np.pi * 3 * np.arange(1000) / 250)
+    >>> y = fp.resample(x, 128, fs=250)
+    >>> len(y), bool(abs(y - 100 - np.sin(2 * np.pi * 3 * np.arange(512) / 128)).max() < 1e-3)
+    (512, True)
+    """
+    options = from_keywords(Options, resample, table, fs=fs, axis=axis)
+    return run_in_memory(x, options, resampling_job(to), report)

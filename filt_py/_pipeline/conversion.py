@@ -1,0 +1,125 @@
+"""Writing the signals of a file alone, in another format."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import FilterError, listed
+from .._recording.formats.converting import CONVERSIONS, Timed, evenly_timed, timed_segments
+from .._recording.formats.detection import TEXT, WFDB, XLSX, Opened, is_unread_suffix, named_format
+from .._recording.formats.joining import Joined, Whole, check_spread, join
+from .._recording.formats.replacing import Target
+from .._recording.formats.source import Source
+from .._recording.grid import on_grid
+from .._recording.interpret.interpretation import Interpretation
+from .._samples import Samples
+from .driver import Task
+from .resampling import Resampling
+from .results import Results
+
+
+def is_conversion(opened: Opened, target: Target) -> bool:
+    """Whether the output's name asks for the signals alone, in another format."""
+    form, source, wanted = opened.format, opened.source, named_format(target.path)
+    if target.is_same_file(source.path):
+        target.replaces_input, target.compression = True, opened.compression
+        return False
+    is_a_record = target.suffix in (".hea", ".dat", Path(source.path).suffix) and target.suffix
+    if form == WFDB and is_a_record and not target.compression:
+        return False
+    if (form != TEXT and target.path == "-") or (form == WFDB and target.suffix not in CONVERSIONS):
+        raise FilterError(
+            "the output needs a name; give $target, or end it in .csv to convert it",
+            target=f"OUT{form.suffixes[0]}",
+        )
+    if wanted == form or not (wanted or is_unread_suffix(target.suffix)):
+        return False
+    if target.suffix in CONVERSIONS:
+        return not (form == XLSX and wanted == TEXT)  # a sheet is a table already
+    if target.suffix != Path(source.path).suffix.lower():
+        raise FilterError(
+            f"the output keeps the input's format; end its name in {form.suffixes[0]}, "
+            "or convert it with .csv, .npy or .parquet"
+        )
+    return False
+
+
+def is_resampled_by_conversion(opened: Opened, target: Target) -> bool:
+    """Not every format can be written at another rate."""
+    if is_conversion(opened, target):
+        return True
+    if opened.source.can_resample():
+        return False
+    is_table = target.suffix in CONVERSIONS or (opened.format == TEXT and target.path == "-")
+    if target.replaces_input or not is_table:
+        raise FilterError(
+            f"{opened.source.path} can't be written at another rate in its own format; convert it "
+            "with $target, or .npy or .parquet",
+            target="OUT.csv",
+        )
+    target.suffix = target.suffix or ".csv"
+    return True
+
+
+def _evenly_spaced_blocks(source: Source, result: Results) -> Iterator[Samples]:
+    signals = result.task.signals
+    part, timeline, fs = signals.part, signals.timeline, signals.fs
+    for rows in part.blocks(len(result.columns)):
+        y = result.next_rows(source.read(part, result.columns, rows))
+        yield from (on_grid(y.T, segment).T for segment in timeline.segments(fs, rows))
+        source.progress(rows.stop / part.rows)
+
+
+def convert(
+    source: Source, found: Interpretation, results: Sequence[Results], target: Target
+) -> None:
+    fs = found.common_rate([each.task.signals for each in results])
+    timeline = results[0].task.signals.timeline
+    blocks: Timed
+    if len(results) == 1 and not (timeline.breaks or timeline.uneven_seconds):
+        columns = results[0].columns
+        blocks = evenly_timed(_evenly_spaced_blocks(source, results[0]), fs)
+    else:
+        check_spread(source, [each.task.signals for each in results], fs)
+        wholes = [
+            Whole(each.task.signals, each.columns, np.array([y for _, y in each.each_column()]))
+            for each in results
+        ]
+        joined = join(source, wholes, fs)
+        columns, blocks = joined.columns, timed_segments(joined, fs)
+        if joined.breaks and target.suffix == ".npy":
+            source.note(
+                f"in the array, new segments start at rows {listed(map(str, joined.breaks))}"
+            )
+    CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in columns])
+
+
+def _joined(source: Source, tasks: Sequence[Task]) -> Joined:
+    check_spread(source, [each.signals for each in tasks], fs := tasks[0].plan.fs)
+    wholes = [
+        Whole(t.signals, t.columns, source.read_all(t.signals.part, t.columns)) for t in tasks
+    ]
+    for task, whole in zip(tasks, wholes, strict=True):
+        task.see(whole.columns, whole.x, 1)
+    return join(source, wholes, fs)
+
+
+def convert_resampled(
+    source: Source, found: Interpretation, tasks: Sequence[Task], target: Target
+) -> None:
+    """The signals are joined first, so that traces which start at different times stay in step."""
+    plan, joined = tasks[0].plan, _joined(source, tasks)
+    to = plan.new_rate or plan.fs
+    ratio, pieces = to / plan.fs, [plan.run(x, 0)[0] for x in np.split(joined.data, joined.breaks)]
+    if not source.has_own_starts:
+        lengths = Resampling(found, found.signals[0], to).lengths
+        pieces = [piece[:length] for piece, length in zip(pieces, lengths, strict=True)]
+    old = np.diff([0, *joined.breaks])
+    pauses = [  # so that each segment starts when it did
+        None if pause is None else (frames + pause) * ratio - len(piece)
+        for pause, frames, piece in zip(joined.pauses, old, pieces, strict=False)
+    ]
+    breaks = tuple(np.cumsum([len(piece) for piece in pieces[:-1]], dtype=int).tolist())
+    blocks = timed_segments(Joined(joined.columns, np.concatenate(pieces), breaks, pauses), to)
+    CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in joined.columns])

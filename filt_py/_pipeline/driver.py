@@ -1,0 +1,179 @@
+"""The driver: it interprets a recording, plans a job for it, and runs the plan on its signals.
+
+`memory.py` and `files.py` open the recording before that, and write the results after it.
+"""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import FilterError, listed, warn
+from .._operations.hum import Findings as HumFindings
+from .._operations.resampling import KEPT_BAND
+from .._operations.steps import FindArtifacts, Findings
+from .._recording.gaps import find_gaps, merge_gaps
+from .._recording.grid import on_grid
+from .._recording.interpret.facts import Container, Indices
+from .._recording.interpret.interpretation import Interpretation, Signals
+from .._recording.interpret.options import Options
+from .._recording.interpret.timeline import Timeline
+from .._run.inputs import as_floats, is_lazy
+from .._samples import Samples
+from .plan import Job, Plan
+from .segments import run_plan
+
+KEEPS_A_LEVEL = 0.5  # the least gain at 0 Hz: a low-pass with ripple has a little below 1
+LONG_STEP = 95  # the percentile of uneven steps that must still hold the band
+MOST_PLOTTED_FRAMES, MOST_PLOTTED_SIGNALS = 1 << 20, 4
+
+
+def interpret(container: Container, options: Options, job: Job) -> Interpretation:
+    found = Interpretation(container, options, job.given_rate, job.saved_rate)
+    found.require(gaps=job.nan in ("split", "bridge"), uneven=job.command != "apply")
+    if job.check:
+        job.check(found)
+    return found
+
+
+def check_steps(plan: Plan, x: Any, axis: int, timeline: Timeline, names: Sequence[str]) -> None:
+    """Let each step warn if it does not suit the first segment."""
+    if is_lazy(x) or not (checks := [each for each in plan.filters if each.has_checks]):
+        return
+    if not timeline.is_plain:
+        rows = slice(0, x.shape[axis])
+        first = next(timeline.segments(plan.fs, rows), None)
+        x, axis = np.moveaxis(as_floats(x), axis, -1), -1
+        x = on_grid(x, first) if first else x
+    for step in checks:
+        step.check(x, axis, names)
+
+
+class Found(NamedTuple):
+    """What was found in some channels."""
+
+    names: list[str]
+    findings: Findings
+    gaps: list[Indices]  # block by block
+
+
+class Task:
+    """A plan for the signals that were sampled together. It keeps what is found in them.
+
+    With `reports`, it also looks for what only a report shows.
+    """
+
+    def __init__(
+        self, found: Interpretation, signals: Signals, plan: Plan, command: str, reports: bool
+    ) -> None:
+        self.signals, self.plan, self._reports = signals, plan, reports
+        self.names = [each.name for each in found.columns]
+        others = [i for i in signals.columns if found.columns[i].role != "level"]
+        keeps_levels = others == signals.columns or plan.gain(0) >= KEEPS_A_LEVEL
+        self.columns = signals.columns if keeps_levels else others
+        self._lists_artifacts = reports and command == "clean" and not plan.repairs
+        self._found: dict[int, Found] = {}  # by the first of the columns that came together
+        self.is_lazy = False  # whether some samples wait until a Dask array is computed
+        self.kept: list[Samples] | None = None  # blocks before and after, for a plot
+
+    @property
+    def searched_artifacts(self) -> bool:
+        return self.plan.repairs or (self._lists_artifacts and not self.is_lazy)
+
+    def _names_in(self, columns: Sequence[int], shape: tuple[int, ...]) -> list[str]:
+        if math.prod(shape) == len(columns):
+            return [self.names[i] for i in columns]
+        return [f"{self.names[columns[0]]}{list(index)}" for index in np.ndindex(shape)]
+
+    def see(self, columns: Sequence[int], x: Any, axis: int, first_row: int = 0) -> Found:
+        """Check the samples before they are run, and note their gaps. Later blocks may follow."""
+        timeline = self.signals.timeline
+        if not first_row:
+            names = self._names_in(columns, x.shape[:axis] + x.shape[axis + 1 :])
+            self._found[columns[0]] = Found(names, Findings(), [])
+            check_steps(self.plan, x, axis, timeline, names)
+        found = self._found[columns[0]]
+        self.is_lazy |= is_lazy(x)
+        if self._reports and x.size and not is_lazy(x):
+            rows = np.moveaxis(as_floats(x), axis, -1).reshape(-1, x.shape[axis])
+            found.gaps.append(find_gaps(rows, first_row, timeline.omitted_in_container))
+        return found
+
+    def run(self, columns: Sequence[int], x: Any, axis: int) -> Any:
+        """On all the rows of these columns. If nothing is changed, the result is `x`."""
+        found, plan = self.see(columns, x, axis), self.plan
+        if self._lists_artifacts and not is_lazy(x):
+            plan = plan._replace(steps=[FindArtifacts(), *plan.steps])
+        y, findings = run_plan(plan, x, axis, self.signals.timeline)
+        self._found[columns[0]] = found._replace(findings=findings)
+        return y
+
+    def keep(self, before: Samples, after: Samples) -> None:
+        """Both are (rows, columns)."""
+        if self.kept is not None:
+            room = MOST_PLOTTED_FRAMES - sum(block.shape[1] for block in self.kept)
+            shown = np.s_[:room, :MOST_PLOTTED_SIGNALS]
+            self.kept += [np.stack([before[shown].real, after[shown].real])] if room > 0 else []
+
+    def _numbered(self) -> Iterator[tuple[int, Found]]:
+        """With the number of its first channel."""
+        counts = (len(each.names) for each in self._found.values())
+        return zip(accumulate(counts, initial=0), self._found.values(), strict=False)
+
+    def channel_names(self) -> list[str]:
+        return [name for each in self._found.values() for name in each.names]
+
+    def findings(self) -> Findings:
+        """Of all the channels, which are numbered as in `channel_names`."""
+        hums = [each.findings.hum for each in self._found.values() if each.findings.hum]
+        artifacts = [
+            artifact._replace(channel=first + artifact.channel)
+            for first, each in self._numbered()
+            for artifact in each.findings.artifacts
+        ]
+        artifacts.sort(key=lambda each: (each.channel, each.start))
+        return Findings(HumFindings.stack(hums) if hums else None, artifacts)
+
+    def gaps(self) -> Indices:
+        numbered = self._numbered()
+        return merge_gaps([np.add(gaps, (i, 0, 0)) for i, each in numbered for gaps in each.gaps])
+
+
+def _warn_of_long_steps(signals: Signals, plan: Plan) -> None:
+    """Warn if the plan has an edge that uneven samples are too far apart to show."""
+    edges = [edge for each in plan.filters for edge in each.edges()]
+    if plan.new_rate and plan.new_rate < plan.fs:
+        edges.append(KEPT_BAND * plan.new_rate)
+    highest, segments = max(edges, default=0), signals.timeline.segments(signals.fs)
+    steps = np.concatenate([np.diff(each.places) for each in segments if each.places is not None])
+    long = float(np.percentile(steps, LONG_STEP)) / signals.fs if steps.size else 0
+    if 2 * long * highest > 1:
+        warn(
+            f"the times are uneven, and steps of {long:.3g} s hold nothing above "
+            f"{0.5 / long:.3g} Hz, so the result is only a guess up to {highest:.3g} Hz; "
+            "choose a lower frequency"
+        )
+
+
+def plan_tasks(found: Interpretation, options: Options, job: Job, reports: bool) -> list[Task]:
+    """A filter meant for the fastest signals may not suit the slow ones beside them."""
+    steps_at, fastest = functools.cache(job.steps_at), max(each.fs for each in found.signals)
+    tasks, unsuited = [], dict[str, list[str]]()
+    for signals in found.signals:
+        try:
+            plan = Plan(signals.fs, steps_at(signals.fs), job.workers)
+        except FilterError as error:
+            if signals.fs == fastest or options.columns:
+                raise
+            names = unsuited.setdefault(f"at {signals.fs:.9g} Hz: not filtered, as {error}", [])
+            names += [found.columns[i].name for i in signals.columns]
+            continue
+        if signals.timeline.uneven_seconds:
+            _warn_of_long_steps(signals, plan)
+        tasks.append(Task(found, signals, plan, job.command, reports))
+    for reason, names in unsuited.items():
+        warn(f"{listed(names)} {reason}")
+    return [each for each in tasks if each.columns]

@@ -1,0 +1,90 @@
+"""A job on data in memory."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._arguments import positive
+from .._errors import recorded_warnings, warn
+from .._filter import Filter
+from .._operations.repair import describe_artifacts
+from .._operations.steps import Findings, without_delay
+from .._recording.containers import adapt
+from .._recording.interpret.axis import axis_of_array
+from .._recording.interpret.describing import warn_of_doubts
+from .._recording.interpret.options import Options
+from .._recording.interpret.timeline import Timeline
+from .._recording.times.rate import Rate
+from .._run.inputs import float_copy
+from .driver import check_steps, interpret, plan_tasks
+from .plan import Job, Plan
+from .resampling import Resampling
+
+
+def _warn_of_findings(findings: Findings, plan: Plan, timeline: Timeline) -> None:
+    """What a file's report would show, and a caller who reads no report must know too."""
+    if findings.artifacts and plan.repairs:
+        repaired = describe_artifacts(findings.artifacts, plan.fs if timeline.is_plain else None)
+        warn(f"repaired {repaired}; inspect lists them all")
+    for problem in findings.hum.problems if findings.hum else ():
+        warn(problem)
+
+
+def _run_on_array(x: Any, options: Options, job: Job) -> Any:
+    """For an array with its rate. There is nothing to interpret, and doing so would be most of a
+    short run."""
+    axis = axis_of_array(x, options.axis)
+    fs = job.given_rate.hertz if job.given_rate else positive("fs", options.fs)
+    plan, timeline = Plan(fs, job.steps_at(fs), job.workers), Timeline(x.shape[axis])
+    check_steps(plan, x, axis, timeline, ())
+    y, findings = plan.run(x, axis)
+    _warn_of_findings(findings, plan, timeline)
+    return float_copy(x) if y is x else y
+
+
+def run_in_memory(x: Any, options: Options, job: Job, report: bool = False) -> Any:
+    """An object like `x` with its signals processed; with `report`, that and the Report."""
+    has_rate = job.given_rate or options.fs is not None
+    is_all_given = has_rate and not (options.has_table_options() or job.saved_rate)
+    if type(x) is np.ndarray and is_all_given and not report and job.command == "clean":
+        return _run_on_array(x, options, job)
+
+    with recorded_warnings() as warnings:
+        container = adapt(x, options)
+        found = interpret(container, options, job)
+        warn_of_doubts(found)
+        (task,) = plan_tasks(found, options, job, report)
+        inputs, results = container.bundles(task.columns), []
+        for each in inputs:
+            y = task.run(each.columns, each.x, each.axis)
+            results.append(each._replace(x=float_copy(y) if y is each.x else y))
+        _warn_of_findings(task.findings(), task.plan, task.signals.timeline)
+        if to := task.plan.new_rate:
+            output = container.resampled(results, Resampling(found, task.signals, to).new_rows())
+        else:
+            output = container.replaced(results)
+    if not report:
+        return output
+    from .reporting import identify_samples, make_report  # which would slow the import
+
+    source = identify_samples(type(x).__name__, inputs)
+    made = make_report(found, options, job, [task], [source])
+    return output, replace(made, warnings=tuple(warnings))
+
+
+def clean_with(made: Filter, x: Any, options: Options, workers: int, report: bool) -> Any:
+    rate = Rate(made.fs, "the filter")
+    job = Job("clean", lambda fs: without_delay(made), given_rate=rate, workers=workers)
+    return run_in_memory(x, options, job, report)
+
+
+def search(x: Any, options: Options, job: Job) -> tuple[float, Findings]:
+    """The rate of `x`, and what the job's steps find in it."""
+    container = adapt(x, options)
+    found = interpret(container, options, job)
+    warn_of_doubts(found)
+    (task,) = plan_tasks(found, options, job, reports=False)
+    for each in container.bundles(task.columns) if task.plan.steps else ():
+        task.run(each.columns, each.x, each.axis)
+    return task.plan.fs, task.findings()

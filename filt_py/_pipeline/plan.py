@@ -1,0 +1,57 @@
+"""What is to be done: a job before the rate is known, and its plan at one rate."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
+
+from .._operations.steps import NOTHING, Findings, Repair, Resample, RunFilter, Step
+from .._recording.interpret.interpretation import Interpretation
+from .._recording.times.rate import Rate
+from .._samples import Nan
+
+Command = Literal["clean", "apply", "resample"]
+
+
+class Job(NamedTuple):
+    """What a front end asks of the driver."""
+
+    command: Command
+    steps_at: Callable[[float], Sequence[Step]]  # takes a sampling rate
+    nan: Nan = "bridge"  # which decides whether skipped rows and blank lines are gaps
+    given_rate: Rate | None = None  # that stands in for the option `fs`
+    saved_rate: Rate | None = None  # that the steps were made for, and the recording must have
+    workers: int = 1
+    check: Callable[[Interpretation], None] | None = None  # raises if the recording does not fit
+
+
+class Plan(NamedTuple):
+    """The steps for signals at one rate, in their order."""
+
+    fs: float
+    steps: Sequence[Step]
+    workers: int = 1
+
+    @property
+    def filters(self) -> list[RunFilter]:
+        return [each for each in self.steps if isinstance(each, RunFilter)]
+
+    @property
+    def repairs(self) -> bool:
+        return any(isinstance(each, Repair) for each in self.steps)
+
+    @property
+    def new_rate(self) -> float | None:
+        return next((each.to for each in self.steps if isinstance(each, Resample)), None)
+
+    def gain(self, hertz: float) -> float:
+        gain = 1.0
+        for step in self.steps:
+            gain *= float(step.gain(hertz))
+        return gain
+
+    def run(self, x: Any, axis: int) -> tuple[Any, Findings]:
+        """On evenly spaced samples without a break."""
+        findings = NOTHING
+        for step in self.steps:
+            x, found = step.run(x, axis, self.fs, self.workers)
+            findings = findings if found is NOTHING else Findings.of_all([findings, found])
+        return x, findings

@@ -1,0 +1,174 @@
+"""Making the report of a job, from its interpretation and its finished tasks."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._errors import spelled
+from .._native import VERSION
+from .._operations.repair import Artifact, describe_artifacts
+from .._recording.containers.base import Bundle
+from .._recording.formats.options import FileOptions
+from .._recording.gaps import Gaps
+from .._recording.interpret.describing import describe
+from .._recording.interpret.interpretation import Interpretation, Signals
+from .._recording.interpret.options import Options
+from .._recording.times.rate import agree
+from .._run.inputs import as_floats, is_lazy, is_masked
+from .driver import Task
+from .plan import Job
+from .report import Input, Report
+from .runs import Channel, Run, Segment
+
+MOST_LISTED_GAPS = 1000  # of each channel; the output itself shows them all
+
+
+def _identify(name: str, file: BinaryIO) -> Input:
+    file.seek(0)
+    digest = hashlib.file_digest(file, "sha256")  # type: ignore[call-overload]
+    return Input(name, file.seek(0, 2), digest.hexdigest())
+
+
+def identify_file(path: str, file: BinaryIO, other_paths: Sequence[Path]) -> list[Input]:
+    """By name alone, since a report may be published and a folder's name is private."""
+    inputs = [_identify(Path(path).name, file)]
+    for other in other_paths:
+        with other.open("rb") as file:
+            inputs.append(_identify(other.name, file))
+    return inputs
+
+
+def identify_samples(name: str, bundles: Sequence[Bundle]) -> Input:
+    """A Dask array stays lazy, so it has no hash."""
+    size, digest = sum(each.x.nbytes for each in bundles), hashlib.sha256()
+    if any(is_lazy(each.x) for each in bundles):
+        return Input(name, size, None)
+    for _, x, _ in bundles:
+        digest.update(np.ascontiguousarray(as_floats(x) if is_masked(x) else x).data)
+    return Input(name, size, digest.hexdigest())
+
+
+def artifacts_by_channel(artifacts: Sequence[Artifact]) -> dict[int, list[Artifact]]:
+    grouped: dict[int, list[Artifact]] = {}
+    for each in artifacts:
+        grouped.setdefault(each.channel, []).append(each)
+    return grouped
+
+
+def artifact_lines(
+    artifacts: Sequence[Artifact], names: Sequence[str], signals: Signals
+) -> list[str]:
+    """One for each signal that has any. Places are seconds where a row's number tells its time."""
+    fs, grouped = signals.fs if signals.timeline.is_plain else None, artifacts_by_channel(artifacts)
+    return [f"{names[i]}: {describe_artifacts(grouped[i], fs)}" for i in sorted(grouped)]
+
+
+def _findings_in_words(task: Task, command: str) -> Iterator[str]:
+    findings, gaps = task.findings(), task.gaps()
+    if findings.hum:
+        yield str(findings.hum)
+    if command == "clean" and len(gaps):
+        yield f"{Gaps.counted(gaps, 0)}: bridged for the filter, and still gaps in the output"
+    for line in artifact_lines(findings.artifacts, task.channel_names(), task.signals):
+        if task.plan.repairs:
+            yield f"repaired in {line}"
+        else:
+            yield f"artifacts in {line}; " + spelled("$repair repairs them", repair=True)
+
+
+def _channels(task: Task) -> Iterator[Channel]:
+    findings, gaps, names = task.findings(), task.gaps(), task.channel_names()
+    artifacts, hum = artifacts_by_channel(findings.artifacts), findings.hum
+    has_hum = hum.has_hum if hum and hum.seconds and not hum.is_lazy else None
+    bounds = np.searchsorted(gaps[:, 0], np.arange(len(names) + 1)).tolist()
+    missing = np.bincount(gaps[:, 0], gaps[:, 2] - gaps[:, 1], len(names)).astype(int).tolist()
+    for i, (first, end) in enumerate(pairwise(bounds)):
+        listed = gaps[first : min(end, first + MOST_LISTED_GAPS), 1:].tolist()
+        yield Channel(
+            names[i],
+            None if task.is_lazy else missing[i],
+            None if task.is_lazy else end - first,
+            [(start, stop) for start, stop in listed],
+            None if hum is None or has_hum is None else hum[i].hums if has_hum[i] else [],
+            artifacts.get(i, []) if task.searched_artifacts else None,
+        )
+
+
+def _segments(signals: Signals) -> Iterator[Segment]:
+    timeline = signals.timeline
+    starts = [0, *(each.row for each in timeline.breaks), timeline.rows]
+    yield Segment(timeline.container_row(0), starts[1], "start")
+    for each, stop in zip(timeline.breaks, starts[2:], strict=True):
+        pause = None if each.steps is None else float(each.steps) / signals.fs
+        yield Segment(timeline.container_row(each.row), stop - each.row, each.cause, pause)
+
+
+def _run(found: Interpretation, task: Task, command: str) -> Run:
+    signals, timeline = task.signals, task.signals.timeline
+    run = Run.of_steps(
+        [found.columns[i] for i in task.columns],
+        signals.rate,
+        signals.part.rows - len(timeline.omitted),
+        list(_segments(signals)),
+        int(timeline.skip_counts.sum()),
+        bool(timeline.uneven_seconds),
+        list(task.plan.steps),
+        list(_channels(task)),
+        list(_findings_in_words(task, command)),
+    )
+    run.kept = task.kept or []
+    return run
+
+
+def _settled_options(
+    found: Interpretation, given: Options, job: Job, tasks: Sequence[Task], takes: Collection[str]
+) -> FileOptions:
+    """The options that were given, and what was guessed in place of the others, for a replay.
+
+    `takes` are those that not every kind of recording takes, and this one does.
+    """
+    names = [each.name for each in found.columns]
+    counts = Counter(names)
+
+    def named(columns: Sequence[int]) -> list[str | int]:
+        return [names[i] if counts[names[i]] == 1 else i + 1 for i in columns]
+
+    signals, container = tasks[0].signals, found.container
+    settled: dict[str, Any] = {"nan": job.nan, "by": None}
+    if given.fs is not None or job.given_rate:
+        settled["fs"] = signals.fs
+    if container.axis is not None:
+        settled["axis"] = container.axis
+    if container.has_columns:
+        settled["columns"] = named(sorted({i for task in tasks for i in task.columns}))
+    if given.by is not None:
+        settled["by"] = (
+            named([i for i, f in enumerate(container.fields) if f.stated == "key"]) or None
+        )
+    if (timing := signals.timing) and not timing.time.is_counter and "time_column" in takes:
+        settled["time_column"] = named(timing.time.positions)
+        is_in_that_unit = (own := timing.rate()) and agree(own, signals.rate)
+        if is_in_that_unit and timing.time.assumption and not timing.time.is_dated:
+            settled["time_unit"] = timing.time.unit
+    return replace(FileOptions(**vars(given)), **settled)
+
+
+def make_report(
+    found: Interpretation,
+    options: Options,
+    job: Job,
+    tasks: Sequence[Task],
+    inputs: Sequence[Input],
+    takes: Collection[str] = ("time_column",),
+) -> Report:
+    runs = [_run(found, task, job.command) for task in tasks]
+    settled = _settled_options(found, options, job, tasks, takes)
+    return Report(
+        runs, found.columns, describe(found), False, VERSION, job.command, inputs, settled
+    )
