@@ -40,6 +40,7 @@ const char *filt_version(void);
 #define FILT_WMAPPING 1     /* an edge landed far from where it was asked for */
 #define FILT_WNONFINITE 2   /* the output holds NaN or infinity */
 #define FILT_WROWS 3        /* from filt.h only: a program's own aab or bbb lacks some rows */
+#define FILT_WDOUBT 4       /* what was removed as hum may be signal */
 
 /* Receives the cause and the remedy when the status is not zero. Every `report` may be NULL. */
 typedef struct {
@@ -361,6 +362,25 @@ void filt_decimator_free(filt_decimator *decimator);
  * memory runs out, the start of a long record may have been written already. */
 int filt_remove_hum(const double *in, double *out, size_t frames, double fs, double mains,
                     double *frequency, filt_report *report);
+
+/* Equal edges stand for one frequency, give or take 0.5 %. */
+typedef struct {
+    double low, high;
+} filt_hum_band;
+
+/* Members left at zero take their defaults. */
+typedef struct {
+    double mains;     /* the nominal frequency, which may be above fs/2; default 50 and 60 Hz */
+    double bandwidth; /* how fast the tracked hum may change, in Hz; default up to about 4 */
+    const filt_hum_band *protect; /* bands in which nothing is removed */
+    size_t protect_count;
+} filt_hum_options;
+
+/* The same with `options`, which may be NULL. FILT_WDOUBT if what was removed may be signal: there
+ * were lines at both 50 and 60 Hz, only harmonics, or a line on a harmonic of another periodic
+ * signal. With `mains` given there is no such warning. */
+int filt_remove_hum_with(const double *in, double *out, size_t frames, double fs,
+                         const filt_hum_options *options, double *frequency, filt_report *report);
 
 /* ---- Files -------------------------------------------------------------------------------- */
 

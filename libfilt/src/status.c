@@ -30,6 +30,8 @@ const char *filt_strerror(int status) {
         return "the output holds NaN or infinity; check the input and the filter's stability";
     case FILT_WROWS:
         return "the program's own aab or bbb did not get every row; declare them extern";
+    case FILT_WDOUBT:
+        return "what was removed as hum may be signal; give the mains, or the bands to protect";
     default:
         return "unknown status";
     }

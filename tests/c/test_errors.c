@@ -37,7 +37,7 @@ void test_bad_arguments(void) {
     REQUIRE(filt_save(filter, &info, "never.flt", NULL) == FILT_EINVAL);
     filt_free(filter);
 
-    for (int status = FILT_EUNSTABLE; status <= FILT_WROWS; status++)
+    for (int status = FILT_EUNSTABLE; status <= FILT_WDOUBT; status++)
         REQUIRE(strcmp(filt_strerror(status), filt_strerror(99)) != 0);
 }
 

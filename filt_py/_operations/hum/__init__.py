@@ -2,6 +2,16 @@
 
 from .findings import Findings, Hum
 from .notches import check_notches
-from .removal import Mains, search_hum, subtract_hum
+from .options import HumOptions, Mains, Protect
+from .removal import search_hum, subtract_hum
 
-__all__ = ["Findings", "Hum", "Mains", "check_notches", "search_hum", "subtract_hum"]
+__all__ = [
+    "Findings",
+    "Hum",
+    "HumOptions",
+    "Mains",
+    "Protect",
+    "check_notches",
+    "search_hum",
+    "subtract_hum",
+]

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import pairwise, product, starmap
+from itertools import product, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from filt_py._arguments import Floats
 from filt_py._native import call, ffi, lib
 from filt_py._run.groups import channel_groups
 from filt_py._samples import Samples, is_addressable, time_last
+
+from .options import HumOptions
 
 # The samples in one call: enough to outweigh its cost. A copy should also stay in the cache.
 VIEWED, COPIED = 1 << 19, 1 << 16
@@ -27,21 +29,23 @@ class HumPlan(NamedTuple):
     """How one record is cleaned. C decides, and this can be pickled for Dask."""
 
     fs: float
-    mains: float  # 0 for 50 and 60 Hz
+    options: HumOptions
     frames: int
 
     def in_c(self) -> Any:
-        plan = ffi.new("filt_hum_plan *")
-        lib.filt_plan_hum(plan, *self)
-        return plan
+        mains, protect, bandwidth = self.options
+        plan, bands = ffi.new("filt_hum_plan *"), ffi.new("filt_hum_band[]", protect)
+        options = (0 if mains == "auto" else mains, bandwidth or 0, bands, len(protect))
+        lib.filt_plan_hum(plan, self.fs, ffi.new("filt_hum_options *", options), self.frames)
+        return ffi.gc(plan, lambda _: bands)  # the plan points to the bands, so it keeps them
 
     def blocks(self) -> list[Span]:
-        plan = self.in_c()
-        edges = [*(i * plan.block for i in range(plan.blocks)), self.frames]
-        return [
-            Span(slice(max(0, start - plan.margin), stop + plan.margin), slice(start, stop))
-            for start, stop in pairwise(edges)
-        ]
+        plan, span, blocks = self.in_c(), ffi.new("filt_hum_span *"), []
+        for number in range(plan.blocks):
+            lib.filt_locate_hum_block(plan, number, span)
+            start, stop = span.start, span.start + span.frames
+            blocks.append(Span(slice(start - span.before, stop + span.after), slice(start, stop)))
+        return blocks
 
     def zero_sums(self, channels: Sequence[int]) -> Floats:
         """The `sums` of `Findings`, for channels of this shape without hum."""
@@ -84,14 +88,11 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
         if array is not None:
             setattr(block, name, ffi.cast("double *", array.ctypes.data))
             setattr(block, f"{name}_channel", array.strides[0] // array.itemsize)
-    block.channels, block.frames = len(samples), cleaned.stop - cleaned.start
-    block.before = cleaned.start - read.start
-    block.after = samples.shape[1] - block.before - block.frames
-    sums = plan.zero_sums([len(samples)])
+    block.channels = len(samples)
+    block.span.start, block.span.frames = cleaned.start, cleaned.stop - cleaned.start
+    block.span.before, block.span.after = cleaned.start - read.start, read.stop - cleaned.stop
+    sums = np.empty((len(samples), in_c.candidate_count, in_c.row))
     call(lib.filt_subtract_hum, in_c, block, ffi.from_buffer("double[]", sums))
-    seconds = sums[..., lib.FILT_HUM_SHARE] * (plan.frames / in_c.blocks / plan.fs)
-    sums *= seconds[..., np.newaxis]
-    sums[..., lib.FILT_HUM_SHARE] = seconds
     return job, sums
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from filt_py._arguments import Floats
 from filt_py._native import lib
 
-FREQUENCY, SECONDS = lib.FILT_HUM_FREQUENCY, lib.FILT_HUM_SHARE
+FREQUENCY, SECONDS = lib.FILT_HUM_FREQUENCY, lib.FILT_HUM_SECONDS
 AMPLITUDES = slice(lib.FILT_HUM_AMPLITUDES, None)
 FAR_FROM_NOMINAL = 0.005  # large grids deviate less; a loaded motor is this much slower
 MOST_OF_THE_TIME = 0.9  # with hum for more than this share, the report does not give the share
@@ -52,8 +52,7 @@ class Findings:
     nominal : tuple of float
         The frequencies near which hum was looked for.
     sums : ndarray
-        For each channel and nominal frequency, a row: the mean frequency, 1, and each harmonic's
-        amplitude, all times the seconds that have hum. The channels keep their shape.
+        For each channel and nominal frequency, the row that hum.h describes. The channels keep their shape.
     seconds : float
         The length that was searched.
     problems : tuple of str

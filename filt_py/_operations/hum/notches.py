@@ -9,7 +9,8 @@ import numpy as np
 from filt_py._arguments import Floats
 from filt_py._run.inputs import dask_array_in
 
-from .removal import GRIDS, Mains, search_hum
+from .options import Mains
+from .removal import GRIDS, search_hum
 
 SECONDS, CHANNELS = 30, 16  # the most that are looked at, so that the check costs little
 MOST_LEFT = 0.1  # of the hum's RMS; 2 Hz notches leave this much of a line that is 0.2 Hz off

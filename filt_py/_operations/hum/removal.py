@@ -1,34 +1,34 @@
 """Subtracting hum, or only finding it: the arguments, and the choice between memory and Dask."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from filt_py._arguments import integer, positive
-from filt_py._errors import FilterError
 from filt_py._run.apply import MOST_WORKERS
 from filt_py._run.inputs import checked_array, refuse_out_for_dask, source_and_target, with_mask
 from filt_py._samples import Samples, mask_of, result_dtype, time_axis
 
 from .blocks import HumPlan, clean_blocks
 from .findings import Findings
+from .options import HumOptions, Mains
 
-Mains = float | Literal["auto"]
 GRIDS = (50, 60)
 
 
 def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
     """Why some or all hum can't be seen. The words are the same for every segment of a record."""
     in_c, rate = plan.in_c(), f"at a rate of {plan.fs:g} Hz"
-    if plan.mains and not nominal:
-        return f"{rate}, hum of {plan.mains:g} Hz shows as drift; use a high-pass"
+    mains = plan.options.mains
+    if mains != "auto" and not nominal:
+        return f"{rate}, hum of {mains:g} Hz shows as drift; use a high-pass"
     if nominal and not in_c.blocks:
         needed = f"less than {in_c.shortest / plan.fs:.2g} s is too short"
-        if plan.mains:
+        if mains != "auto":
             return f"{needed} to measure hum; remove it before the record is cut"
         return f"{needed} to tell hum from signal; give its frequency, such as hum=50"
-    if not plan.mains and (aliased := [str(grid) for grid in GRIDS if grid not in nominal]):
+    if mains == "auto" and (aliased := [str(grid) for grid in GRIDS if grid not in nominal]):
         return (
             f"could not look for hum of {' or '.join(aliased)} Hz, which is aliased {rate}; "
             "if there is any, call fp.remove_hum with mains=50 or mains=60"
@@ -36,14 +36,15 @@ def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
     return ""
 
 
-def _prepare(given: Any, fs: float, axis: int, mains: Mains) -> tuple[Any, int, HumPlan, Findings]:
+def _prepare(
+    given: Any, fs: float, axis: int, options: HumOptions | Mains
+) -> tuple[Any, int, HumPlan, Findings]:
     """The array, its time axis, the plan, and findings that have no hum yet."""
     x = checked_array(given)
-    if isinstance(mains, str) and mains != "auto":
-        raise FilterError(f'mains is {mains!r}; give a frequency in Hz, or "auto"')
+    if not isinstance(options, HumOptions):
+        options = HumOptions.checked(options)
     axis = time_axis(axis, x.ndim)
-    frequency = 0.0 if isinstance(mains, str) else positive("mains", mains)
-    plan = HumPlan(positive("fs", fs), frequency, x.shape[axis])
+    plan = HumPlan(positive("fs", fs), options, x.shape[axis])
     in_c = plan.in_c()
     nominal = tuple(in_c.candidates[i].mains for i in range(in_c.candidate_count))
     sums = plan.zero_sums(x.shape[:axis] + x.shape[axis + 1 :])
@@ -56,7 +57,7 @@ def subtract_hum(
     x: Any,
     fs: float,
     axis: int,
-    mains: Mains = "auto",
+    options: HumOptions | Mains = "auto",
     out: Samples | None = None,
     workers: int = 1,
 ) -> tuple[Any, Findings]:
@@ -71,8 +72,8 @@ def subtract_hum(
         The sampling rate in Hz.
     axis : int
         The axis of time.
-    mains : float or "auto"
-        The nominal frequency in Hz, which may be above fs/2. "auto" stands for 50 and 60 Hz.
+    options : HumOptions, float or "auto"
+        The user's choices, or only the mains.
     out : ndarray, optional
         Receives the result, and may be `x`. Not for Dask.
     workers : int
@@ -96,7 +97,7 @@ def subtract_hum(
     True
     """
     workers = integer("workers", workers, 1, MOST_WORKERS)
-    source, axis, plan, findings = _prepare(x, fs, axis, mains)
+    source, axis, plan, findings = _prepare(x, fs, axis, options)
     dtype = result_dtype(source.dtype)
     if not isinstance(source, np.ndarray):
         refuse_out_for_dask(out)
@@ -118,7 +119,9 @@ def subtract_hum(
     return out if out is not None and mask is None else with_mask(y, mask), findings
 
 
-def search_hum(x: Any, fs: float, axis: int, mains: Mains = "auto", workers: int = 1) -> Findings:
+def search_hum(
+    x: Any, fs: float, axis: int, options: HumOptions | Mains = "auto", workers: int = 1
+) -> Findings:
     """Find what `subtract_hum` would remove from one segment.
 
     Parameters
@@ -129,8 +132,8 @@ def search_hum(x: Any, fs: float, axis: int, mains: Mains = "auto", workers: int
         The sampling rate in Hz.
     axis : int
         The axis of time.
-    mains : float or "auto"
-        The nominal frequency in Hz. "auto" stands for 50 and 60 Hz.
+    options : HumOptions, float or "auto"
+        The user's choices, or only the mains.
     workers : int
         The number of threads, for an array in memory.
 
@@ -147,7 +150,7 @@ def search_hum(x: Any, fs: float, axis: int, mains: Mains = "auto", workers: int
     hum at 50.10 Hz: 0.2 at 50 Hz, 0.05 at 150 Hz
     """
     workers = integer("workers", workers, 1, MOST_WORKERS)
-    source, axis, plan, findings = _prepare(x, fs, axis, mains)
+    source, axis, plan, findings = _prepare(x, fs, axis, options)
     if not findings.seconds:
         return findings
     if isinstance(source, np.ndarray):

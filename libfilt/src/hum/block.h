@@ -17,6 +17,14 @@ enum { JUMP_HOPS = 2 };
 /* The size of the memory for a longer block might not fit in a size_t. */
 #define LONGEST_BLOCK (SIZE_MAX / 128)
 
+/* What was found near one nominal frequency, in one channel. */
+typedef struct {
+    double share;       /* of the time, that has hum */
+    double omega;       /* its mean frequency, in radians a sample */
+    double *amplitudes; /* of the harmonics during that time, in the residual's units */
+    int is_beyond_chance;
+} finding;
+
 /* One nominal frequency, and the hum that has been found near it. */
 typedef struct {
     const filt_hum_candidate *plan;
@@ -24,50 +32,58 @@ typedef struct {
     search_plan search;
     float *usable, *hum;
     leakage leakages[SEARCHED_HARMONICS]; /* in the latest search */
+    finding found;
 } candidate;
 
 typedef struct {
     const filt_hum_plan *plan;
     channel residual; /* the samples less the hum that has been found so far */
     candidate candidates[2];
-    float *scratch;
+    arena scratch;
 } workspace;
 
 /* The hops from `start` to `stop`, and `before` and `after` more beyond those. Frames are not
  * usable as near as that to either end. */
 static TARGET framing piece_of(const framing *whole, size_t start, size_t stop, size_t before,
-                               size_t after, float **memory) {
+                               size_t after, arena *memory) {
     size_t first = start - before, hops = stop + after - first, count = frame_count(hops);
-    float *usable = take(memory, count);
-    clear(usable, count);
+    float *usable = take_zeros(memory, count);
     for (size_t h = start + before; h + WINDOW_HOPS <= stop - after; h++)
         usable[LEAD + h - first] = whole->usable[LEAD + h];
     return (framing){
         whole->samples + first * whole->hop, whole->hop, hops, count, usable, whole->window};
 }
 
+/* A jump is the fastest change there is, so a stated bandwidth rules it out. And a protected tone
+ * that comes and goes near the pilot would look like one. */
+static int may_jump(const workspace *w, const candidate *c, const pilot_line *pilot) {
+    double distance = distance_to_protected(w->plan, (double)pilot->harmonic * pilot->omega);
+    return w->plan->options.bandwidth == 0 && distance * (double)(GROUP * c->f.hop) > FILT_PI;
+}
+
 /* Tracks each piece between the jumps. Two pieces overlap where their jump may be, and the samples
  * there decide where one ends and the other begins. */
-static TARGET void track_pieces(const workspace *w, const candidate *c, const pilot_line *pilot,
-                                double *found, float *scratch) {
+static TARGET void track_pieces(const workspace *w, candidate *c, const pilot_line *pilot,
+                                arena scratch) {
     size_t hop = c->f.hop, overlap = hop * 2 * JUMP_HOPS;
-    size_t *jumps = (size_t *)take(&scratch, c->f.count);
-    size_t last = find_jumps(&c->f, pilot, jumps, scratch);
+    size_t *jumps = take_objects(&scratch, c->f.count / GROUP, sizeof *jumps);
+    size_t last = may_jump(w, c, pilot) ? find_jumps(&c->f, pilot, jumps, scratch) : 0;
     float *earlier = take(&scratch, overlap);
-    double used = 0, with_hum = 0, omegas = 0, *squares = found + FILT_HUM_AMPLITUDES;
+    double used = 0, with_hum = 0, omegas = 0, *squares = c->found.amplitudes;
     clear(c->hum, c->f.hops * hop + MOST_LANES);
     for (size_t i = 0; i <= last; i++) {
         size_t before = i > 0 ? JUMP_HOPS : 0, start = i > 0 ? jumps[i - 1] : 0;
         size_t after = i < last ? JUMP_HOPS : 0, stop = i < last ? jumps[i] : c->f.hops;
         size_t first = start - before;
-        float *rest = scratch, *hum = c->hum + first * hop;
+        arena rest = scratch;
+        float *hum = c->hum + first * hop;
         framing piece = piece_of(&c->f, start, stop, before, after, &rest);
         pilot_line part = *pilot;
         part.z = (series){pilot->z.re + first, pilot->z.im + first};
         part.weights += first;
         memcpy(earlier, hum, overlap * sizeof *hum);
         clear(hum, overlap);
-        double omega = track(&piece, c->plan, &part, hum, squares, rest);
+        double omega = track(&piece, c->plan, &c->search, &part, hum, squares, rest);
         size_t cut = i > 0 ? first_sample_after(piece.samples, earlier, hum, overlap, hop) : 0;
         memcpy(hum, earlier, cut * sizeof *hum);
         double frames = sum_of(piece.usable, piece.count);
@@ -77,10 +93,11 @@ static TARGET void track_pieces(const workspace *w, const candidate *c, const pi
     }
     if (with_hum == 0)
         return;
-    found[FILT_HUM_FREQUENCY] = omegas / with_hum * w->plan->fs / (2 * FILT_PI);
-    found[FILT_HUM_SHARE] = with_hum / used;
+    c->found.omega = omegas / with_hum;
+    c->found.share = with_hum / used;
+    c->found.is_beyond_chance = pilot->significance > BEYOND_CHANCE;
     for (size_t k = 0; k < c->plan->harmonics; k++)
-        squares[k] = w->residual.unit * sqrt(squares[k] / with_hum);
+        squares[k] = sqrt(squares[k] / with_hum);
 }
 
 static TARGET void add(float *to, const float *from, float factor, size_t count) {
@@ -88,28 +105,31 @@ static TARGET void add(float *to, const float *from, float factor, size_t count)
         store(to + t, load(to + t) + factor * load(from + t));
 }
 
-/* Estimates a candidate's hum anew and takes it out of the residual. Returns whether it has any. */
-static TARGET int estimate(const workspace *w, candidate *c, double *found) {
-    if (found[FILT_HUM_SHARE] > 0)
-        add(w->residual.values, c->hum, 1, w->residual.count);
-    memset(found, 0, w->plan->row * sizeof *found);
-
-    float *scratch = w->scratch;
-    size_t readable = c->f.count + MOST_LANES; /* the last piece is padded from its own start */
-    pilot_line pilot = {.z = take_series(&scratch, readable)};
-    pilot.weights = take(&scratch, readable);
-    clear(w->scratch, (size_t)(scratch - w->scratch));
+static void forget(candidate *c) {
+    c->found = (finding){.amplitudes = c->found.amplitudes};
+    memset(c->found.amplitudes, 0, c->plan->harmonics * sizeof *c->found.amplitudes);
     for (size_t i = 0; i < SEARCHED_HARMONICS; i++)
         c->leakages[i].is_there = 0;
+}
+
+/* Estimates a candidate's hum anew and takes it out of the residual. Returns whether it has any. */
+static TARGET int estimate(const workspace *w, candidate *c) {
+    if (c->found.share > 0)
+        add(w->residual.values, c->hum, 1, w->residual.count);
+    forget(c);
+
+    arena scratch = w->scratch;
+    size_t readable = c->f.count + MOST_LANES; /* the last piece is padded from its own start */
+    pilot_line pilot = {.z = take_zero_series(&scratch, readable)};
+    pilot.weights = take_zeros(&scratch, readable);
     if (c->plan->is_assumed) {
         assume_pilot(&c->f, &c->search, &pilot, scratch);
-        track_pieces(w, c, &pilot, found, scratch);
+        track_pieces(w, c, &pilot, scratch);
     } else { /* tracking may show that a pilot is only leakage from a higher harmonic */
-        while (found[FILT_HUM_SHARE] == 0 &&
-               find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch))
-            track_pieces(w, c, &pilot, found, scratch);
+        while (c->found.share == 0 && find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch))
+            track_pieces(w, c, &pilot, scratch);
     }
-    if (found[FILT_HUM_SHARE] == 0)
+    if (c->found.share == 0)
         return 0;
     add(w->residual.values, c->hum, -1, w->residual.count);
     fill_gaps(&w->residual);
@@ -117,24 +137,23 @@ static TARGET int estimate(const workspace *w, candidate *c, double *found) {
 }
 
 /* Adds the lines that leakage has masked to a candidate's hum. */
-static TARGET void add_masked_lines(const workspace *w, const candidate *c, double *found) {
+static TARGET void add_masked_lines(const workspace *w, candidate *c) {
     for (size_t k = 1; k <= c->search.harmonics; k++) {
-        double *amplitude = found + FILT_HUM_AMPLITUDES + k - 1;
-        if (!c->leakages[k - 1].is_there || *amplitude > 0)
+        if (!c->leakages[k - 1].is_there || c->found.amplitudes[k - 1] > 0)
             continue;
-        float *scratch = w->scratch;
-        masked_line line = find_masked_line(&c->f, w->residual.count, c->search.omega, k,
+        arena scratch = w->scratch;
+        masked_line line = find_masked_line(&c->f, w->residual.count, &c->search, k,
                                             c->leakages[k - 1].z, &scratch);
-        if (line.amplitude == 0)
+        double omega = c->search.omega + line.offset / (double)k;
+        if (line.amplitude == 0 ||
+            (k > 1 && c->found.share == 0 && is_off_nominal(&c->search, omega)))
             continue;
-        if (found[FILT_HUM_SHARE] == 0) {
+        if (c->found.share == 0) {
             clear(c->hum, c->f.hops * c->f.hop + MOST_LANES);
-            double omega = c->search.omega + line.offset / (double)k;
-            found[FILT_HUM_FREQUENCY] = omega * w->plan->fs / (2 * FILT_PI);
-            found[FILT_HUM_SHARE] = 1;
+            c->found = (finding){1, omega, c->found.amplitudes, 1};
         }
         modulate(&line.f, (double)k * c->search.omega, line.z, c->hum, scratch);
-        *amplitude = w->residual.unit * line.amplitude;
+        c->found.amplitudes[k - 1] = line.amplitude;
     }
 }
 
@@ -144,8 +163,10 @@ static int passes_for(double missing) {
 
 /* Returns the hum of all the candidates, or NULL if there is none. They are estimated in turn until
  * none needs another pass. */
-static TARGET float *estimate_all(workspace *w, const double *x, double *found) {
-    size_t count = w->plan->candidate_count, row = w->plan->row;
+static TARGET float *estimate_all(workspace *w, const double *x) {
+    size_t count = w->plan->candidate_count;
+    for (size_t i = 0; i < count; i++)
+        forget(w->candidates + i);
     if (!read_channel(&w->residual, x, w->candidates[0].f.hop))
         return NULL;
     int needs_pass[2] = {1, count > 1}, passes[2] = {0, 0}, done[2] = {0, 0};
@@ -154,32 +175,49 @@ static TARGET float *estimate_all(workspace *w, const double *x, double *found) 
         passes[i] = passes_for(mark_usable(&w->residual, &c->f, c->usable, w->scratch));
     }
     for (size_t i = 0; needs_pass[0] || needs_pass[1]; i = 1 - i) {
-        int has_hum = needs_pass[i] && estimate(w, w->candidates + i, found + i * row);
+        int has_hum = needs_pass[i] && estimate(w, w->candidates + i);
         done[i] += has_hum;
         needs_pass[i] = has_hum && done[i] < passes[i];
         if (has_hum && done[i] == 1 && count > 1) /* it may have hidden the other one's hum */
             needs_pass[1 - i] = 1;
     }
     for (size_t i = 0; i < count; i++) /* last, since either hum leaks into the other's frames */
-        add_masked_lines(w, w->candidates + i, found + i * row);
-    float *first = found[FILT_HUM_SHARE] > 0 ? w->candidates[0].hum : NULL;
-    float *second = count > 1 && found[row + FILT_HUM_SHARE] > 0 ? w->candidates[1].hum : NULL;
+        add_masked_lines(w, w->candidates + i);
+    float *first = w->candidates[0].found.share > 0 ? w->candidates[0].hum : NULL;
+    float *second = w->candidates[1].found.share > 0 ? w->candidates[1].hum : NULL;
     if (first && second)
         add(first, second, 1, w->residual.count);
     return first ? first : second;
 }
 
+/* Fills the row that hum.h describes. Each block counts as an equal part of the record. */
+static void write_sums(const workspace *w, const candidate *c, double *row) {
+    const filt_hum_plan *plan = w->plan;
+    double seconds = c->found.share * (double)plan->frames / (double)plan->blocks / plan->fs;
+    if (seconds == 0)
+        return;
+    row[FILT_HUM_SECONDS] = seconds;
+    row[FILT_HUM_FREQUENCY] = seconds * c->found.omega * plan->fs / (2 * FILT_PI);
+    row[FILT_HUM_UNSTATED] = seconds * (c->found.is_beyond_chance && plan->options.mains == 0);
+    row[FILT_HUM_FUNDAMENTAL] =
+        seconds * (c->found.amplitudes[0] > 0 || is_protected(plan, c->found.omega));
+    for (size_t k = 0; k < c->plan->harmonics; k++)
+        row[FILT_HUM_AMPLITUDES + k] = seconds * w->residual.unit * c->found.amplitudes[k];
+}
+
 static TARGET void clean_channel(workspace *w, const filt_hum_block *block, size_t number,
-                                 double *found) {
+                                 double *sums) {
     const double *x = block->in + (ptrdiff_t)number * block->in_channel;
-    float *hum = estimate_all(w, x, found);
+    float *hum = estimate_all(w, x);
+    for (size_t i = 0; i < w->plan->candidate_count; i++)
+        write_sums(w, w->candidates + i, sums + i * w->plan->row);
     if (!block->out)
         return;
     double *out = block->out + (ptrdiff_t)number * block->out_channel;
     if (hum)
-        write_channel(&w->residual, x, hum, block->before, block->frames, out);
+        write_channel(&w->residual, x, hum, block->span.before, block->span.frames, out);
     else
-        memmove(out, x + block->before, block->frames * sizeof *out);
+        memmove(out, x + block->span.before, block->span.frames * sizeof *out);
 }
 
 /* The floats in an array of samples, with what demodulate reads past the end. */
@@ -199,10 +237,10 @@ static size_t memory_for(const filt_hum_plan *plan, size_t length) {
            arrays * (frame_count(hops) + MOST_LANES);
 }
 
-static TARGET void prepare(workspace *w, size_t length, float *memory) {
+static TARGET void prepare(workspace *w, size_t length, arena memory) {
     size_t room = sample_room(w->plan, length);
     w->residual = (channel){.values = take(&memory, room), .count = length};
-    w->residual.missing = (unsigned char *)take(&memory, length / sizeof(float) + 1);
+    w->residual.missing = take_objects(&memory, length, 1);
     clear(w->residual.values + length, room - length);
     for (size_t i = 0; i < w->plan->candidate_count; i++) {
         candidate *c = w->candidates + i;
@@ -215,21 +253,37 @@ static TARGET void prepare(workspace *w, size_t length, float *memory) {
         for (size_t k = 0; k < SEARCHED_HARMONICS; k++)
             c->leakages[k].z = take_series(&memory, frame_count(hops) + MOST_LANES);
         c->f = (framing){w->residual.values, hop, hops, frame_count(hops), c->usable, window};
-        c->search = plan_search(&c->f, 2 * FILT_PI * c->plan->mains / w->plan->fs, &memory);
+        c->search = plan_search(&c->f, w->plan, c->plan->mains, &memory);
+        c->found.amplitudes = take_objects(&memory, c->plan->harmonics, sizeof(double));
     }
     w->scratch = memory;
 }
 
-TARGET int VARIANT(const filt_hum_plan *plan, const filt_hum_block *block, double *found) {
-    size_t length = block->before + block->frames + block->after;
-    float *memory =
-        length < LONGEST_BLOCK ? malloc(memory_for(plan, length) * sizeof *memory) : NULL;
-    if (!memory)
-        return 0;
+static TARGET void clean_channels(const filt_hum_plan *plan, const filt_hum_block *block,
+                                  double *sums, arena memory) {
     workspace w = {.plan = plan};
-    prepare(&w, length, memory);
+    prepare(&w, block->span.before + block->span.frames + block->span.after, memory);
     for (size_t i = 0; i < block->channels; i++)
-        clean_channel(&w, block, i, found + i * plan->candidate_count * plan->row);
-    free(memory);
+        clean_channel(&w, block, i, sums + i * plan->candidate_count * plan->row);
+}
+
+/* Returns 0 if the memory was not enough. */
+static int clean_within(const filt_hum_plan *plan, const filt_hum_block *block, double *sums,
+                        float *memory, size_t size) {
+    arena_limit limit = {.end = memory + size};
+    if (setjmp(limit.when_full))
+        return 0;
+    clean_channels(plan, block, sums, (arena){memory, &limit});
     return 1;
+}
+
+int VARIANT(const filt_hum_plan *plan, const filt_hum_block *block, double *sums) {
+    size_t length = block->span.before + block->span.frames + block->span.after;
+    if (length >= LONGEST_BLOCK)
+        return 0;
+    size_t size = memory_for(plan, length);
+    float *memory = malloc(size * sizeof *memory);
+    int is_done = memory && clean_within(plan, block, sums, memory, size);
+    free(memory);
+    return is_done;
 }

@@ -6,7 +6,7 @@
 #ifndef FILT_HUM_FRAMES_H
 #define FILT_HUM_FRAMES_H
 
-#include "lanes.h"
+#include "arena.h"
 
 /* Frame j covers the hops from j - LEAD to j - LEAD + 2. The first LEAD frames and at least the
  * last TRAIL ones are never usable: they are there for the formulas that look at a frame's
@@ -61,7 +61,7 @@ static void make_window(size_t hop, float *window) {
 }
 
 /* The window times exp(-i omega t), where t is 0 at its middle. */
-static TARGET series make_taps(const framing *f, double omega, float **scratch) {
+static TARGET series make_taps(const framing *f, double omega, arena *scratch) {
     size_t length = window_length(f->hop);
     series taps = take_series(scratch, length);
     memcpy(taps.re, f->window, length * sizeof *taps.re);
@@ -73,7 +73,7 @@ static TARGET series make_taps(const framing *f, double omega, float **scratch) 
 
 /* For the line at `omega` radians a sample. The taps are scaled as for a least-squares fit, which
  * rejects the line's mirror image. */
-static TARGET demodulator make_demodulator(const framing *f, double omega, float **memory) {
+static TARGET demodulator make_demodulator(const framing *f, double omega, arena *memory) {
     series taps = make_taps(f, omega, memory);
     size_t length = window_length(f->hop);
     vec squares = {0};
@@ -90,7 +90,7 @@ static TARGET demodulator make_demodulator(const framing *f, double omega, float
 }
 
 /* Without that fit. In a window of few cycles, it would alias other frequencies onto the line. */
-static TARGET demodulator make_plain_demodulator(const framing *f, double omega, float **memory) {
+static TARGET demodulator make_plain_demodulator(const framing *f, double omega, arena *memory) {
     series taps = make_taps(f, omega, memory);
     for (size_t t = 0; t < window_length(f->hop); t += WIDTH)
         put(taps, t, scaled(get(taps, t), splat(2 / (float)f->hop)));
@@ -156,7 +156,7 @@ INLINE void add_hop(series amplitudes, series taps, size_t hop, float *out) {
 }
 
 /* The inverse of demodulate: adds the line to every hop of `out`. */
-static TARGET void modulate(const framing *f, double omega, series z, float *out, float *scratch) {
+static TARGET void modulate(const framing *f, double omega, series z, float *out, arena scratch) {
     size_t hop = f->hop, count = f->hops + WINDOW_HOPS - 1;
     series taps = make_taps(f, omega, &scratch), a = take_series(&scratch, count);
     for (size_t j = 0; j < count; j += WIDTH) { /* a[j] is for the frame that ends with hop j */

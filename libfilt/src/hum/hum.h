@@ -15,35 +15,64 @@ typedef struct {
 /* How one record is cleaned. Each block is cleaned by itself, so they may come in any order. */
 typedef struct {
     double fs;
+    size_t frames;
+    filt_hum_options options; /* whose bands must last as long as the plan */
     filt_hum_candidate candidates[2];
     size_t candidate_count; /* 0 if no hum can be seen at this rate */
     double shortest;        /* the samples that a record must have */
     size_t blocks;          /* 0 if there is no candidate, or the record is too short */
-    size_t block;           /* the samples in each; the last also takes those left over */
     size_t margin;          /* the samples beyond each end of a block that are read with it */
-    size_t row;             /* the doubles that hold what was found for one candidate */
+    size_t row;             /* the doubles that hold the sums of one candidate */
 } filt_hum_plan;
 
-/* The places in such a row, which is all 0 if there is no hum. */
-#define FILT_HUM_FREQUENCY 0  /* its mean, in Hz */
-#define FILT_HUM_SHARE 1      /* of the time, that has hum */
-#define FILT_HUM_AMPLITUDES 2 /* of each harmonic during that time, from here on */
+/* The places in such a row. Each is a sum over time, so the rows of blocks and channels add up. */
+#define FILT_HUM_SECONDS 0     /* that have hum */
+#define FILT_HUM_FREQUENCY 1   /* in Hz, times those seconds */
+#define FILT_HUM_UNSTATED 2    /* seconds with hum beyond chance, near a mains that was not given */
+#define FILT_HUM_FUNDAMENTAL 3 /* seconds in which the fundamental is there, or is protected */
+#define FILT_HUM_ON_COMB 4     /* seconds with hum that may be a line of a periodic signal */
+#define FILT_HUM_LEFT 5        /* seconds in which such lines were left as signal */
+#define FILT_HUM_AMPLITUDES 6  /* from here on: each harmonic's, times the seconds with hum */
 
-/* A `mains` of 0 stands for 50 and 60 Hz. */
-FILT_INTERNAL void filt_plan_hum(filt_hum_plan *plan, double fs, double mains, size_t frames);
+/* The options are not checked. */
+FILT_INTERNAL void filt_plan_hum(filt_hum_plan *plan, double fs, const filt_hum_options *options,
+                                 size_t frames);
+
+/* Where a block lies in the record. */
+typedef struct {
+    size_t start, frames; /* of the samples that are cleaned */
+    size_t before, after; /* the samples in its margins */
+} filt_hum_span;
+
+/* Blocks are numbered from 0. */
+FILT_INTERNAL void filt_locate_hum_block(const filt_hum_plan *plan, size_t number,
+                                         filt_hum_span *span);
 
 /* One block of some channels. */
 typedef struct {
     const double *in; /* with its margins */
-    double *out;      /* without them; NULL if only what is found is wanted; may be in + before */
+    double *out;      /* without them; NULL if only the sums are wanted; may be in + before */
     ptrdiff_t in_channel, out_channel; /* from one channel to the next */
     size_t channels;
-    size_t before, frames,
-        after; /* the samples in the first margin, the block and the last margin */
+    filt_hum_span span;
 } filt_hum_block;
 
-/* `found` receives a row for each channel and candidate. */
+/* `sums` receives a row for each channel and candidate. */
 FILT_INTERNAL int filt_subtract_hum(const filt_hum_plan *plan, const filt_hum_block *block,
-                                    double *found, filt_report *report);
+                                    double *sums, filt_report *report);
+
+/* Why what was subtracted may have been signal. */
+typedef enum {
+    FILT_HUM_NO_DOUBT,
+    FILT_HUM_BOTH_MAINS,
+    FILT_HUM_ONLY_HARMONICS,
+    FILT_HUM_PERIODIC_SIGNAL
+} filt_hum_doubt;
+
+/* `sums` has a row for each candidate, added up over a whole recording. */
+FILT_INTERNAL filt_hum_doubt filt_judge_hum(const double *sums, size_t candidates, size_t row);
+
+/* A clause that says it. */
+FILT_INTERNAL const char *filt_describe_hum_doubt(filt_hum_doubt doubt);
 
 #endif

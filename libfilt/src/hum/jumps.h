@@ -86,9 +86,9 @@ static TARGET size_t last_frame_before(const framing *f, const pilot_line *pilot
 
 /* Stores the hops at whose starts the pilot jumps, give or take one. Returns how many there are. */
 static TARGET size_t find_jumps(const framing *f, const pilot_line *pilot, size_t *jumps,
-                                float *scratch) {
+                                arena scratch) {
     size_t count = f->count / GROUP, found = 0, scored = 0;
-    moments *groups = (moments *)take(&scratch, count * sizeof(moments) / sizeof(float));
+    moments *groups = take_objects(&scratch, count, sizeof *groups);
     float *scores = take(&scratch, count), *sorted = take(&scratch, count);
     for (size_t g = 0; g < count; g++)
         groups[g] = moments_of_group(f, pilot, g);

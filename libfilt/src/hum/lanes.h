@@ -170,20 +170,6 @@ static TARGET void rotate(series z, size_t count, filt_complex first, rotation r
         put(z, j, times(get(z, j), times(within, repeated(first))));
 }
 
-/* ---- Scratch memory ----------------------------------------------------------------------- */
-
-/* Takes an array from the front of the scratch. A function that has its own copy of the pointer
- * gives the array back by returning. */
-static inline float *take(float **scratch, size_t count) {
-    *scratch += padded(count);
-    return *scratch - padded(count);
-}
-
-static inline series take_series(float **scratch, size_t count) {
-    float *re = take(scratch, count);
-    return (series){re, take(scratch, count)};
-}
-
 static inline void clear(float *x, size_t count) { memset(x, 0, count * sizeof *x); }
 
 static inline void copy_series(series to, series from, size_t count) {

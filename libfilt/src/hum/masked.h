@@ -50,7 +50,7 @@ typedef struct {
 
 /* Frames that are at most half a cycle apart, so that no signal below the mains is aliased onto it.
  * Those in gaps are used as well, since a sudden 0 would spread the leakage over all bins. */
-static TARGET framing dense_frames(const float *samples, masked_search m, float **memory) {
+static TARGET framing dense_frames(const float *samples, masked_search m, arena *memory) {
     size_t hop = (size_t)fmax(1, m.cycle / 2), hops = (m.samples + hop - 1) / hop;
     float *window = take(memory, window_length(hop)), *usable = take(memory, frame_count(hops));
     framing f = {samples, hop, hops, frame_count(hops), usable, window};
@@ -59,7 +59,7 @@ static TARGET framing dense_frames(const float *samples, masked_search m, float 
     return f;
 }
 
-static TARGET segmentation make_segments(const framing *f, masked_search m, float **memory) {
+static TARGET segmentation make_segments(const framing *f, masked_search m, arena *memory) {
     size_t frames = whole_frames(f, m.samples);
     segmentation s = {filt_min(frames, (size_t)(SEGMENT_CYCLES * m.cycle) / f->hop), 0, 0, 0, NULL};
     s.count = 1 + (2 * (frames - s.length) + s.length - 1) / s.length;
@@ -74,10 +74,8 @@ static TARGET segmentation make_segments(const framing *f, masked_search m, floa
 }
 
 /* With zeros after the frames, where `windowed` reads past the end. */
-static TARGET series demodulate_padded(const framing *f, const demodulator *d, float **memory) {
-    series z = take_series(memory, f->count + MOST_LANES);
-    clear(z.re + f->count, MOST_LANES);
-    clear(z.im + f->count, MOST_LANES);
+static TARGET series demodulate_padded(const framing *f, const demodulator *d, arena *memory) {
+    series z = take_zero_series(memory, f->count + MOST_LANES);
     demodulate(f, d, z);
     return z;
 }
@@ -88,7 +86,7 @@ INLINE complex_vec windowed(const segmentation *s, series z, size_t segment, siz
 }
 
 /* Welch's estimate, with `side` bins on each side of 0. A line's bin is its amplitude squared. */
-static TARGET spectrum mean_spectrum(const segmentation *s, series z, int side, float *scratch) {
+static TARGET spectrum mean_spectrum(const segmentation *s, series z, int side, arena scratch) {
     spectrum all = {.known = padded((size_t)side + 1)}, one = all;
     series x = take_series(&scratch, s->length);
     series twiddles = make_twiddles(all.known, 2 * FILT_PI / (double)s->length, &scratch);
@@ -108,7 +106,7 @@ static double reach_in_bins(const segmentation *s, masked_search m) {
 
 /* A quick test after which most long blocks need no search. It can use the usual frames, since
  * little is aliased onto the bins nearest to 0. */
-static TARGET int may_have_peak(const framing *f, series z, masked_search m, float *scratch) {
+static TARGET int may_have_peak(const framing *f, series z, masked_search m, arena scratch) {
     if ((double)m.samples <= SEGMENT_CYCLES * m.cycle)
         return 1;
     segmentation s = make_segments(f, m, &scratch);
@@ -121,7 +119,7 @@ static TARGET int may_have_peak(const framing *f, series z, masked_search m, flo
 
 /* The highest bin within reach, if it is significant and far above the other peaks. */
 static TARGET masked_peak find_masked_peak(const segmentation *s, series z, masked_search m,
-                                           float *scratch) {
+                                           arena scratch) {
     const masked_peak none = {0, 0};
     double cycles = 2 * FILT_PI / (s->bin_width * m.cycle), reach = reach_in_bins(s, m);
     int side = (int)fmax(LEAST_SIDE_BINS, round(MOST_SIDE_BINS * cycles / SEGMENT_CYCLES));
@@ -205,9 +203,10 @@ static TARGET void interpolate_segments(const segmentation *s, const float *valu
         out[j] = values[s->count - 1];
 }
 
-/* Replaces line->z by the amplitudes of the line alone. */
-static TARGET void fit_masked_line(const segmentation *s, masked_peak found, masked_line *line,
-                                   float *scratch) {
+/* Replaces line->z by the amplitudes of the line alone. They are constant if the segments' own
+ * bandwidth, of about a bin, is more than `widest`. */
+static TARGET void fit_masked_line(const segmentation *s, masked_peak found, double widest,
+                                   masked_line *line, arena scratch) {
     const filt_complex one = {1, 0};
     size_t frames = line->f.count;
     series z = line->z, a = take_series(&scratch, s->count);
@@ -217,30 +216,32 @@ static TARGET void fit_masked_line(const segmentation *s, masked_peak found, mas
     rotate(z, frames, one, make_rotation(-correction));
     measure_segments(s, z, a);
     line->offset = (advance + correction) / (double)line->f.hop;
-    line->amplitude = sqrt(shrink_to_mean(a.re, s->count, found.noise / 2) +
-                           shrink_to_mean(a.im, s->count, found.noise / 2));
+    double noise = widest < s->bin_width ? HUGE_VAL : found.noise / 2;
+    line->amplitude =
+        sqrt(shrink_to_mean(a.re, s->count, noise) + shrink_to_mean(a.im, s->count, noise));
     interpolate_segments(s, a.re, frames, z.re);
     interpolate_segments(s, a.im, frames, z.im);
     rotate(z, frames, one, make_rotation(advance + correction));
 }
 
-/* Looks for harmonic k of `omega`, whose amplitudes in the frames f are z. The frames of the result
+/* Looks for harmonic k, whose amplitudes in the frames f are z. The frames of the result
  * stay in `memory`. */
-static TARGET masked_line find_masked_line(const framing *f, size_t samples, double omega, size_t k,
-                                           series z, float **memory) {
-    masked_search m = {samples, 2 * FILT_PI / fabs(remainder(omega, 2 * FILT_PI)),
-                       (double)k * omega};
+static TARGET masked_line find_masked_line(const framing *f, size_t samples,
+                                           const search_plan *plan, size_t k, series z,
+                                           arena *memory) {
+    masked_search m = {samples, 2 * FILT_PI / aliased(plan->omega), (double)k * plan->omega};
     masked_line line = {0};
     if (!may_have_peak(f, z, m, *memory))
         return line;
     line.f = dense_frames(f->samples, m, memory);
     demodulator d = make_plain_demodulator(&line.f, m.omega, memory);
     line.z = demodulate_padded(&line.f, &d, memory);
-    float *scratch = *memory;
+    arena scratch = *memory;
     segmentation s = make_segments(&line.f, m, &scratch);
     masked_peak found = find_masked_peak(&s, line.z, m, scratch);
-    if (found.noise > 0)
-        fit_masked_line(&s, found, &line, scratch);
+    double widest = allowed_bandwidth(plan->record, m.omega + found.frequency * s.bin_width);
+    if (found.noise > 0 && widest > 0)
+        fit_masked_line(&s, found, widest, &line, scratch);
     return line;
 }
 

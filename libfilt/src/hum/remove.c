@@ -22,8 +22,9 @@ enum { MOST_HARMONICS = 200 };
 /* The frequency at which `frequency` shows in the samples. */
 static double alias(double fs, double frequency) { return fabs(remainder(frequency, fs)); }
 
-void filt_plan_hum(filt_hum_plan *plan, double fs, double mains, size_t frames) {
-    *plan = (filt_hum_plan){.fs = fs};
+void filt_plan_hum(filt_hum_plan *plan, double fs, const filt_hum_options *options, size_t frames) {
+    *plan = (filt_hum_plan){.fs = fs, .frames = frames, .options = *options};
+    double mains = options->mains;
     const double nominal[2] = {mains > 0 ? mains : 50, 60};
     for (size_t i = 0; i < (mains > 0 ? 1U : 2U); i++) {
         double f = nominal[i];
@@ -48,11 +49,20 @@ void filt_plan_hum(filt_hum_plan *plan, double fs, double mains, size_t frames) 
         c->is_assumed = length < SHORTEST_SEARCH * cycle;
     }
     plan->blocks = (size_t)fmax(1, round(length / (BLOCK_CYCLES * cycle)));
-    plan->block = frames / plan->blocks;
     plan->margin = plan->blocks > 1 ? (size_t)(MARGIN_CYCLES * cycle) : 0;
 }
 
-int filt_subtract_hum(const filt_hum_plan *plan, const filt_hum_block *block, double *found,
+/* The last block also takes the samples that are left over. */
+void filt_locate_hum_block(const filt_hum_plan *plan, size_t number, filt_hum_span *span) {
+    size_t frames = plan->frames / plan->blocks, start = number * frames;
+    int is_last = number + 1 == plan->blocks;
+    *span = (filt_hum_span){.start = start,
+                            .frames = is_last ? plan->frames - start : frames,
+                            .before = number > 0 ? plan->margin : 0,
+                            .after = is_last ? 0 : plan->margin};
+}
+
+int filt_subtract_hum(const filt_hum_plan *plan, const filt_hum_block *block, double *sums,
                       filt_report *report) {
     const filt_kernels *kernels = NULL;
     int status = filt_choose_kernels(&kernels, report);
@@ -62,21 +72,67 @@ int filt_subtract_hum(const filt_hum_plan *plan, const filt_hum_block *block, do
 #ifdef FILT_HAS_AVX
     subtract = kernels->width >= 4 ? filt_hum_avx2 : subtract;
 #endif
-    memset(found, 0, block->channels * plan->candidate_count * plan->row * sizeof *found);
+    memset(sums, 0, block->channels * plan->candidate_count * plan->row * sizeof *sums);
     unsigned long mode = filt_flush_subnormals();
-    int is_done = subtract(plan, block, found);
+    int is_done = subtract(plan, block, sums);
     filt_restore_mode(mode);
     return is_done ? 0 : FILT_NO_MEMORY(report);
 }
 
-static int plan_or_refuse(filt_hum_plan *plan, double fs, double mains, size_t frames,
-                          filt_report *report) {
+filt_hum_doubt filt_judge_hum(const double *sums, size_t candidates, size_t row) {
+    if (candidates > 1 && sums[FILT_HUM_UNSTATED] > 0 && sums[row + FILT_HUM_UNSTATED] > 0)
+        return FILT_HUM_BOTH_MAINS;
+    for (size_t i = 0; i < candidates; i++, sums += row) {
+        if (sums[FILT_HUM_UNSTATED] > 0 && sums[FILT_HUM_FUNDAMENTAL] == 0)
+            return FILT_HUM_ONLY_HARMONICS;
+        if (sums[FILT_HUM_UNSTATED] > 0 && sums[FILT_HUM_ON_COMB] > sums[FILT_HUM_SECONDS] / 2)
+            return FILT_HUM_PERIODIC_SIGNAL;
+    }
+    return FILT_HUM_NO_DOUBT;
+}
+
+const char *filt_describe_hum_doubt(filt_hum_doubt doubt) {
+    switch (doubt) {
+    case FILT_HUM_BOTH_MAINS:
+        return "a recording seldom has hum of both 50 and 60 Hz";
+    case FILT_HUM_ONLY_HARMONICS:
+        return "there are only harmonics, and no line at the mains frequency";
+    case FILT_HUM_PERIODIC_SIGNAL:
+        return "it lies on a harmonic of another periodic signal";
+    default:
+        return "";
+    }
+}
+
+static int check_hum_options(const filt_hum_options *options, filt_report *report) {
+    if (!(options->mains >= 0 && options->mains < HUGE_VAL))
+        return FILT_REPORT(report, FILT_EINVAL,
+                           "mains is %g; give its frequency, or 0 for 50 or 60 Hz", options->mains);
+    if (!(options->bandwidth >= 0 && options->bandwidth < HUGE_VAL))
+        return FILT_REPORT(report, FILT_EINVAL, "bandwidth is %g; give it in Hz, or 0 for no limit",
+                           options->bandwidth);
+    if (options->protect_count && !options->protect)
+        return FILT_NULL_ARGUMENT(report);
+    for (size_t i = 0; i < options->protect_count; i++) {
+        filt_hum_band band = options->protect[i];
+        if (!(band.low >= 0 && band.low <= band.high && band.high > 0 && band.high < HUGE_VAL))
+            return FILT_REPORT(
+                report, FILT_EINVAL,
+                "protect[%zu] is from %g to %g Hz; give finite edges from 0 up, the lower first", i,
+                band.low, band.high);
+    }
+    return 0;
+}
+
+static int plan_or_refuse(filt_hum_plan *plan, double fs, const filt_hum_options *options,
+                          size_t frames, filt_report *report) {
     if (!(fs > 0 && fs < HUGE_VAL))
         return FILT_REPORT(report, FILT_EINVAL, "fs is %g; give a finite rate above 0", fs);
-    if (!(mains >= 0 && mains < HUGE_VAL))
-        return FILT_REPORT(report, FILT_EINVAL,
-                           "mains is %g; give its frequency, or 0 for 50 or 60 Hz", mains);
-    filt_plan_hum(plan, fs, mains, frames);
+    int status = check_hum_options(options, report);
+    if (status)
+        return status;
+    double mains = options->mains;
+    filt_plan_hum(plan, fs, options, frames);
     if (!plan->candidate_count && mains == 0)
         return FILT_REPORT(report, FILT_EINVAL,
                            "at a rate of %g Hz any hum is aliased; give the mains frequency", fs);
@@ -91,57 +147,82 @@ static int plan_or_refuse(filt_hum_plan *plan, double fs, double mains, size_t f
     return 0;
 }
 
-/* For each candidate: sums over the blocks of the hum's amplitude times its share of the time, and
- * of that times its frequency. */
-typedef struct {
-    double strength[2], moment[2];
-} totals;
-
-static void add_findings(totals *t, const filt_hum_plan *plan, const double *found) {
-    for (size_t i = 0; i < plan->candidate_count; i++, found += plan->row) {
-        double amplitude = 0;
+/* The mean frequency of the candidate with the stronger hum, or 0 if there is none. */
+static double stronger_frequency(const filt_hum_plan *plan, const double *sums) {
+    double strongest = 0, frequency = 0;
+    for (size_t i = 0; i < plan->candidate_count; i++, sums += plan->row) {
+        double strength = 0;
         for (size_t k = FILT_HUM_AMPLITUDES; k < plan->row; k++)
-            amplitude = hypot(amplitude, found[k]);
-        t->strength[i] += found[FILT_HUM_SHARE] * amplitude;
-        t->moment[i] += found[FILT_HUM_SHARE] * amplitude * found[FILT_HUM_FREQUENCY];
+            strength += sums[k];
+        if (strength > strongest) {
+            strongest = strength;
+            frequency = sums[FILT_HUM_FREQUENCY] / sums[FILT_HUM_SECONDS];
+        }
     }
+    return frequency;
 }
 
-int filt_remove_hum(const double *in, double *out, size_t frames, double fs, double mains,
-                    double *frequency, filt_report *report) {
-    if (!in || !out)
-        return FILT_NULL_ARGUMENT(report);
-    filt_hum_plan plan;
-    int status = plan_or_refuse(&plan, fs, mains, frames, report);
-    if (status)
-        return status;
-    size_t margin = plan.margin, longest = filt_min(frames, plan.block + plan.blocks + 2 * margin);
-    double *samples = malloc((longest + margin + 2 * plan.row) * sizeof *samples);
+/* Cleans the blocks of one channel in order, and adds their sums to `totals`. */
+static int subtract_in_blocks(const filt_hum_plan *plan, const double *in, double *out,
+                              double *totals, filt_report *report) {
+    filt_hum_block block = {.channels = 1};
+    filt_locate_hum_block(plan, plan->blocks - 1, &block.span); /* which is the longest */
+    size_t margin = plan->margin, longest = block.span.frames + 2 * margin;
+    size_t count = plan->candidate_count * plan->row;
+    double *samples = malloc((longest + margin + count) * sizeof *samples);
     if (!samples)
         return FILT_NO_MEMORY(report);
     double *kept = samples + longest; /* the margin before the block, which `out` may overwrite */
-    double *found = kept + margin;
+    double *sums = kept + margin;
 
-    totals t = {{0, 0}, {0, 0}};
-    for (size_t number = 1, start = 0; number <= plan.blocks && !status; number++) {
-        int is_last = number == plan.blocks;
-        filt_hum_block block = {.in = samples,
-                                .out = out + start,
-                                .channels = 1,
-                                .before = number > 1 ? margin : 0,
-                                .frames = is_last ? frames - start : plan.block,
-                                .after = is_last ? 0 : margin};
-        memcpy(samples, kept, block.before * sizeof *in);
-        memcpy(samples + block.before, in + start, (block.frames + block.after) * sizeof *in);
-        start += block.frames;
-        memcpy(kept, in + start - margin, margin * sizeof *in);
-        status = filt_subtract_hum(&plan, &block, found, report);
-        if (!status)
-            add_findings(&t, &plan, found);
+    int status = 0;
+    for (size_t number = 0; number < plan->blocks && !status; number++) {
+        const filt_hum_span *span = &block.span;
+        filt_locate_hum_block(plan, number, &block.span);
+        block.in = samples;
+        block.out = out + span->start;
+        memcpy(samples, kept, span->before * sizeof *in);
+        memcpy(samples + span->before, in + span->start, (span->frames + span->after) * sizeof *in);
+        memcpy(kept, in + span->start + span->frames - margin, margin * sizeof *in);
+        status = filt_subtract_hum(plan, &block, sums, report);
+        for (size_t i = 0; i < count && !status; i++)
+            totals[i] += sums[i];
     }
     free(samples);
-    size_t stronger = t.strength[1] > t.strength[0];
-    if (frequency && !status)
-        *frequency = t.strength[stronger] > 0 ? t.moment[stronger] / t.strength[stronger] : 0;
     return status;
+}
+
+int filt_remove_hum_with(const double *in, double *out, size_t frames, double fs,
+                         const filt_hum_options *options, double *frequency, filt_report *report) {
+    const filt_hum_options defaults = {0};
+    if (!in || !out)
+        return FILT_NULL_ARGUMENT(report);
+    filt_hum_plan plan;
+    int status = plan_or_refuse(&plan, fs, options ? options : &defaults, frames, report);
+    if (status)
+        return status;
+    double *totals = calloc(plan.candidate_count * plan.row, sizeof *totals);
+    status = totals ? subtract_in_blocks(&plan, in, out, totals, report) : FILT_NO_MEMORY(report);
+    if (!status && frequency)
+        *frequency = stronger_frequency(&plan, totals);
+    filt_hum_doubt doubt =
+        status ? FILT_HUM_NO_DOUBT : filt_judge_hum(totals, plan.candidate_count, plan.row);
+    free(totals);
+    if (doubt != FILT_HUM_NO_DOUBT)
+        return FILT_REPORT(report, FILT_WDOUBT,
+                           "what was removed as hum may be signal, since %s; give `mains`, or "
+                           "`protect` for what must stay",
+                           filt_describe_hum_doubt(doubt));
+    return status;
+}
+
+/* Its callers may take any status but 0 for a failure, so it gives no warning. */
+int filt_remove_hum(const double *in, double *out, size_t frames, double fs, double mains,
+                    double *frequency, filt_report *report) {
+    const filt_hum_options options = {.mains = mains};
+    filt_report own;
+    int status = filt_remove_hum_with(in, out, frames, fs, &options, frequency, &own);
+    if (status < 0 && report)
+        *report = own;
+    return status < 0 ? status : 0;
 }

@@ -141,8 +141,7 @@ static TARGET int read_channel(channel *c, const double *x, size_t hop) {
 
 /* A frame is usable if it lies within the channel and has enough of its samples. Returns the share
  * of the usable frames' samples that are missing. */
-static TARGET double mark_usable(const channel *c, const framing *f, float *usable,
-                                 float *scratch) {
+static TARGET double mark_usable(const channel *c, const framing *f, float *usable, arena scratch) {
     size_t hop = f->hop, frames = whole_frames(f, c->count);
     mark_whole_frames(f, c->count, usable);
     if (!c->has_gaps)

@@ -9,7 +9,7 @@
 #ifndef FILT_HUM_SEARCH_H
 #define FILT_HUM_SEARCH_H
 
-#include "variants.h"
+#include "choices.h"
 #include "weights.h"
 
 /* One of the first three harmonics is in any hum, and no two of those of 50 and 60 Hz coincide. */
@@ -34,6 +34,8 @@ enum { SEGMENT_PAIRS = 64 };
 #define SIGNIFICANT 14.5
 #define SIGNIFICANT_IN_SUM 13
 #define SIGNIFICANT_ALONE 28
+/* Noise passes this in 1 of 20 million blocks, so even a day of many channels has no such line. */
+#define BEYOND_CHANCE 20
 /* With this much for each segment, there is no need to look at further harmonics. */
 #define CERTAIN 20
 
@@ -72,6 +74,7 @@ enum { NOTCH_STEPS = 16 };
 
 /* What the search near one nominal frequency needs. It serves every channel. */
 typedef struct {
+    const filt_hum_plan *record;
     double omega; /* in radians a sample */
     double significant;
     size_t harmonics, segments, bins;
@@ -82,9 +85,9 @@ typedef struct {
 /* The line from which tracking starts. */
 typedef struct {
     size_t harmonic;
-    int is_unusual; /* in its frequency */
-    double omega;   /* of the fundamental, in radians a sample */
-    series z;       /* the line's amplitudes, at harmonic * omega */
+    double significance;
+    double omega; /* of the fundamental, in radians a sample */
+    series z;     /* the line's amplitudes, at harmonic * omega */
     float *weights;
 } pilot_line;
 
@@ -105,10 +108,15 @@ typedef struct {
     double significance, frequency;
 } peak;
 
+/* Whether no large grid has this fundamental. */
+static int is_off_nominal(const search_plan *plan, double omega) {
+    return fabs(omega / plan->omega - 1) > FILT_HUM_GRID_TOLERANCE;
+}
+
 static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }
 
 /* exp(i j angle) for each bin j. */
-static TARGET series make_twiddles(size_t bins, double angle, float **memory) {
+static TARGET series make_twiddles(size_t bins, double angle, arena *memory) {
     series twiddles = take_series(memory, bins);
     for (size_t i = 0; i < bins; i += WIDTH)
         put(twiddles, i, repeated((filt_complex){1, 0}));
@@ -116,9 +124,12 @@ static TARGET series make_twiddles(size_t bins, double angle, float **memory) {
     return twiddles;
 }
 
-static TARGET search_plan plan_search(const framing *f, double omega, float **memory) {
+static TARGET search_plan plan_search(const framing *f, const filt_hum_plan *record, double mains,
+                                      arena *memory) {
+    double omega = 2 * FILT_PI * mains / record->fs;
     double highest = FILT_PI / (omega * (1 + FILT_HUM_TOLERANCE));
-    search_plan s = {.omega = omega,
+    search_plan s = {.record = record,
+                     .omega = omega,
                      .harmonics = (size_t)fmax(1, fmin(SEARCHED_HARMONICS, highest))};
     s.segments = (pair_count(f) + SEGMENT_PAIRS - 1) / SEGMENT_PAIRS;
     s.bins = padded((pair_count(f) + s.segments - 1) / s.segments);
@@ -352,11 +363,10 @@ static TARGET int is_leakage(const framing *f, series z, const float *weights) {
 /* Looks at the harmonics above pilot->harmonic. Returns whether there is a line, and fills `pilot`
  * with the clearest. `leakages` has a place for each harmonic. */
 static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_line *pilot,
-                             leakage *leakages, float *scratch) {
+                             leakage *leakages, arena scratch) {
     size_t readable = f->count + (size_t)2 * MOST_LANES; /* add_pairs reads past the end */
-    series z = take_series(&scratch, readable);
-    float *weights = take(&scratch, readable);
-    clear(z.re, 3 * readable);
+    series z = take_zero_series(&scratch, readable);
+    float *weights = take_zeros(&scratch, readable);
     double to_cycles = (double)f->hop / FILT_PI, best = 0,
            certain = CERTAIN * (double)plan->segments;
     for (size_t k = pilot->harmonic + 1; k <= plan->harmonics && best < certain; k++) {
@@ -367,15 +377,15 @@ static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_li
             copy_series(leakages[k - 1].z, z, f->count + MOST_LANES);
         double reach = fmin((double)k * FILT_HUM_TOLERANCE * plan->omega * to_cycles, WIDEST_REACH);
         peak found = search_line(f, plan, z, weights, reach);
-        if (found.significance <= best)
+        double omega = (double)k * plan->omega + found.frequency / to_cycles;
+        if (found.significance <= best || is_protected(plan->record, omega))
             continue;
         rotate(z, f->count, (filt_complex){1, 0}, make_rotation(-FILT_PI * found.frequency));
         if (is_in_notch(z, f->count))
             continue;
-        best = found.significance;
+        best = pilot->significance = found.significance;
         pilot->harmonic = k;
-        pilot->is_unusual = fabs(found.frequency) > USUAL_REACH * reach;
-        pilot->omega = plan->omega + found.frequency / to_cycles / (double)k;
+        pilot->omega = omega / (double)k;
         memcpy(pilot->weights, weights, f->count * sizeof *weights);
         copy_series(pilot->z, z, f->count);
     }
@@ -384,7 +394,7 @@ static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_li
 
 /* Takes the nominal frequency for the pilot, without a search. */
 static TARGET void assume_pilot(const framing *f, const search_plan *plan, pilot_line *pilot,
-                                float *scratch) {
+                                arena scratch) {
     pilot->harmonic = 1;
     pilot->omega = plan->omega;
     demodulate(f, plan->demodulators, pilot->z);

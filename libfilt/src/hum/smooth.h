@@ -7,7 +7,7 @@
 #ifndef FILT_HUM_SMOOTH_H
 #define FILT_HUM_SMOOTH_H
 
-#include "lanes.h"
+#include "arena.h"
 
 /* Bandwidths are in radians a frame. They run from 1 / frames, which leaves about a constant, to
  * this, which follows nearly all that the frames' window lets through. */
@@ -206,15 +206,17 @@ static TARGET void blend(const smoothed_part *part, const prediction *prediction
 }
 
 /* Smooths both parts of z in place, and fills in the values of weight 0. If the parts have the same
- * array of weights, they also get the same bandwidth. */
+ * array of weights, they also get the same bandwidth. That is at most `widest`, unless even a
+ * constant needs more. */
 static TARGET void smooth(series z, const float *re_weights, const float *im_weights, size_t count,
-                          smoothing how, float *scratch) {
-    observation *observations = (observation *)scratch;
-    prediction *predictions = (prediction *)(observations + count);
+                          double widest, smoothing how, arena scratch) {
+    observation *observations = take_objects(&scratch, count, sizeof *observations);
+    prediction *predictions = take_objects(&scratch, count, sizeof *predictions);
     smoothed_part parts[PARTS] = {{.values = z.re, .weights = re_weights},
                                   {.values = z.im, .weights = im_weights}};
     float bandwidths[CHOICES] = {1 / (float)count};
-    double ratio = pow(WIDEST_BANDWIDTH * (double)count, 1.0 / (CHOICES - 1));
+    double ratio =
+        pow(fmax(1, fmin(widest, WIDEST_BANDWIDTH) * (double)count), 1.0 / (CHOICES - 1));
     for (size_t c = 1; c < CHOICES; c++)
         bandwidths[c] = bandwidths[c - 1] * (float)ratio;
 
@@ -231,9 +233,10 @@ static TARGET void smooth(series z, const float *re_weights, const float *im_wei
 
     if (how == ROUGHLY || bandwidths[0] * pow(ratio, fmax(parts[0].choice, parts[1].choice)) <=
                               fmax(WIDEST_FOR_MEANS, bandwidths[1])) {
+        float *smoothed = take(&scratch, means);
         for (size_t i = 0; i < PARTS; i++) {
-            blend(parts + i, predictions, means, i, scratch); /* over the observations */
-            interpolate(scratch, means, parts[i].values);
+            blend(parts + i, predictions, means, i, smoothed);
+            interpolate(smoothed, means, parts[i].values);
         }
         return;
     }

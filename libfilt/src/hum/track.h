@@ -37,6 +37,7 @@ typedef struct {
     series z;
     float *weights;
     line_kind kind;
+    double widest; /* its bandwidth, in radians a frame */
 } line;
 
 typedef struct {
@@ -46,16 +47,18 @@ typedef struct {
     series turn;         /* exp(i phase) */
     series aligned;      /* the current line, with the common phase taken out */
     line *lines;         /* by harmonic, from 1 */
-    float *scratch;
+    arena scratch;
+    double widest;    /* the bandwidth of the gain and the phase, in radians a frame */
     double strongest; /* the largest power among the harmonics so far */
     int is_assumed;
 } tracker;
 
 /* Improves the weights of a line whose hum is not known from elsewhere. */
-static TARGET void weigh_by_own_trend(const framing *f, series z, float *weights, float *scratch) {
+static TARGET void weigh_by_own_trend(const framing *f, series z, double widest, float *weights,
+                                      arena scratch) {
     series trend = take_series(&scratch, f->count);
     copy_series(trend, z, f->count);
-    smooth(trend, weights, weights, f->count, ROUGHLY, scratch);
+    smooth(trend, weights, weights, f->count, widest, ROUGHLY, scratch);
     weigh_by_residual(f, z, trend, weights, scratch);
 }
 
@@ -70,14 +73,15 @@ static TARGET void update_common(tracker *t) {
 /* The first gain and phase are those of the smoothed pilot. */
 static TARGET void follow_pilot(tracker *t, const pilot_line *pilot) {
     size_t count = t->f->count, means = count / MERGED;
-    float *scratch = t->scratch, *weights = take(&scratch, count);
+    arena scratch = t->scratch;
+    float *weights = take(&scratch, count);
     float *gains = take(&scratch, means), *phases = take(&scratch, means);
     series a = t->aligned;
     for (size_t j = 0; j < count; j += WIDTH)
         store(weights + j, load(pilot->weights + j) * load(t->f->usable + j));
-    weigh_by_own_trend(t->f, pilot->z, weights, scratch);
+    weigh_by_own_trend(t->f, pilot->z, t->widest, weights, scratch);
     copy_series(a, pilot->z, count);
-    smooth(a, weights, weights, count, ROUGHLY, scratch);
+    smooth(a, weights, weights, count, t->widest, ROUGHLY, scratch);
 
     /* The phase is unwrapped, and its mean advance goes into the frequency. */
     filt_complex last = {0, 0};
@@ -167,10 +171,10 @@ static TARGET line_kind classify(const tracker *t, size_t k, coherence c) {
 static TARGET line_kind examine(tracker *t, size_t k) {
     const framing *f = t->f;
     line *l = t->lines + k;
-    float *scratch = t->scratch;
+    arena scratch = t->scratch;
     l->z = take_series(&scratch, f->count);
     l->weights = take(&scratch, f->count);
-    float *for_taps = scratch;
+    arena for_taps = scratch;
     demodulator d = make_demodulator(f, (double)k * t->omega, &for_taps);
     demodulate(f, &d, l->z);
     weigh_by_power(f, l->z, l->weights, scratch);
@@ -183,7 +187,7 @@ static TARGET line_kind examine(tracker *t, size_t k) {
     t->scratch = scratch;
     t->strongest = fmax(t->strongest, c.power);
     if (l->kind == INDEPENDENT || !d.has_phase) {
-        weigh_by_own_trend(f, l->z, l->weights, scratch);
+        weigh_by_own_trend(f, l->z, l->widest, l->weights, scratch);
         return l->kind = INDEPENDENT;
     }
     series expected = take_series(&scratch, f->count);
@@ -193,15 +197,15 @@ static TARGET line_kind examine(tracker *t, size_t k) {
     return LOCKED;
 }
 
-/* One Gauss-Newton step for the gain and the phase, on the harmonics up to `last`. */
+/* One Gauss-Newton step for the gain and the phase, on the harmonics up to `last`. Those that
+ * are limited to a much narrower bandwidth have something else near them, and are left out. */
 static TARGET void refine_common(tracker *t, size_t last) {
     size_t count = t->f->count, locked = 0;
-    float *scratch = t->scratch;
-    float *gain_sums = take(&scratch, count), *gain_weights = take(&scratch, count);
-    float *phase_sums = take(&scratch, count), *phase_weights = take(&scratch, count);
-    clear(t->scratch, (size_t)(scratch - t->scratch));
+    arena scratch = t->scratch;
+    float *gain_sums = take_zeros(&scratch, count), *gain_weights = take_zeros(&scratch, count);
+    float *phase_sums = take_zeros(&scratch, count), *phase_weights = take_zeros(&scratch, count);
     for (size_t k = 1; k <= last; k++) {
-        if (t->lines[k].kind != LOCKED)
+        if (t->lines[k].kind != LOCKED || t->lines[k].widest < t->widest / 2)
             continue;
         locked++;
         complex_vec amplitude = repeated(align(t, k));
@@ -222,7 +226,8 @@ static TARGET void refine_common(tracker *t, size_t last) {
         store(phase_weights + j, weight * gain);
         store(t->gain + j, load(gain_sums + j) / (load(gain_weights + j) + TINY));
     }
-    smooth((series){t->gain, t->phase}, gain_weights, phase_weights, count, IN_DETAIL, scratch);
+    smooth((series){t->gain, t->phase}, gain_weights, phase_weights, count, t->widest, IN_DETAIL,
+           scratch);
     update_common(t);
 }
 
@@ -231,7 +236,7 @@ static TARGET void fit_line(tracker *t, size_t k) {
     size_t count = t->f->count;
     const line *l = t->lines + k;
     if (l->kind == INDEPENDENT) {
-        smooth(l->z, l->weights, l->weights, count, IN_DETAIL, t->scratch);
+        smooth(l->z, l->weights, l->weights, count, l->widest, IN_DETAIL, t->scratch);
         return;
     }
     align(t, k);
@@ -240,47 +245,64 @@ static TARGET void fit_line(tracker *t, size_t k) {
         put(l->z, j, scaled(get(t->aligned, j), 1 / gain));
         store(l->weights + j, load(l->weights + j) * gain * gain);
     }
-    smooth(l->z, l->weights, l->weights, count, IN_DETAIL, t->scratch);
+    smooth(l->z, l->weights, l->weights, count, l->widest, IN_DETAIL, t->scratch);
     for (size_t j = 0; j < count; j += WIDTH)
         put(l->z, j, times(scaled(get(l->z, j), load(t->gain + j)), raised(get(t->turn, j), k)));
 }
 
-/* Sorts the harmonics into their kinds. Returns the last that is there, or 0 if this is not hum:
- * the pilot is absent, or it is a single line above the fundamental at an unusual frequency. */
-static TARGET size_t examine_all(tracker *t, size_t harmonics, const pilot_line *pilot) {
-    size_t last = 0, present = 0;
-    for (size_t k = 1; k <= harmonics && k <= last + MOST_ABSENT; k++) {
-        if (examine(t, k) != ABSENT) {
-            last = k;
-            present++;
-        } else if (k == pilot->harmonic) {
-            return 0;
-        }
-        if (k == filt_min(harmonics, LOW_HARMONICS))
-            refine_common(t, last);
-    }
-    if (last > LOW_HARMONICS)
-        refine_common(t, last);
-    return present == 1 && last > 1 && pilot->is_unusual ? 0 : last;
+/* A bandwidth in radians a sample, as one in radians a frame that the smoother can have. */
+static double per_frame(const framing *f, double bandwidth) {
+    return fmin(bandwidth * (double)f->hop, WIDEST_BANDWIDTH);
 }
 
-/* Adds the hum to `hum`, and the sum over the usable frames of harmonic k's squared amplitude to
- * squares[k - 1]. Returns the mean frequency in radians a sample, or 0 if there is no hum after
- * all. */
-static TARGET double track(const framing *f, const filt_hum_candidate *plan,
-                           const pilot_line *pilot, float *hum, double *squares, float *scratch) {
-    tracker t = {.f = f, .is_assumed = plan->is_assumed};
-    t.lines = (line *)take(&scratch, (plan->harmonics + 1) * sizeof(line) / sizeof(float));
+/* Follows the pilot with a bandwidth of at most `widest` radians a sample. */
+static TARGET tracker start_tracking(const framing *f, size_t harmonics, const pilot_line *pilot,
+                                     double widest, arena scratch) {
+    tracker t = {.f = f, .widest = per_frame(f, widest)};
+    t.lines = take_objects(&scratch, harmonics + 1, sizeof *t.lines);
     t.gain = take(&scratch, f->count);
     t.phase = take(&scratch, f->count);
     t.turn = take_series(&scratch, f->count);
     t.aligned = take_series(&scratch, f->count);
     t.scratch = scratch;
     follow_pilot(&t, pilot);
-    size_t last = examine_all(&t, plan->harmonics, pilot);
+    return t;
+}
+
+/* Sorts the harmonics into their kinds. Returns the last that is there, or 0 if this is not hum:
+ * the pilot is absent, or there is no fundamental and no large grid has this frequency. */
+static TARGET size_t examine_all(tracker *t, const search_plan *search, size_t harmonics,
+                                 const pilot_line *pilot) {
+    size_t last = 0;
+    for (size_t k = 1; k <= harmonics && k <= last + MOST_ABSENT; k++) {
+        t->lines[k].widest =
+            per_frame(t->f, allowed_bandwidth(search->record, (double)k * t->omega));
+        if (examine(t, k) != ABSENT)
+            last = k;
+        else if (k == pilot->harmonic || (k == 1 && is_off_nominal(search, t->omega)))
+            return 0;
+        if (k == filt_min(harmonics, LOW_HARMONICS))
+            refine_common(t, last);
+    }
+    if (last > LOW_HARMONICS)
+        refine_common(t, last);
+    return last;
+}
+
+/* Adds the hum to `hum`, and the sum over the usable frames of harmonic k's squared amplitude to
+ * squares[k - 1]. Returns the mean frequency in radians a sample, or 0 if there is no hum after
+ * all. */
+static TARGET double track(const framing *f, const filt_hum_candidate *plan,
+                           const search_plan *search, const pilot_line *pilot, float *hum,
+                           double *squares, arena scratch) {
+    double widest = allowed_bandwidth(search->record, (double)pilot->harmonic * pilot->omega);
+    tracker t = start_tracking(f, plan->harmonics, pilot, widest, scratch);
+    t.is_assumed = plan->is_assumed;
+    size_t last = examine_all(&t, search, plan->harmonics, pilot), fitted = 0;
     for (size_t k = 1; k <= last; k++) {
-        if (t.lines[k].kind == ABSENT)
+        if (t.lines[k].kind == ABSENT || t.lines[k].widest == 0) /* or protected */
             continue;
+        fitted++;
         fit_line(&t, k);
         modulate(f, (double)k * t.omega, t.lines[k].z, hum, t.scratch);
         vec sums = {0};
@@ -288,7 +310,7 @@ static TARGET double track(const framing *f, const filt_hum_candidate *plan,
             sums += norm(get(t.lines[k].z, j)) * load(f->usable + j);
         squares[k - 1] += sum_of_lanes(sums);
     }
-    return last ? t.omega : 0;
+    return fitted ? t.omega : 0;
 }
 
 #endif

@@ -6,11 +6,14 @@
 #include "../kernels/kernels.h"
 #include "hum.h"
 
-/* How far the mains may be from its nominal frequency, as a share of that. */
+/* How far the mains may be from its nominal frequency, as a share of that. A small generator may be
+ * as far off as this. */
 #define FILT_HUM_TOLERANCE 0.02
+/* Large grids keep within this share. A motor under load is this much slower, or more. */
+#define FILT_HUM_GRID_TOLERANCE 0.005
 
-/* As filt_subtract_hum, with `found` cleared. Returns 0 if there is no memory. */
-typedef int filt_hum_variant(const filt_hum_plan *plan, const filt_hum_block *block, double *found);
+/* As filt_subtract_hum, with `sums` cleared. Returns 0 if there is no memory. */
+typedef int filt_hum_variant(const filt_hum_plan *plan, const filt_hum_block *block, double *sums);
 
 FILT_INTERNAL filt_hum_variant filt_hum_baseline, filt_hum_avx2;
 

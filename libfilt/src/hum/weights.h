@@ -36,7 +36,7 @@ static TARGET void weigh(const framing *f, const float *power, float quiet, floa
 }
 
 /* For as long as nothing is known of the hum, all of z is taken for noise. */
-static TARGET void weigh_by_power(const framing *f, series z, float *weights, float *scratch) {
+static TARGET void weigh_by_power(const framing *f, series z, float *weights, arena scratch) {
     float *power = take(&scratch, f->count);
     for (size_t j = 0; j < f->count; j += WIDTH)
         store(power + j, norm(get(z, j)));
@@ -45,7 +45,7 @@ static TARGET void weigh_by_power(const framing *f, series z, float *weights, fl
 
 /* Noise is what departs from the expected hum, and either changes fast or is large against it. */
 static TARGET void weigh_by_residual(const framing *f, series z, series expected, float *weights,
-                                     float *scratch) {
+                                     arena scratch) {
     float *power = take(&scratch, f->count);
     clear(power, f->count);
     for (size_t j = NEIGHBOURS; j + TRAIL < f->count; j += WIDTH) {

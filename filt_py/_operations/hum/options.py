@@ -1,0 +1,59 @@
+"""The user's choices for hum removal, as plain data."""
+
+import math
+import reprlib
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from filt_py._arguments import number, positive
+from filt_py._errors import FilterError, parameter_name
+
+Mains = float | Literal["auto"]
+Protect = float | Iterable[float | tuple[float, float]] | None
+
+
+def _has_items(value: Any) -> bool:
+    if hasattr(value, "ndim"):  # numpy's numbers, and quantities
+        return bool(np.ndim(value))
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
+
+
+def _band(given: Any) -> tuple[float, float]:
+    name = parameter_name("protect")
+    if not _has_items(given):
+        return (positive(name, given),) * 2
+    edges = [number(name, edge) for edge in given]
+    if len(edges) != 2 or not (0 <= edges[0] <= edges[1] < math.inf and edges[1]):
+        raise FilterError(
+            f"{name} has the band {reprlib.repr(given)}; give its two edges in Hz, the lower first"
+        )
+    return edges[0], edges[1]
+
+
+class HumOptions(NamedTuple):
+    """Make one with `checked`. ``HumOptions.checked(**options._asdict())`` gives it back, also
+    after a trip through JSON."""
+
+    mains: Mains = "auto"  # the nominal frequency in Hz; "auto" stands for 50 and 60 Hz
+    protect: tuple[tuple[float, float], ...] = ()  # bands; equal edges are one frequency
+    bandwidth: float | None = None  # in Hz: how fast the tracked hum may change
+
+    @classmethod
+    def checked(
+        cls, mains: Mains | None = "auto", protect: Protect = None, bandwidth: float | None = None
+    ) -> "HumOptions":
+        """From the arguments `mains`, `protect` and `hum_bandwidth` as the user gave them."""
+        name = parameter_name("mains")
+        if isinstance(mains, str) and mains != "auto":
+            raise FilterError(f'{name} is {mains!r}; give a frequency in Hz, or "auto"')
+        mains = "auto" if mains is None or isinstance(mains, str) else positive(name, mains)
+        bands: Any = () if protect is None else protect if _has_items(protect) else [protect]
+        if bandwidth is not None:
+            bandwidth = positive(parameter_name("hum_bandwidth"), bandwidth)
+        return cls(mains, tuple(map(_band, bands)), bandwidth)
+
+    @property
+    def is_default(self) -> bool:
+        return self == HumOptions()
