@@ -65,7 +65,7 @@ def real_signals(folder):
     }
 
 
-def _slow_noise(seconds, t, rng):
+def slow_noise(seconds, t, rng):
     """With a deviation of 1."""
     steps = np.arange(0, 4 * SECONDS, 0.01)
     values = ndimage.gaussian_filter1d(rng.standard_normal(len(steps)), 100 * seconds, mode="wrap")
@@ -76,13 +76,13 @@ def make_hum(kind, x, fs, mains, seed=0):
     """Hum for x, its mean frequency and its harmonics. It wanders as a large grid does."""
     t, rng = np.arange(len(x)) / fs, np.random.default_rng(seed)
     size, depth, seconds = KINDS[kind]
-    frequency = mains + 0.02 * _slow_noise(4, t, rng)
-    phase, gain = 2 * np.pi * np.cumsum(frequency) / fs, 1 + depth * _slow_noise(seconds, t, rng)
+    frequency = mains + 0.02 * slow_noise(4, t, rng)
+    phase, gain = 2 * np.pi * np.cumsum(frequency) / fs, 1 + depth * slow_noise(seconds, t, rng)
     if kind == "switching":
         gain = gain * np.array([1, 2.2 + 1.2j, 0.5])[np.digitize(t / t[-1], [0.31, 0.68])]
     harmonics, hum = [k for k in SIZES if k * mains < fs / 2 - 2], 0
     for k in harmonics:
-        own = SIZES[k] * (1 + depth / 4 * _slow_noise(3, t, rng))
+        own = SIZES[k] * (1 + depth / 4 * slow_noise(3, t, rng))
         hum = hum + (own * gain * np.exp(1j * (k * phase + rng.uniform(0, 2 * np.pi)))).real
     return size * x.std() * hum, frequency.mean(), harmonics
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
-from filt_py._native import lib
+from filt_py._errors import spelled
+from filt_py._native import ffi, lib, text
 
 FREQUENCY, SECONDS = lib.FILT_HUM_FREQUENCY, lib.FILT_HUM_SECONDS
 AMPLITUDES = slice(lib.FILT_HUM_AMPLITUDES, None)
@@ -52,7 +53,8 @@ class Findings:
     nominal : tuple of float
         The frequencies near which hum was looked for.
     sums : ndarray
-        For each channel and nominal frequency, the row that hum.h describes. The channels keep their shape.
+        For each channel and nominal frequency, the row that hum.h describes. The channels keep
+        their shape.
     seconds : float
         The length that was searched.
     problems : tuple of str
@@ -77,7 +79,7 @@ class Findings:
         return first._joined(others, np.vstack([p._rows for p in (first, *others)]), first.seconds)
 
     def _joined(self, others: list["Findings"], sums: Floats, seconds: float) -> "Findings":
-        problems = tuple(dict.fromkeys(text for p in (self, *others) for text in p.problems))
+        problems = tuple(dict.fromkeys(each for p in (self, *others) for each in p.problems))
         is_lazy = any(p.is_lazy for p in (self, *others))
         return Findings(self.nominal, sums, seconds, problems, is_lazy)
 
@@ -111,6 +113,23 @@ class Findings:
         """What `find_hum` returns."""
         return next(iter(self.hums), None)
 
+    @property
+    def doubt(self) -> str:
+        """Why the hum may be signal, and the options that settle it; or "". The caller warns, once
+        it has joined all the findings of a recording: one channel can settle it for the others."""
+        totals = self._rows.sum(axis=0)
+        reason = lib.filt_judge_hum(ffi.from_buffer("double[]", totals), *totals.shape)
+        if reason == lib.FILT_HUM_NO_DOUBT:
+            return ""
+        lines = " and ".join(f"{hum.harmonics[0] * hum.frequency:.2f}" for hum in self.hums)
+        return spelled(
+            f"what was taken for hum at {lines} Hz may be signal, since "
+            f"{text(lib.filt_describe_hum_doubt(reason))}; give the frequency of your mains with "
+            "$mains, or a frequency to keep with $protect",
+            mains=None,
+            protect=None,
+        )
+
     def _remarks(self, nominal: float, rows: Floats) -> Iterator[str]:
         yield str(_hum(rows))
         if len(rows) < self.has_hum.size:
@@ -127,4 +146,6 @@ class Findings:
             parts.append("any hum is removed when the result is computed")
         elif self.seconds and not parts:
             parts.append("no mains hum")
+        if self.sums[..., lib.FILT_HUM_LEFT].any():
+            parts.append("lines near the mains that belong to another periodic signal are kept")
         return "; ".join([*parts, *self.problems])
