@@ -3,7 +3,6 @@
 import functools
 import math
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .._errors import needs_extra
 from .._native import lib
 from .._run.gaps import mark_gaps, with_all_gaps_filled
 from .._run.inputs import is_lazy
+from .._run.overlap import aligned_chunks, run_in_chunks
 from .._run.passes import predicted_ends
 from .._samples import Samples, time_last
 
@@ -96,15 +96,9 @@ def _lazily(x: Any, ratio: float) -> Any:
     unit = fraction.denominator if abs(fraction / ratio - 1) < SAME else frames
     gap_reach = lib.filt_bridge_reach(create(1, taps=np.ones(1)).handle)
     depth = unit * math.ceil((4 * _reach(ratio) + gap_reach + MODEL_REACH) / unit)
-    size = unit * math.ceil(max(*x.chunks[-1], 2 * depth) / unit)
-    pieces = []
-    for start, stop in pairwise([*range(0, frames, size), frames]):
-        first = max(start - depth, 0)
-        wide = x[..., first : stop + depth].rechunk({x.ndim - 1: -1})
-        chunks = (*wide.chunks[:-1], (new_length(wide.shape[-1], ratio),))
-        y = wide.map_blocks(_in_memory, ratio, chunks=chunks, dtype=x.dtype, meta=x._meta)
-        pieces.append(y[..., new_length(start - first, ratio) : new_length(stop - first, ratio)])
-    return np.concatenate(pieces, axis=-1)
+    run = functools.partial(_in_memory, ratio=ratio)
+    length = functools.partial(new_length, ratio=ratio)
+    return run_in_chunks(run, x, aligned_chunks(x, depth, unit), depth, length)
 
 
 def at_new_rate(x: Any, ratio: float) -> Any:

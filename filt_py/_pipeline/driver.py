@@ -21,7 +21,7 @@ from .._recording.interpret.facts import Container, Indices
 from .._recording.interpret.interpretation import Interpretation, Signals
 from .._recording.interpret.options import Options
 from .._recording.interpret.timeline import Timeline
-from .._run.inputs import as_floats, is_lazy
+from .._run.inputs import as_floats, is_lazy, is_masked
 from .._samples import Samples
 from .plan import Job, Plan
 from .segments import run_plan
@@ -43,9 +43,8 @@ def check_steps(plan: Plan, x: Any, axis: int, timeline: Timeline, names: Sequen
     """Let each step warn if it does not suit the first segment."""
     if is_lazy(x) or not (checks := [each for each in plan.filters if each.has_checks]):
         return
-    if not timeline.is_plain:
-        rows = slice(0, x.shape[axis])
-        first = next(timeline.segments(plan.fs, rows), None)
+    if is_masked(x) or not timeline.is_plain:
+        first = next(timeline.segments(plan.fs, slice(0, x.shape[axis])), None)
         x, axis = np.moveaxis(as_floats(x), axis, -1), -1
         x = on_grid(x, first) if first else x
     for step in checks:

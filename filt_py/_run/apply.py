@@ -11,7 +11,7 @@ from .._errors import FilterError, warn
 from .._native import lib
 from .._samples import Samples, check_policies
 from .arrays import apply_in_memory
-from .inputs import dask_array_in, refuse_out_for_dask
+from .inputs import dask_array_in
 from .passes import CAUSAL_MODES, ZERO_PHASE_MODES
 from .plan import Plan, is_differentiator, require_centerable
 from .record import run_if_plain
@@ -77,7 +77,8 @@ def apply(
     plan = Plan(core, mode, nan, centered)
     if (chunked := dask_array_in(x)) is None:
         return apply_in_memory(plan, x, axis, out, workers)
-    refuse_out_for_dask(out)
+    if out is not None:
+        raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
     from .lazy import apply_lazily
 
     return cast("Samples", apply_lazily(plan, chunked, axis))

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from .._errors import FilterError
 from .._samples import (
     BRIDGE,
     Samples,
     as_readable,
+    is_addressable,
     mask_of,
     overflow_error,
     planes,
@@ -17,8 +19,25 @@ from .._samples import (
     time_last,
 )
 from .gaps import run_across_gaps, run_between_gaps, with_nan_in
-from .inputs import source_and_target, with_mask
 from .plan import Plan
+
+
+def _source_and_target(x: Samples, out: Samples) -> tuple[Samples, Samples]:
+    """Check `out`, and copy `x` if the two overlap without being the same samples."""
+    dtype = result_dtype(x.dtype)
+    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == dtype
+    if not (fits and out.flags.writeable and is_addressable(out)):
+        raise FilterError(
+            f"out doesn't fit; give a writable, aligned {dtype} array of shape {x.shape}"
+        )
+    y = np.asarray(out)
+    if np.may_share_memory(x, y) and not _is_same_memory(x, y):
+        x = x.copy()
+    return x, y
+
+
+def _is_same_memory(x: Samples, y: Samples) -> bool:
+    return (x.ctypes.data, x.strides, x.dtype) == (y.ctypes.data, y.strides, y.dtype)
 
 
 def apply_in_memory(
@@ -27,7 +46,7 @@ def apply_in_memory(
     x, copied = as_readable(given)
     axis = time_axis(axis, x.ndim)
     if out is not None:
-        x, y = source_and_target(x, out)
+        x, y = _source_and_target(x, out)
     else:
         y = x if copied else np.empty(x.shape, result_dtype(x.dtype))
 
@@ -58,4 +77,6 @@ def apply_in_memory(
             require_finite(x, remedy=BRIDGE)
         raise overflow_error()
 
-    return out if out is not None and mask is None else with_mask(y, mask)
+    if mask is not None:
+        return np.ma.MaskedArray(y, mask.copy())
+    return y if out is None else out

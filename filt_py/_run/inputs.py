@@ -1,14 +1,13 @@
-"""What filtering, hum removal and repair all do with Dask arrays, masks and `out`."""
+"""What filtering, hum removal and repair all do with Dask arrays and masks."""
 
 import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._arguments import numbers
 from .._errors import FilterError
-from .._samples import Samples, is_addressable, mask_of, result_dtype
+from .._samples import mask_of, result_dtype
 
 
 def is_lazy(x: Any) -> bool:
@@ -61,31 +60,3 @@ def masked_like(x: Any, y: Any, has_same_rows: bool = True) -> Any:
         return np.ma.masked_invalid(y)
     mask = np.ma.getmaskarray(x)
     return np.ma.MaskedArray(np.where(mask, np.asarray(x, y.dtype), y), mask.copy())
-
-
-def with_mask(y: Samples, mask: NDArray[np.bool_] | None) -> Samples:
-    """`y` as a masked array with its own copy of the mask, if there is one."""
-    return y if mask is None else np.ma.MaskedArray(y, mask.copy())
-
-
-def refuse_out_for_dask(out: Samples | None) -> None:
-    if out is not None:
-        raise FilterError("a Dask result is lazy, so it takes no out=; use dask.array.store")
-
-
-def source_and_target(x: Samples, out: Samples) -> tuple[Samples, Samples]:
-    """Check `out`, and copy `x` if the two overlap without being the same samples."""
-    dtype = result_dtype(x.dtype)
-    fits = isinstance(out, np.ndarray) and out.shape == x.shape and out.dtype == dtype
-    if not (fits and out.flags.writeable and is_addressable(out)):
-        raise FilterError(
-            f"out doesn't fit; give a writable, aligned {dtype} array of shape {x.shape}"
-        )
-    y = np.asarray(out)
-    if np.may_share_memory(x, y) and not _is_same_memory(x, y):
-        x = x.copy()
-    return x, y
-
-
-def _is_same_memory(x: Samples, y: Samples) -> bool:
-    return (x.ctypes.data, x.strides, x.dtype) == (y.ctypes.data, y.strides, y.dtype)

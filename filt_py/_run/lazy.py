@@ -17,6 +17,7 @@ from .._samples import BRIDGE, Samples, require_finite, result_dtype, time_axis
 from .arrays import apply_in_memory
 from .carry import carry
 from .inputs import checked_array
+from .overlap import aligned_chunks, run_in_chunks
 from .plan import Plan
 
 LONGEST_MERGED = 1 << 21  # frames that short chunks may be joined into, to cover the reach
@@ -31,24 +32,11 @@ def _checked(block: Samples, nan: str, block_info: Any = None) -> Samples:
     return block
 
 
-def _time_chunks(x: Any, depth: int, unit: int) -> tuple[int, ...]:
-    """Chunks at least `depth` long, that start on multiples of `unit`."""
-    frames, present = x.shape[-1], x.chunks[-1]
-    if min(present) >= depth and not any(size % unit for size in present[:-1]):
-        return tuple(present)
-    size = unit * math.ceil(max(2 * depth, *present) / unit)
-    whole = max(0, frames - depth) // size
-    return (*[size] * whole, frames - whole * size)
-
-
 def _overlapped(plan: Plan, x: Any) -> Any:
     unit = lib.FILT_BRIDGE_BLOCK if plan.nan == "bridge" else 1
     depth = unit * math.ceil(min(plan.reach(), x.shape[-1]) / unit)
-    x = x.rechunk({x.ndim - 1: _time_chunks(x, depth, unit)})
-    run, result = partial(apply_in_memory, plan, axis=-1), {"dtype": x.dtype, "meta": x._meta}
-    if x.numblocks[-1] == 1:
-        return x.map_blocks(run, **result)
-    return x.map_overlap(run, depth={x.ndim - 1: depth}, boundary="none", **result)
+    run = partial(apply_in_memory, plan, axis=-1)
+    return run_in_chunks(run, x, aligned_chunks(x, depth, unit), depth)
 
 
 def _carried(plan: Plan, x: Any) -> Any:

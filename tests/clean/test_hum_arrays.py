@@ -33,15 +33,11 @@ def test_the_layout_and_the_threads_make_no_difference(order, workers):
     y, findings = subtract_hum(x, 200, axis, workers=workers)
     assert_array_equal(y, expected)
     assert_array_equal(findings.has_hum, (x != y).any(axis=axis))
-    assert remove(x, 200, axis=axis, out=x, workers=workers) is x
-    assert_array_equal(x, expected)
 
 
-def test_views_and_overlapping_out():
+def test_views():
     assert_array_equal(remove(LONG[::-1, ::2], 200), CLEANED[::-1, ::2])
     assert_array_equal(remove(LONG[0, :, ::-1].copy()[:, ::-1], 200), CLEANED[0])
-    memory = np.append(LONG[1, 1], np.zeros(999))
-    assert_array_equal(remove(memory[:-999], 200, out=memory[999:]), CLEANED[1, 1])
     assert remove(np.zeros((0, 3000)), 200).shape == (0, 3000)
     assert str(search(np.zeros((3, 0)), 200)) == ""
 
@@ -62,7 +58,7 @@ def test_complex_and_masked_samples():
     assert_array_equal(y, CLEANED[0] + 1j * CLEANED[1])
     assert findings[0].strongest.amplitudes == pytest.approx([3], 0.01)
     gaps = real.random_gaps(FRAMES, 0.01, 3)
-    y = remove(np.ma.array(np.where(gaps, 9999, QUIET + HUM), mask=gaps), FS)
+    y = fp.remove_hum(np.ma.array(np.where(gaps, 9999, QUIET + HUM), mask=gaps), fs=FS)
     assert_array_equal(y.filled(np.nan), remove(np.where(gaps, np.nan, QUIET + HUM), FS))
     assert (y.data[gaps] == 9999).all()
 
@@ -86,20 +82,20 @@ def test_dask_stays_lazy_and_the_chunks_make_no_difference(chunks):
 
 def test_dask_keeps_types_and_masks():
     x = np.ma.array(LONG[1, 1], "f4", mask=real.random_gaps(40_000, 0.01, 3))
-    y = remove(da.from_array(x, 9000), 200)
+    y = fp.remove_hum(da.from_array(x, 9000), fs=200)
     assert y.dtype == y.compute().dtype == "f4"
-    assert_array_equal(y.compute().filled(0), remove(x, 200).filled(0))
+    assert_array_equal(y.compute().filled(0), fp.remove_hum(x, fs=200).filled(0))
     assert remove(da.arange(50), 200).compute().dtype == "f8"
 
 
-def test_memory_does_not_grow_with_the_length():
+def test_memory_beside_the_result_does_not_grow_with_the_length():
     """C sees one block at a time, so only Python could make it grow."""
     peaks = []
     for minutes in (4, 20):
         x = np.tile((tone(2000, 50, 2000) + noise(2000)).astype("f4"), 60 * minutes)
         tracemalloc.start()
-        remove(x, 2000, out=x)
-        peaks.append(tracemalloc.get_traced_memory()[1])
+        y = remove(x, 2000)
+        peaks.append(tracemalloc.get_traced_memory()[1] - y.nbytes)
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0] < 4e6
 
@@ -125,9 +121,7 @@ def test_a_c_program_that_does_not_call_it_links_none_of_it(program):
         ({"fs": -1}, "fs is -1"),
         ({"axis": 1}, "axis"),
         ({"workers": 0}, "workers"),
-        ({"out": np.zeros(3)}, "out doesn't fit"),
         ({"x": ["a"]}, "dtype"),
-        ({"x": da.zeros(999), "out": np.zeros(999)}, "lazy"),
         ({"x": da.zeros(999)[da.ones(999) > 0]}, "chunk sizes are unknown"),
     ],
 )

@@ -196,8 +196,8 @@ def test_any_layout_and_type():
 
 def test_masked_samples_are_gaps_already():
     x = np.ma.masked_greater(spoiled(), 8)
-    assert places(x) == [("step", 9000, 9000)]
-    assert_array_equal(repaired(x, FS).mask, x.mask)
+    with pytest.warns(fp.FilterWarning, match="repaired 1 step at [.0-9]+ s;"):
+        assert_array_equal(fp.clean(x, fs=FS, repair=True).mask, x.mask)
 
 
 def test_artifacts_where_two_blocks_meet():

@@ -72,10 +72,8 @@ def _job_on_views(x: Samples, y: Samples | None, channels: tuple[Any, ...], bloc
     return _Job(channels, block, x[(*channels, block.read)], result)
 
 
-def _job_on_copy(x: Samples, mask: Samples | None, channels: tuple[Any, ...], block: Span) -> _Job:
+def _job_on_copy(x: Samples, channels: tuple[Any, ...], block: Span) -> _Job:
     samples = np.array(x[(*channels, block.read)], np.float64, order="C")
-    if mask is not None:
-        samples[mask[(*channels, block.read)]] = np.nan
     first, end = (edge - block.read.start for edge in (block.cleaned.start, block.cleaned.stop))
     return _Job(channels, block, samples, samples[:, first:end])
 
@@ -97,7 +95,7 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
 
 
 def _results(plan: HumPlan, jobs: Iterable[_Job], workers: int) -> Iterator[tuple[_Job, Floats]]:
-    """A result comes only after the next job was read, so storing it in place changes no margin."""
+    """In their order. Only a few jobs wait at a time, since each may hold a copy."""
     waiting: deque[Callable[[], tuple[_Job, Floats]]] = deque()
     with ThreadPoolExecutor(workers) as pool:  # which starts no thread until it gets work
         for job in jobs:
@@ -119,7 +117,6 @@ def clean_blocks(
     plan: HumPlan,
     blocks: Sequence[Span],
     x: Samples,
-    mask: Samples | None,
     axis: int,
     out: Samples | None,
     workers: int = 1,
@@ -127,23 +124,15 @@ def clean_blocks(
     """Store the cleaned blocks of `x` in `out`, if there is one. Return the sums of `Findings`."""
     source = _with_channel_axis(x, axis)
     target = None if out is None else _with_channel_axis(out, axis)
-    is_in_place = out is not None and np.may_share_memory(x, out)
-    on_views = mask is None and not is_in_place and _is_plain(source) and _is_plain(target)
-    if mask is not None:
-        mask = np.broadcast_to(time_last(mask, axis), source.shape)
-    make = partial(_job_on_copy, source, mask)
-    if on_views:
-        make = partial(_job_on_views, source, target)
+    on_views = _is_plain(source) and _is_plain(target)
+    make = partial(_job_on_views, source, target) if on_views else partial(_job_on_copy, source)
     groups = channel_groups(source, source.shape[-1] // len(blocks), VIEWED if on_views else COPIED)
 
     sums = plan.zero_sums(source.shape[:-1])
     for job, found in _results(plan, starmap(make, product(groups, blocks)), workers):
         sums[job.channels] += found
         if target is not None and job.result is not None and not on_views:
-            index = (*job.channels, job.block.cleaned)
-            if mask is not None:
-                job.result[mask[index]] = source[index][mask[index]]
-            target[index] = job.result
+            target[(*job.channels, job.block.cleaned)] = job.result
     strength = sums[..., lib.FILT_HUM_AMPLITUDES :].sum(axis=-1, keepdims=True)
     stronger_part: Floats = np.take_along_axis(sums, strength.argmax(0, keepdims=True), 0)[0]
     return stronger_part

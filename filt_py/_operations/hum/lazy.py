@@ -5,32 +5,30 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from dask.array.overlap import overlap, trim_internal
 
 from filt_py._arguments import Floats
-from filt_py._run.inputs import with_mask
-from filt_py._samples import Samples, mask_of, result_dtype
+from filt_py._run.inputs import as_floats
+from filt_py._run.overlap import map_with_margins, run_in_chunks
+from filt_py._samples import Samples
 
 from .blocks import HumPlan, Span, clean_blocks
 
 
-def _with_margins(plan: HumPlan, x: Any, axis: int) -> tuple[Any, dict[int, int]]:
-    """`x` with time last and a chunk for each block, and the depth of the margins."""
-    x = np.moveaxis(x, axis, -1)
-    lengths = tuple(block.cleaned.stop - block.cleaned.start for block in plan.blocks())
-    depth = {x.ndim - 1: plan.in_c().margin}
-    return overlap(x.rechunk((*["auto"] * (x.ndim - 1), lengths)), depth, "none"), depth
+def _in_blocks(plan: HumPlan, x: Any, axis: int) -> tuple[Any, list[int], int]:
+    """`x` with time last and a chunk for each block; the blocks' lengths; and their margin."""
+    lengths = [block.cleaned.stop - block.cleaned.start for block in plan.blocks()]
+    x = np.moveaxis(as_floats(x), axis, -1).rechunk((*["auto"] * (x.ndim - 1), tuple(lengths)))
+    return x, lengths, plan.in_c().margin
 
 
 def _run(plan: HumPlan, chunk: Samples, out: Samples | None) -> Floats:
     whole = slice(0, chunk.shape[-1])
-    return clean_blocks(plan, [Span(whole, whole)], np.asarray(chunk), mask_of(chunk), -1, out)
+    return clean_blocks(plan, [Span(whole, whole)], as_floats(chunk), -1, out)
 
 
 def _cleaned(plan: HumPlan, chunk: Samples) -> Samples:
-    out = np.empty(chunk.shape, result_dtype(chunk.dtype))
-    _run(plan, chunk, out)
-    return with_mask(out, mask_of(chunk))
+    _run(plan, chunk, out := np.empty(chunk.shape, chunk.dtype))
+    return out
 
 
 def _flat_sums(plan: HumPlan, chunk: Samples) -> Floats:
@@ -38,18 +36,12 @@ def _flat_sums(plan: HumPlan, chunk: Samples) -> Floats:
 
 
 def subtract_lazily(plan: HumPlan, x: Any, axis: int) -> Any:
-    chunks, depth = _with_margins(plan, x, axis)
-    dtype = result_dtype(x.dtype)
-    y = chunks.map_blocks(partial(_cleaned, plan), dtype=dtype, meta=chunks._meta.astype(dtype))
-    return np.moveaxis(trim_internal(y, depth, "none"), -1, axis).rechunk(x.chunks)
+    y = run_in_chunks(partial(_cleaned, plan), *_in_blocks(plan, x, axis))
+    return np.moveaxis(y, -1, axis).rechunk(x.chunks)
 
 
 def compute_sums(plan: HumPlan, x: Any, axis: int) -> Floats:
-    chunks, _ = _with_margins(plan, x, axis)
-    row = plan.zero_sums(()).shape
-    sums = chunks.map_blocks(
-        partial(_flat_sums, plan),
-        chunks=(*chunks.chunks[:-1], math.prod(row)),
-        meta=np.empty((0,) * x.ndim),
-    )
-    return np.asarray(sums.compute().reshape(*chunks.shape[:-1], -1, *row).sum(axis=-3))
+    (x, lengths, margin), row = _in_blocks(plan, x, axis), plan.zero_sums(()).shape
+    result = {"chunks": (*x.chunks[:-1], math.prod(row)), "meta": np.empty((0,) * x.ndim)}
+    sums = map_with_margins(partial(_flat_sums, plan), x, lengths, margin, **result)
+    return np.asarray(sums.compute().reshape(*x.shape[:-1], -1, *row).sum(axis=-3))

@@ -23,7 +23,7 @@ def check_notches(
 
     Parameters
     ----------
-    x : ndarray, masked array or Dask array
+    x : ndarray or Dask array
         A Dask array is not looked at, so that it stays lazy.
     fs : float
         The sampling rate in Hz.

@@ -7,8 +7,8 @@ import numpy as np
 
 from filt_py._arguments import integer, positive
 from filt_py._run.apply import MOST_WORKERS
-from filt_py._run.inputs import checked_array, refuse_out_for_dask, source_and_target, with_mask
-from filt_py._samples import Samples, mask_of, result_dtype, time_axis
+from filt_py._run.inputs import checked_array
+from filt_py._samples import result_dtype, time_axis
 
 from .blocks import HumPlan, clean_blocks
 from .findings import Findings
@@ -58,30 +58,27 @@ def subtract_hum(
     fs: float,
     axis: int,
     options: HumOptions | Mains = "auto",
-    out: Samples | None = None,
     workers: int = 1,
 ) -> tuple[Any, Findings]:
     """Track the hum in each channel of one segment, and subtract it.
 
     Parameters
     ----------
-    x : array_like, masked array or Dask array
-        NaN, infinite and masked samples are gaps, and stay. The parts of complex numbers are
-        cleaned separately.
+    x : array_like or Dask array
+        NaN and infinite samples are gaps, and stay. The parts of complex numbers are cleaned
+        separately.
     fs : float
         The sampling rate in Hz.
     axis : int
         The axis of time.
     options : HumOptions, float or "auto"
         The user's choices, or only the mains.
-    out : ndarray, optional
-        Receives the result, and may be `x`. Not for Dask.
     workers : int
         The number of threads, for an array in memory.
 
     Returns
     -------
-    y : ndarray, masked array or Dask array
+    y : ndarray or Dask array
         In single precision if `x` is, and else in double. A channel without hum is unchanged.
     findings : Findings
         What was removed. This function does not warn: see `Findings.problems`.
@@ -100,23 +97,15 @@ def subtract_hum(
     source, axis, plan, findings = _prepare(x, fs, axis, options)
     dtype = result_dtype(source.dtype)
     if not isinstance(source, np.ndarray):
-        refuse_out_for_dask(out)
         from .lazy import subtract_lazily
 
         lazy = subtract_lazily(plan, source, axis) if findings.seconds else source.astype(dtype)
         return lazy, replace(findings, is_lazy=True)
 
-    if out is None:
-        y = np.empty_like(source, dtype)
-    else:
-        source, y = source_and_target(source, out)
-    mask = mask_of(x)
-    if findings.seconds:
-        sums = clean_blocks(plan, plan.blocks(), source, mask, axis, y, workers)
-        findings = replace(findings, sums=sums)
-    else:
-        y[...] = source
-    return out if out is not None and mask is None else with_mask(y, mask), findings
+    if not findings.seconds:
+        return source.astype(dtype), findings
+    y = np.empty_like(source, dtype)
+    return y, replace(findings, sums=clean_blocks(plan, plan.blocks(), source, axis, y, workers))
 
 
 def search_hum(
@@ -126,7 +115,7 @@ def search_hum(
 
     Parameters
     ----------
-    x : array_like, masked array or Dask array
+    x : array_like or Dask array
         A Dask array is computed, a block at a time.
     fs : float
         The sampling rate in Hz.
@@ -154,7 +143,7 @@ def search_hum(
     if not findings.seconds:
         return findings
     if isinstance(source, np.ndarray):
-        sums = clean_blocks(plan, plan.blocks(), source, mask_of(x), axis, None, workers)
+        sums = clean_blocks(plan, plan.blocks(), source, axis, None, workers)
         return replace(findings, sums=sums)
     from .lazy import compute_sums
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from filt_py._arguments import Floats, numbers, positive
+from filt_py._arguments import Floats, positive
 from filt_py._run.groups import channel_groups
-from filt_py._run.inputs import checked_array, with_mask
-from filt_py._samples import Samples, mask_of, result_dtype, time_axis
+from filt_py._run.inputs import as_floats, checked_array
+from filt_py._samples import Samples, result_dtype, time_axis
 
 from .artifact import Artifact, ArtifactFindings
 from .fills import find_fills
@@ -33,10 +33,10 @@ def _time_last(x: Any, axis: int) -> Any:
 def _parts(block: Any) -> Iterator[tuple[Floats, complex]]:
     """The real and any imaginary part, with NaN in every gap, and the unit of each."""
     block = block.compute() if hasattr(block, "compute") else block
-    mask, values = mask_of(block), numbers("x", block)
+    values = as_floats(block)
     for unit in (1, 1j) if values.dtype.kind == "c" else (1,):
         rows = np.ascontiguousarray(values.real if unit == 1 else values.imag, np.float64)
-        gaps = np.isinf(rows) if mask is None else np.isinf(rows) | mask
+        gaps = np.isinf(rows)
         yield np.where(gaps, np.nan, rows) if gaps.any() else rows, unit
 
 
@@ -83,8 +83,8 @@ def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
 
     Parameters
     ----------
-    x : array_like, masked array or Dask array
-        NaN, infinite and masked samples are gaps. A Dask array is computed, a block at a time.
+    x : array_like or Dask array
+        NaN and infinite samples are gaps. A Dask array is computed, a block at a time.
     fs : float
         The sampling rate in Hz.
     axis : int
@@ -106,7 +106,7 @@ def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
     >>> [(a.kind, a.start, a.stop, round(a.size)) for a in artifacts]
     [('spike', 300, 301, 20), ('step', 700, 700, 5)]
     """
-    fs, x = positive("fs", fs), _time_last(with_mask(checked_array(x), mask_of(x)), axis)
+    fs, x = positive("fs", fs), _time_last(checked_array(x), axis)
     frames, findings = x.shape[-1], ArtifactFindings([], [])
     if frames <= LEAST_NEAR or not x.size:
         return findings
@@ -159,7 +159,7 @@ def repair(x: Any, artifacts: Iterable[Artifact], axis: int) -> Any:
 
     Parameters
     ----------
-    x : array_like, masked array or Dask array
+    x : array_like or Dask array
         A Dask array stays lazy.
     artifacts : iterable of Artifact
         What `find_artifacts` found in `x`, or some of that.
@@ -168,7 +168,7 @@ def repair(x: Any, artifacts: Iterable[Artifact], axis: int) -> Any:
 
     Returns
     -------
-    ndarray, masked array or Dask array
+    ndarray or Dask array
         A copy, in single precision if `x` is, and else in double. Each channel keeps the level
         that it has before its first step.
 
@@ -178,7 +178,7 @@ def repair(x: Any, artifacts: Iterable[Artifact], axis: int) -> Any:
     >>> repair([1, 9, 1, 6, 6], [Artifact("spike", 0, 1, 2, 8), Artifact("step", 0, 3, 3, 5)], 0)
     array([ 1., nan,  1.,  1.,  1.])
     """
-    x = with_mask(checked_array(x), mask_of(x))
+    x = checked_array(x)
     axis = time_axis(axis, x.ndim)
     by_index = defaultdict(list)
     for each in artifacts:
