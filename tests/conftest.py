@@ -1,6 +1,7 @@
 import compileall
 import gc
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from .toolchain import CC, ISAS, PACKAGE, RECORDINGS, ROOT, archive, link, using
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core each
+# A shell's background jobs ignore Ctrl-C, and so would every process that a test starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 gc.set_threshold(50_000)  # at the usual 700, the collector takes a good part of the run
 
 
