@@ -22,8 +22,9 @@ from .results import Results
 def is_conversion(opened: Opened, target: Target) -> bool:
     """Whether the output's name asks for the signals alone, in another format."""
     form, source, wanted = opened.format, opened.source, named_format(target.path)
-    if target.is_same_file(source.path):
-        target.replaces_input, target.compression = True, opened.compression
+    target.replaces_input = target.is_same_file(source.path)
+    opened.pass_on_compression(target)
+    if target.replaces_input:
         return False
     is_a_record = target.suffix in (".hea", ".dat", Path(source.path).suffix) and target.suffix
     if form == WFDB and is_a_record and not target.compression:

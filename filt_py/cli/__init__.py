@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from .._errors import as_flag, spelling
-from .._recording.formats.replacing import TERMINATION
+from .._recording.formats.interrupts import TERMINATION
 from .arguments import parse
 from .output import collected_warnings, explain, say
 

@@ -12,8 +12,9 @@ from typing import BinaryIO, NamedTuple
 
 from filt_py._errors import FilterError, parameter_name
 
-from .compression import compression_of, inner_name, unpack
+from .compression import Compression, compression_of, inner_name, unpack
 from .options import FileOptions
+from .replacing import Target
 from .scratch import naming_the_folder
 from .source import Input, Progress, Source, no_progress, read_at
 
@@ -53,7 +54,7 @@ FORMATS = [
         (".mseed", ".miniseed", ".seed"),
         rb"[\d \0]{6}[DRQM][ \0].{12,40}\0|\d{6}V 01[01]",
     ),
-    Format("binary.sac.Sac", (".sac",), rb".{304}(\x06\0\0\0|\0\0\0\x06).{132}[ -~]{3}"),
+    Format("binary.sac.Sac", (".sac",), rb".{304}([\6\7]\0\0\0|\0\0\0[\6\7]).{132}[ -~]{3}"),
     Format("binary.matlab.Matlab", (".mat",), rb"MATLAB \d\.\d MAT", ("axis", *TIME_OPTIONS)),
     Format("binary.parquet.Parquet", (".parquet", ".pq"), rb"PAR1[\0-\x1f]", TIME_OPTIONS),
     TEXT,
@@ -65,6 +66,7 @@ FORMATS = [
 UNREAD = [
     ("Arrow", ".feather .arrow", rb"ARROW1\0", "save it as Parquet or CSV"),
     ("HDF5", ".h5 .hdf5 .nc", rb"\x89HDF", "export the signals as .npy or CSV"),
+    ("miniSEED 3", ".mseed3 .ms3", rb"MS\x03.{8}[\0\1][\0-\x17]", "convert it to miniSEED 2"),
     ("TDMS", ".tdms", rb"TDSm", "export it as CSV"),
     ("C3D", ".c3d", rb"[\1-\x08]P.{0,40}\0\0", "export it as CSV or TRC"),
     ("an Axon file (ABF)", ".abf", rb"ABF[ 2].{0,8}\0", "export it as text (ATF) or CSV"),
@@ -143,8 +145,20 @@ def _seekable(path: str, opened: ExitStack) -> BinaryIO:
 class Opened(NamedTuple):
     source: Source
     format: Format
-    compression: str | None
+    compression: Compression | None
     stored: BinaryIO  # as it is on disk
+
+    def pass_on_compression(self, target: Target) -> None:
+        """A file that is replaced stays compressed as it was. Another gzip gets its comment."""
+        old, new = self.compression, target.compression
+        if target.replaces_input:
+            target.compression = old
+        elif old and new and old.suffix == new.suffix:
+            target.compression = new._replace(comment=old.comment)
+        else:
+            return
+        if old and old.has_extra:
+            self.source.report_loss(target, "the extra field in the gzip header")
 
 
 def open_source(
@@ -155,8 +169,8 @@ def open_source(
     if not Path(path).exists() and Path(f"{path}.hea").is_file():  # as WFDB's tools name a record
         path += ".hea"
     stored = file = _seekable(path, opened)
-    compression = compression_of(read_at(file, 0, SIGNATURE_BYTES))
-    if compression and not is_wfdb_signal_file(path):
+    compression = None if is_wfdb_signal_file(path) else compression_of(file)
+    if compression:
         file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         unpack(stored, compression, path, file)
     form = _format_of(file, path)
