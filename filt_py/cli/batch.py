@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import Namespace
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
@@ -78,6 +78,32 @@ class _File(NamedTuple):
     report: str | None
 
 
+def _real_paths(path: str | None) -> list[str]:
+    """With links followed. A WFDB record has its samples beside its header."""
+    if not path or path == "-":
+        return []
+    header = os.path.join(os.path.dirname(path), _output_name(path))
+    is_record = named_format(header) == WFDB
+    paths = [header, os.path.splitext(header)[0] + ".dat"] if is_record else [path]
+    return [os.path.normcase(os.path.realpath(each)) for each in paths]
+
+
+def _refuse_shared_paths(files: list[_File]) -> None:
+    """Through a link, the output for one input may be another input, or the output for that."""
+    users: dict[str, set[str]] = defaultdict(set)
+    for file in files:
+        for real in (real for path in file for real in _real_paths(path)):
+            users[real].add(file.source)
+    for source, *outputs in files:
+        for output in outputs:
+            for real in _real_paths(output):
+                if others := users[real] - {source}:
+                    raise FilterError(
+                        f"writing {output} would replace {min(others)} or its output, through a "
+                        "link; remove the link, or write to another folder"
+                    )
+
+
 def _files(options: Namespace) -> list[_File]:
     sources = _inputs(options)
     if options.plot and len(sources) > 1:
@@ -89,6 +115,7 @@ def _files(options: Namespace) -> list[_File]:
     for *others, report in files:
         if report and any(is_same_path(report, each) for each in others if each):
             raise FilterError("the report would replace a recording; give --report another name")
+    _refuse_shared_paths(files)
     for folder in (options.output, options.removed, options.report):
         if folder and _is_folder(folder):
             Path(folder).mkdir(parents=True, exist_ok=True)

@@ -147,3 +147,19 @@ def test_an_array_of_complex_numbers_is_converted_whole():
     io.savemat("in.mat", {"z": X[:, 0] + 1j * X[:, 1]})
     fp.filter_file("in.mat", "out.npy", fp.Filter.from_ba([1], fs=9), initial="zero")
     assert_array_equal(np.load("out.npy")[:, 0], X[:, 0] + 1j * X[:, 1])
+
+
+@pytest.mark.parametrize("linked", ["x.csv", "out/x.csv"])
+@pytest.mark.parametrize("flag", ["-o", "--removed"])
+def test_an_output_that_is_a_link_to_another_inputs_file_is_refused(filt, linked, flag):
+    before = Path(write("time_s,x", T, name="x.csv")).read_bytes()
+    write("time_s,x", 2 * T, name="y.csv")
+    Path("out").mkdir()
+    try:
+        Path("out/y.csv").symlink_to(Path(linked).absolute())
+    except OSError:
+        pytest.skip("this user can't make links")
+    command = ["clean", "y.csv", "x.csv", "--lowpass", 9, "-o", "more/", flag, "out/"]
+    assert "out/y.csv would replace x.csv" in filt(*command, status=1)[1].replace("\\", "/")
+    assert Path("x.csv").read_bytes() == before and not Path("out/x.csv").exists()
+    filt("clean", "y.csv", "x.csv", "--lowpass", 9, "-o", "./")
