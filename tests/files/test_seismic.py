@@ -1,6 +1,7 @@
 """miniSEED and SAC, read back by ObsPy."""
 
 import shutil
+import struct
 import warnings
 from pathlib import Path
 
@@ -132,3 +133,37 @@ def test_sac(filt, order):
     )
     assert Path("out.sac").read_bytes()[304:308] == Path("in.sac").read_bytes()[304:308]
     assert_allclose(after.data, high_passed(x, 128), atol=1e-6)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_sac_of_version_7_keeps_its_footer_and_takes_the_rate_from_it(order):
+    def write(name, x):
+        obspy.Trace(x, {"sampling_rate": fs}).write(name, "SAC", byteorder=order)
+        data = bytearray(Path(name).read_bytes())
+        data[304:308] = np.array(7, f"{order}i4").tobytes()
+        Path(name).write_bytes(data + np.array([1 / fs, *range(21)], f"{order}f8").tobytes())
+
+    fs, x = 99.9999987, (99 * noise(512)).astype(int).astype("f")
+    write("in", x)
+    write("twice", 2 * x)
+    assert fp.read("in").fs == fs
+    scale("in", "in", 2)
+    assert Path("in").read_bytes() == Path("twice").read_bytes()
+
+
+def test_uneven_sac_is_named():
+    obspy.Trace(noise(500).astype("f")).write("in.sac", "SAC")
+    data = Path("in.sac").read_bytes()
+    Path("in.sac").write_bytes(data[:420] + bytes(4) + data[424:] + data[632:])
+    with pytest.raises(fp.FilterError, match="unevenly spaced"):
+        fp.read("in.sac")
+
+
+@pytest.mark.parametrize("name", ["in.mseed", "in"])
+def test_miniseed_3_is_named(name):
+    source = b"FDSN:XX_TEST__B_H_Z"
+    start = struct.pack("<IHHBBB", 999_999_999, 2031, 366, 23, 59, 60)
+    rest = struct.pack("<BdIIBBHI", 4, 100, 50, 0, 1, len(source), 0, 200)
+    Path(name).write_bytes(b"MS\3\0" + start + rest + source + noise(50).astype("<f4").tobytes())
+    with pytest.raises(fp.FilterError, match="is miniSEED 3, which filt does not read; convert"):
+        fp.read(name)

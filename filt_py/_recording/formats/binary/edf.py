@@ -19,8 +19,8 @@ from filt_py._recording.times.rate import Rate
 from filt_py._samples import Samples
 
 from ..replacing import Target
-from ..source import Input, Results, Source, copy_bytes, explaining, read_at
-from .edf_header import EdfHeader, as_field, with_band
+from ..source import Band, Input, Results, Source, copy_bytes, explaining, read_at
+from .edf_header import SIGNAL_FIELDS, EdfHeader, range_fields, with_band
 
 MAPPED_BYTES = 1 << 24  # at a time
 ONSET = re.compile(rb"[+-][0-9]+(?:\.[0-9]*)?(?=[\x14\x15])")  # starts a record's annotations
@@ -158,7 +158,7 @@ class Edf(Source):
         if not -limit <= least < most < limit:
             self._header.put("digital minimum", signal, str(-limit))
             self._header.put("digital maximum", signal, str(limit - 1))
-        ends = as_field(low, upward=False), as_field(high + (high == low), upward=True)
+        ends = range_fields(low, high)
         self._header.put("physical minimum", signal, ends[0])
         self._header.put("physical maximum", signal, ends[1])
         self._rescaled.append(f"{name} left its stored range, which is now {' to '.join(ends)}")
@@ -173,8 +173,25 @@ class Edf(Source):
             stored = digital.view(np.uint8).reshape(-1, 4)[:, : self._width]
             self._bytes_of(records, column)[:] = stored.reshape(len(records), -1)
 
+    def _state_band(self, columns: Sequence[int], band: Band) -> None:
+        too_long = []
+        for column in columns:
+            old = self._header.text("prefiltering", signal := self._signals[column])
+            if len(new := with_band(old, band)) > SIGNAL_FIELDS["prefiltering"]:
+                too_long.append(self.fields[column].name)
+            elif new != old:
+                self._header.put("prefiltering", signal, new)
+        if too_long:
+            warn(
+                f"the prefiltering text of {listed(too_long)} has no room for the new filter, and "
+                "is as it was; note the filter elsewhere"
+            )
+
     def write(self, target: Target, results: Results) -> None:
-        sink, header = target.open(), self._header
+        sink, self._header = (
+            target.open(),
+            EdfHeader(self.file),
+        )  # without an earlier output's changes
         copy_bytes(self.file, sink)
         sink.flush()
         self._rescaled: list[str] = []
@@ -182,12 +199,8 @@ class Edf(Source):
             for result in results.values():
                 for column, values in result.each_column():
                     self._store(sink, column, values)
-                band = result.band
-                for signal in (self._signals[i] for i in result.columns):
-                    old = header.text("prefiltering", signal)
-                    if (new := with_band(old, band)) != old:
-                        header.put("prefiltering", signal, new)
+                self._state_band(result.columns, result.band)
         if self._rescaled:
             self.note(listed(self._rescaled))
         sink.seek(0)
-        sink.write(header.bytes)
+        sink.write(self._header.bytes)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import accumulate
 from typing import BinaryIO
 
@@ -32,10 +33,14 @@ SIGNAL_FIELDS = {
     "reserved": 32,
 }
 NUMBER_WIDTH = 8
-# As EDF+ writes it: "HP:0.1Hz LP:75Hz N:50Hz". Older files have "HP: DC" and "LP: 1 kHz".
-SETTING = (
-    r"(?i)\b{}\s*:\s*(?:([0-9]*[.,]?[0-9]+)\s*(k?hz|s(?:ec)?\b)?|dc|nan|none|off)?(?:\s*hz)?;?"
-)
+MOST_SLACK = 0.01  # of a range, that may be wasted to write its ends without an exponent
+# As EDF+ writes it: "HP:0.1Hz LP:75Hz N:50Hz". Older files have "HP: DC", "LP: 1 kHz" or a time
+# constant. A setting in any other form is not matched, and so is kept as it is.
+SETTING = r"""(?ix) \b {} \s* : \s*
+    (?: ( [0-9]* [.,]? [0-9]+ (?: \.? e [+-]? [0-9]+ )? ) \.? | dc | nan | none | off )? \s*
+    (?: (?-i: ([kKMmuµ]?) ) (hz | sec | s) \b | (?= $ | ; | ,\s | [a-z]+ \s* : ) ) [;,]?
+"""
+PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6}
 
 
 class EdfHeader:
@@ -71,21 +76,36 @@ class EdfHeader:
         self.bytes[span] = text.encode("latin-1").ljust(width)[:width]
 
 
-def as_field(value: float, upward: bool) -> str:
-    """The nearest number on that side which fits in a field."""
-    outward = math.ceil if upward else math.floor
-    for places in range(NUMBER_WIDTH - 2, -1, -1):
-        text = f"{outward(value * 10**places) / 10**places:.{places}f}"
-        if len(text) <= NUMBER_WIDTH:
-            return text
-    raise ValueError(f"{value:g} does not fit in the header")
+def _fitting(value: float, rounding: str) -> list[str]:
+    """The value rounded to that side, in each way that fits in a field. Plain numbers come first,
+    the most exact before the others."""
+    exact, plain, with_exponent = Decimal(repr(value)), [], []
+    for places in range(NUMBER_WIDTH - 2, -1, -1) if abs(value) < 10**NUMBER_WIDTH else ():
+        plain.append(f"{exact.quantize(Decimal(10) ** -places, rounding) + 0:.{places}f}")
+    for digits in range(NUMBER_WIDTH - 2, 0, -1):
+        rounded = Context(digits, rounding).plus(exact)
+        exponent = rounded.adjusted() - digits + 1
+        with_exponent += [f"{rounded:e}", f"{rounded.scaleb(-exponent):.0f}e{exponent}"]
+    return [text for text in plain + with_exponent if len(text) <= NUMBER_WIDTH]
+
+
+def range_fields(low: float, high: float) -> tuple[str, str]:
+    """The ends of a range that holds these. Old programs may not expect an exponent, so one is
+    used only where a plain number would waste resolution, as with signals in tesla."""
+    high += (abs(high) or 1) * (high == low)
+
+    def field(value: float, rounding: str) -> str:
+        slack = {text: abs(float(text) - value) for text in _fitting(value, rounding)}
+        return min(slack, key=lambda text: max(slack[text], MOST_SLACK * (high - low)))
+
+    return field(low, ROUND_FLOOR), field(high, ROUND_CEILING)
 
 
 def _hertz(setting: re.Match[str]) -> float | None:
     if not setting[1] or not (value := float(setting[1].replace(",", "."))):
         return None
-    unit = (setting[2] or "hz").lower()
-    return 1 / (2 * math.pi * value) if unit[0] == "s" else value * (1000 if unit[0] == "k" else 1)
+    value *= PREFIXES[setting[2] or ""]
+    return 1 / (2 * math.pi * value) if (setting[3] or "hz").lower() != "hz" else value
 
 
 def with_band(prefiltering: str, band: Band) -> str:

@@ -154,7 +154,7 @@ class Wfdb(Source):
         late = self._skews[signal] * self._per_frame[signal]
         gain, baseline, _ = self._header.calibration(signal + 1)
         counts = self._as_counts(values[: max(len(values) - late, 0)], gain, baseline)
-        self._counts.write(self._starts[signal] + late, counts)
+        self._new_counts.write(self._starts[signal] + late, counts)
 
     def _blocks(self, signals: list[int]) -> Iterator[list[Samples]]:
         """Each signal as (frames, its samples in a frame), an even number of frames at a time."""
@@ -162,7 +162,8 @@ class Wfdb(Source):
         for start in range(0, self._frames, step):
             rows = slice(start, min(start + step, self._frames))
             yield [
-                self._counts.read_rows(rows, self._per_frame[i], self._starts[i]) for i in signals
+                self._new_counts.read_rows(rows, self._per_frame[i], self._starts[i])
+                for i in signals
             ]
 
     def _storage_for(self, signals: list[int]) -> str:
@@ -208,7 +209,8 @@ class Wfdb(Source):
             copy_bytes(file, sink, 0, offset * (storage == own))
             files.write_samples(sink, self._encoded(signals, storage), storage, len(signals))
             if own not in files.FLAC_SUBTYPES:
-                copy_bytes(file, sink, offset + files.stored_bytes(own, width * self._frames))
+                length = files.stored_bytes if storage == own else files.padded_bytes
+                copy_bytes(file, sink, offset + length(own, width * self._frames))
 
     def _new_paths(self, header: Path, in_place: bool) -> dict[str, Path]:
         """Of the signal files, by their old names."""
@@ -248,6 +250,11 @@ class Wfdb(Source):
         paths = self._new_paths(header, in_place)
         self._check_names(target, header, list(paths.values()), in_place)
         target.replaces_input = in_place
+        # What was read stays as it is, for a second output.
+        self._header = fields.WfdbHeader(self._header_path.read_bytes())
+        self._new_counts = self.scratch(np.int32)
+        for start in range(0, size := self._counts.size, READ_SAMPLES):
+            self._new_counts.append(self._counts.read(start, min(READ_SAMPLES, size - start)))
         for result in results.values():
             for signal, values in result.each_column():
                 self._store(signal, values)

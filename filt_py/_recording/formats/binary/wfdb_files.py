@@ -17,6 +17,7 @@ from ..source import copy_bytes
 # stores differences.
 BITS = {"8": 8, "80": 8, "508": 8, "310": 10, "311": 10, "212": 12, "16": 16, "61": 16, "160": 16}
 BITS |= {"516": 16, "24": 24, "524": 24, "32": 32}
+SAMPLES_IN_A_GROUP = {"212": 2, "310": 3, "311": 3}
 NOT_WRITTEN = ("8", "310", "311")
 WIDER = ("16", "24", "32")
 FLAC_SUBTYPES = {"508": "PCM_S8", "516": "PCM_16", "524": "PCM_24"}
@@ -27,9 +28,15 @@ LARGEST_ANNOTATIONS = 1 << 28  # bytes
 
 
 def stored_bytes(storage: str, samples: int) -> int:
+    """The fewest that hold them."""
     if storage in ("310", "311"):
-        return samples * 4 // 3
+        return -(-samples * 4 // 3) + (storage == "310" and samples % 3 == 2)
     return -(-samples * BITS[storage] // 8)
+
+
+def padded_bytes(storage: str, samples: int) -> int:
+    """With the whole of the last group of samples that share their bytes."""
+    return stored_bytes(storage, samples + -samples % SAMPLES_IN_A_GROUP.get(storage, 1))
 
 
 def _encode(counts: Samples, storage: str) -> bytes:
@@ -65,7 +72,8 @@ def write_samples(
 
 
 def _holds_annotations(path: Path) -> bool:
-    """Annotation files may have any suffix. They are recognised by a zero word only at the end."""
+    """Annotation files may have any suffix. They end at their first zero word, and only
+    zeros may follow."""
     size = path.stat().st_size
     if size % 2 or not 0 < size <= LARGEST_ANNOTATIONS:
         return False
@@ -75,7 +83,7 @@ def _holds_annotations(path: Path) -> bool:
     while at < len(words) and (word := int(words[at])):
         code, length = word >> 10, word & 0x3FF
         at += 1 + 2 * (code == SKIP) + (length + 1) // 2 * (code == AUXILIARY)
-    return at == len(words) - 1
+    return at < len(words) and not words[at:].any()
 
 
 def annotation_files(record: Path, signal_files: Iterable[str]) -> Iterator[Path]:
