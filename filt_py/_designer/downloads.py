@@ -18,6 +18,7 @@ from .notices import capture_warnings
 
 HEADERS = {  # by format of `export`
     "c": ("C header", "filter.h"),
+    "biquad32": ("C header, float", "filter_biquad32.h"),
     "cmsis": ("CMSIS-DSP, float", "filter_f32.h"),
     "q31": ("CMSIS-DSP, Q31", "filter_q31.h"),
     "q15": ("CMSIS-DSP, Q15", "filter_q15.h"),

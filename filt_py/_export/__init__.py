@@ -18,6 +18,7 @@ TEXTS: dict[str, Callable[[Filter], str]] = {
 }
 HEADERS: dict[str, Callable[[Filter, str], str]] = {
     "c": headers.c_header,
+    "biquad32": headers.biquad32_header,
     "cmsis": partial(cmsis_header, format="cmsis"),
     "q15": partial(cmsis_header, format="q15"),
     "q31": partial(cmsis_header, format="q31"),
@@ -32,9 +33,9 @@ def export(filter: Filter, format: str, *, name: str = "filter") -> str:
     ----------
     filter : Filter
         The filter.
-    format : {"summary", "ba", "sos", "json", "c", "cmsis", "q15", "q31"}
-        "c" is a header that stands alone, in double precision. "cmsis" (float), "q15" and "q31" are
-        tables for CMSIS-DSP.
+    format : {"summary", "ba", "sos", "json", "c", "biquad32", "cmsis", "q15", "q31"}
+        "c" is a header that stands alone, in double precision, and "biquad32" is one in float.
+        "cmsis" (float), "q15" and "q31" are tables for CMSIS-DSP.
     name : str, default "filter"
         The prefix of a header's identifiers.
 

@@ -2,52 +2,15 @@
 
 import numpy as np
 
-from .._errors import FilterError, warn
+from .._errors import FilterError
 from .._filter import Filter
-from .._math.analysis import frequency_grid
+from .advice import checked, error_comment
 from .headers import array, header
-from .quantized import TITLES, Quantized, Target
+from .quantized import Quantized, Target
 
 MOST_STAGES, MOST_TAPS = 255, 65535  # its counts are uint8_t and uint16_t
-POOR = 0.01
-UNUSABLE = {"cmsis": 0.5, "q15": 0.1, "q31": 0.1}
-MOST_LEAK_DB = 3  # above the stop band of a specification
 SUFFIXES = {"cmsis": "f32", "q15": "q15", "q31": "q31"}
 C_TYPES = {"cmsis": "float", "q15": "int16_t", "q31": "int32_t"}
-
-
-def _remedy(filter_: Filter, format: Target) -> str:
-    """Advice that names the next wider number format in which the filter works."""
-    if format != "q31" and filter_.is_stable and Quantized(filter_, "q31").error < POOR:
-        return "use --format q31, as Q31 is wide enough, or --format c, which is in double"
-    if format == "q15":
-        return "Q31 is too narrow as well, so use --format c, which is in double"
-    return "use --format c, which is in double"
-
-
-def _check_stop_band(filter_: Filter, quantized: Quantized) -> None:
-    """An error that is small beside the pass band can still be large beside the stop band."""
-    mask = filter_._info.mask
-    if not mask:
-        return
-    f = frequency_grid(filter_._core)
-    stops = [(low, high) for low, high, passes in mask.regions(filter_.fs / 2) if not passes]
-    stopped = np.concatenate([f.clip(*band) for band in stops])
-    reached = -quantized.filter.gain_db(stopped).max()
-    if reached < mask.attenuation - MOST_LEAK_DB:
-        warn(
-            f"in {TITLES[quantized.format]} the stop band is {reached:.0f} dB down, not "
-            f"{mask.attenuation:g}; {_remedy(filter_, quantized.format)}"
-        )
-
-
-def _check(filter_: Filter, quantized: Quantized) -> None:
-    if quantized.error >= UNUSABLE[quantized.format]:
-        raise FilterError(f"{quantized._verdict}; {_remedy(filter_, quantized.format)}")
-    if quantized.error >= POOR:
-        warn(f"{quantized._verdict}; {_remedy(filter_, quantized.format)}")
-    else:
-        _check_stop_band(filter_, quantized)
 
 
 def _taps(quantized: Quantized, name: str) -> str:
@@ -56,7 +19,9 @@ def _taps(quantized: Quantized, name: str) -> str:
     if format == "q15":  # arm_fir_init_q15 takes an even count, from 4
         taps = np.pad(taps, (0, max(4 - len(taps), len(taps) % 2)))
     if len(taps) > MOST_TAPS:
-        raise FilterError(f"CMSIS-DSP takes up to {MOST_TAPS - 1} taps in Q15; use --format q31")
+        raise FilterError(
+            f"CMSIS-DSP takes up to {MOST_TAPS - 1} taps in Q15; use $format", format="q31"
+        )
     lanes = 4 if format == "cmsis" else 8
     size = f"({size} + {lanes - 1}) / {lanes} * {lanes}"
     note = "the last tap first. Zeros follow, which Helium reads."
@@ -86,11 +51,11 @@ def cmsis_header(filter_: Filter, name: str, format: Target) -> str:
     taps, sos = filter_.parts
     if len(sos) > MOST_STAGES or len(taps) > MOST_TAPS:
         raise FilterError(
-            f"CMSIS-DSP takes up to {MOST_STAGES} sections and {MOST_TAPS} taps; use --format c"
+            f"CMSIS-DSP takes up to {MOST_STAGES} sections and {MOST_TAPS} taps; use $format",
+            format="c",
         )
-    quantized = Quantized(filter_, format)
-    _check(filter_, quantized)
-    body = "\n/* Simulated: " + str(quantized).replace("; ", ";\n * ") + ". */\n"
+    quantized = checked(filter_, format)
+    body = error_comment(quantized)
     if format != "cmsis":
         body += "\n#include <stdint.h>\n"
     if quantized.taps.size:

@@ -1,12 +1,15 @@
-"""A filter as a C header for firmware."""
+"""A filter as a C header that stands alone."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .._filter import Filter
 from .._samples import Samples
+from .advice import checked, error_comment
 
 C_TAPS = """\
-    double sum = 0;
+    {real} sum = 0;
     long at = state->newest = (state->newest + 1) % {NAME}_TAPS;
     state->inputs[at] = x;
     for (long k = 0; k < {NAME}_TAPS; k++, at = (at ? at : {NAME}_TAPS) - 1)
@@ -22,6 +25,37 @@ C_SECTIONS = """\
         x = y;
     }}
 """
+# The step of libfilt/src/run/biquad32.c.
+BIQUAD32_SECTIONS = """\
+    for (int k = 0; k < {NAME}_SECTIONS; k++) {{
+        const float *c = {name}_sections + 6 * k;
+        float *s = state->sections[k], band = s[0], low = s[1], high = x - low;
+        float rise = s[2] + c[1] * high + c[2] * band;
+        x = c[3] * high + c[4] * band + c[5] * low;
+%s
+        s[1] = low + rise;
+        s[2] = rise - (s[1] - low); /* what the sum has lost */
+#if !defined(__ARM_ARCH_PROFILE) || __ARM_ARCH_PROFILE != 'M' /* subnormals are slow here */
+        for (int i = 0; i < 3; i++)
+            if (s[i] < 1e-27f && s[i] > -1e-27f)
+                s[i] = 0;
+#endif
+    }}
+"""
+BAND = "        s[0] = (high - c[0] * band) + band;"
+BAND_NEAR_NYQUIST = """\
+        /* A negative damping or rate is its difference from 2. */
+        s[0] = (high - c[0] * band) + (c[0] < 0 ? -band : band);
+        rise += c[1] < 0 ? 2 * high : 0;"""
+
+
+class Form(NamedTuple):
+    """How a header stores its sections, and runs them."""
+
+    real: str  # the C type
+    columns: str
+    states: int  # values for each section
+    step: str
 
 
 def _string_literal(text: str) -> str:
@@ -45,25 +79,37 @@ def header(filter_: Filter, name: str, body: str) -> str:
     )
 
 
-def c_header(filter_: Filter, name: str) -> str:
-    taps, sos = filter_.parts
-    macro = name.upper()
+def _tables_and_step(name: str, taps: Samples, rows: Samples, form: Form) -> str:
+    macro, real = name.upper(), form.real
     tables = members = steps = ""
     if taps.size:
         tables += f"\n#define {macro}_TAPS {len(taps)}\n"
-        tables += array(f"double {name}_taps[{macro}_TAPS]", taps.reshape(-1, 1))
-        members += f"    double inputs[{macro}_TAPS];\n    long newest;\n"
+        tables += array(f"{real} {name}_taps[{macro}_TAPS]", taps.reshape(-1, 1))
+        members += f"    {real} inputs[{macro}_TAPS];\n    long newest;\n"
         steps += C_TAPS
-    if sos.size:
-        tables += f"\n#define {macro}_SECTIONS {len(sos)}\n/* b0, b1, b2, a1, a2 */\n"
-        tables += array(f"double {name}_sections[5 * {macro}_SECTIONS]", np.delete(sos, 3, 1))
-        members += f"    double sections[{macro}_SECTIONS][2];\n"
-        steps += C_SECTIONS
-    return header(
-        filter_,
-        name,
+    if rows.size:
+        tables += f"\n#define {macro}_SECTIONS {len(rows)}\n/* {form.columns} */\n"
+        tables += array(f"{real} {name}_sections[{rows.shape[1]} * {macro}_SECTIONS]", rows)
+        members += f"    {real} sections[{macro}_SECTIONS][{form.states}];\n"
+        steps += form.step
+    return (
         f"{tables}\n/* One for each channel, all zeros at the start. */\n"
         f"typedef struct {{\n{members}}} {name}_state;\n\n/* Filters one sample. */\n"
-        f"static inline double {name}_step({name}_state *state, double x) {{\n"
-        f"{steps.format(name=name, NAME=macro)}    return x;\n}}\n",
+        f"static inline {real} {name}_step({name}_state *state, {real} x) {{\n"
+        f"{steps.format(name=name, NAME=macro, real=real)}    return x;\n}}\n"
     )
+
+
+def c_header(filter_: Filter, name: str) -> str:
+    taps, sos = filter_.parts
+    form = Form("double", "b0, b1, b2, a1, a2", 2, C_SECTIONS)
+    return header(filter_, name, _tables_and_step(name, taps, np.delete(sos, 3, 1), form))
+
+
+def biquad32_header(filter_: Filter, name: str) -> str:
+    quantized = checked(filter_, "biquad32")
+    taps, rows = quantized.taps, quantized.sections
+    columns = "State-variable filters: damping, rate, coupling, and the output's three parts."
+    step = BIQUAD32_SECTIONS % (BAND_NEAR_NYQUIST if (rows[:, 0] < 0).any() else BAND)
+    code = _tables_and_step(name, taps, rows, Form("float", columns, 3, step))
+    return header(filter_, name, error_comment(quantized) + code)

@@ -15,32 +15,34 @@ from .._info import Info
 from .._math.analysis import frequency_grid
 from .._native import ffi, lib
 from .._samples import Samples
+from . import biquad32
 from .scaling import gains, probe_length, to_fixed_point
 
-Target = Literal["cmsis", "q15", "q31"]
-DTYPES = {"cmsis": "float32", "q15": "int16", "q31": "int32"}
-TITLES = {"cmsis": "float32", "q15": "Q15", "q31": "Q31"}
+Target = Literal["cmsis", "biquad32", "q15", "q31"]
+DTYPES = {"cmsis": "float32", "biquad32": "float32", "q15": "int16", "q31": "int32"}
+TITLES = {"cmsis": "float32", "biquad32": "biquad32", "q15": "Q15", "q31": "Q31"}
 LARGEST_FLOAT = float(np.finfo(np.float32).max)
 AMPLE_DB = 100  # of headroom
 PROBE_LEVEL = 0.9  # of the largest input that can't overflow
 
 
 class Quantized:
-    """A filter as CMSIS-DSP would hold and run it. Get one from `quantize`.
+    """A filter as a microcontroller would hold and run it. Get one from `quantize`.
 
     Parameters
     ----------
     filter : Filter
         The exact filter.
-    format : {"cmsis", "q15", "q31"}
-        The arithmetic. "cmsis" is float32.
+    format : {"cmsis", "biquad32", "q15", "q31"}
+        The arithmetic. "cmsis" and "biquad32" are float32.
 
     Attributes
     ----------
     taps : ndarray
         In the target's type, the first tap first.
     sections : ndarray
-        Rows of b0, b1, b2, -a1, -a2 in that type.
+        Rows of b0, b1, b2, -a1, -a2 in that type. In "biquad32", the six coefficients of C's
+        `filt_biquad32`.
     post_shift : int
         In fixed point, the sections are stored divided by 2 to this power.
 
@@ -58,23 +60,29 @@ class Quantized:
         self._bits = 8 * dtype.itemsize - 1 if dtype.kind == "i" else 0  # after the point
         taps, sos = filter.parts
         rows = np.column_stack([sos[:, :3], -sos[:, 4:]])
+        if format != "cmsis" and not filter.is_stable:
+            raise FilterError(
+                f"the filter is not stable, and {TITLES[format]} holds only stable ones; "
+                "use $format or c",
+                format="cmsis",
+            )
         if self._bits:
-            if not filter.is_stable:
-                raise FilterError(
-                    "the filter is not stable, so no scaling keeps it from overflowing; "
-                    "use --format cmsis or c"
-                )
             taps, rows, self.post_shift = to_fixed_point(filter._core, self._bits)
         elif max(abs(taps).max(initial=0), abs(rows).max(initial=0)) > LARGEST_FLOAT:
-            raise FilterError("a coefficient is too large for float32; use --format c")
+            raise FilterError("a coefficient is too large for float32; use $format", format="c")
+        elif format == "biquad32":
+            rows = biquad32.from_sos(sos)
         self.taps: Samples = taps.astype(dtype)
         self.sections: Samples = rows.astype(dtype)
 
     @cached_property
     def filter(self) -> Filter:
         """The filter that the rounded coefficients make, in exact arithmetic."""
-        rows = self.sections.astype(float) * 2.0 ** (self.post_shift - self._bits)
-        sos = np.column_stack([rows[:, :3], np.ones(len(rows)), -rows[:, 3:]])
+        if self.format == "biquad32":
+            sos = biquad32.to_sos(self.sections)
+        else:
+            rows = self.sections.astype(float) * 2.0 ** (self.post_shift - self._bits)
+            sos = np.column_stack([rows[:, :3], np.ones(len(rows)), -rows[:, 3:]])
         core = create(self._exact.fs, sos, self.taps.astype(float) * 2.0**-self._bits)
         label = f"{self._exact._label()}, in {TITLES[self.format]}"
         return Filter(core, Info(label, mask=self._exact._info.mask))
@@ -117,8 +125,11 @@ class Quantized:
         y = x.astype(np.float32)
         if self.taps.size and y.size:
             y = np.convolve(y, self.taps)[: len(y)]
-        rows, samples = (ffi.from_buffer("float[]", each) for each in (self.sections, y))
-        lib.filt_target_float(rows, len(self.sections), transposed, samples, len(y))
+        if self.format == "biquad32":
+            biquad32.run_in_place(self.sections, y)
+        else:
+            rows, samples = (ffi.from_buffer("float[]", each) for each in (self.sections, y))
+            lib.filt_target_float(rows, len(self.sections), transposed, samples, len(y))
         return y
 
     def _run_in_fixed_point(self, x: Samples) -> Samples:
@@ -153,7 +164,8 @@ class Quantized:
             results = [self._run_in_fixed_point(x)]
         else:
             level, x = 1, probe.astype(np.float32).astype(float)
-            results = [self._run_in_float(x, transposed) for transposed in (True, False)]
+            forms = (True, False) if self.format == "cmsis" else (True,)
+            results = [self._run_in_float(x, transposed) for transposed in forms]
         error = np.nan_to_num(abs(results - self._exact.apply(x)).max(), nan=math.inf)
         return float(error / level)
 
@@ -215,8 +227,8 @@ def quantize(filter: Filter, format: Target) -> Quantized:
     ----------
     filter : Filter
         The exact filter.
-    format : {"cmsis", "q15", "q31"}
-        The arithmetic. "cmsis" is float32.
+    format : {"cmsis", "biquad32", "q15", "q31"}
+        The arithmetic. "cmsis" and "biquad32" are float32.
 
     Returns
     -------
@@ -226,7 +238,7 @@ def quantize(filter: Filter, format: Target) -> Quantized:
     Raises
     ------
     FilterError
-        If the filter is unstable in fixed point, or too large for float32.
+        If the filter is unstable and the format is not "cmsis", or if it is too large for float32.
 
     Examples
     --------

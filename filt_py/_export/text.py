@@ -32,7 +32,7 @@ def ba(filter_: Filter) -> str:
         with np.errstate(all="ignore"):
             found = np.polyval(b[::-1], delay) / np.polyval(a[::-1], delay)
         if not abs(found - exact).max() < 1e-6 * abs(exact).max():
-            warn("as a and b this filter loses its accuracy; use --format sos")
+            warn("as a and b this filter loses its accuracy; use $format", format="sos")
     return f"a: {a.tolist()}\nb: {b.tolist()}\n"
 
 
@@ -40,7 +40,7 @@ def sos_rows(filter_: Filter) -> str:
     taps, sos = filter_.parts
     if taps.size:
         raise FilterError(
-            "the filter has FIR taps, which are not sections; use --format ba or json"
+            "the filter has FIR taps, which are not sections; use $format or json", format="ba"
         )
     return "".join(",".join(map(repr, row)) + "\n" for row in sos.tolist())
 

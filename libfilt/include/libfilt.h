@@ -266,7 +266,8 @@ int filt_stream_create_with(filt_stream **stream, const filt_filter *filter, siz
                             unsigned options);
 
 /* Settles channel c on levels[c], or brings every channel to rest if `levels` is NULL.
- * FILT_EUNSTABLE if the filter can't settle. */
+ * FILT_EUNSTABLE if the filter can't settle. If a level is NaN or infinity, a bridging stream
+ * settles that channel on its first known sample, and any other gives FILT_WNONFINITE. */
 int filt_stream_reset(filt_stream *stream, const double *levels);
 
 /* Filters the next block, its channels interleaved. FILT_WNONFINITE as in any run. */
@@ -317,6 +318,26 @@ int filt_design_sections(double *sos, size_t room, size_t *sections, const filt_
  * FILT_STREAM_TUNABLE. */
 int filt_stream_retune_sections(filt_stream *stream, const double *sos, size_t sections,
                                 filt_report *report);
+
+/* ---- A float cascade for small chips ------------------------------------------------------ */
+
+/* One section of one channel, in the caller's memory. A cascade is an array of them. All zeros is
+ * at rest, so a static array needs only filt_biquad32_set. */
+typedef struct {
+    float damping, rate, coupling;        /* the poles */
+    float from_high, from_band, from_low; /* the parts of the output */
+    float band, low, carry; /* the state: on a steady input, `low` equals it and the others are 0 */
+} filt_biquad32;
+
+/* Gives the cascade `sections` rows of `sos`, and keeps its state, so it may be called between two
+ * blocks. It never allocates. FILT_EUNSTABLE if a row is not stable, and FILT_EINVAL if it is
+ * beyond the range of a float. */
+int filt_biquad32_set(filt_biquad32 *cascade, const double *sos, size_t sections);
+
+/* Filters the next block through one section or more, in float alone. `out` may be `in`.
+ * FILT_WNONFINITE if NaN or infinity has reached the state; it stays until that is cleared. */
+int filt_biquad32_run(filt_biquad32 *cascade, size_t sections, const float *in, float *out,
+                      size_t frames);
 
 /* ---- Decimation --------------------------------------------------------------------------- */
 

@@ -170,3 +170,23 @@ void test_a_stream_bridges_with_lines_however_it_is_cut(void) {
         filt_free(filter);
     }
 }
+
+void test_a_missing_level_settles_on_the_first_known_sample(void) {
+    const double levels[] = {NAN, 4, INFINITY};
+    filt_filter *filter = NULL;
+    filt_stream *stream = NULL;
+    REQUIRE(!filt_bessel(&filter, &(filt_spec){FILT_LOWPASS, 500, 5, .order = 4}, NULL));
+    REQUIRE(!filt_stream_create_with(&stream, filter, 3, FILT_STREAM_BRIDGE));
+    REQUIRE(!filt_stream_reset(stream, levels));
+    double block[4][3] = {{NAN, 4, -7}, {NAN, NAN, -7}, {20, 4, NAN}, {20, 4, -7}};
+    REQUIRE(!filt_stream_run(stream, *block, *block, 4));
+    REQUIRE(isnan(block[1][0]) && fabs(block[2][0] - 20) < 1e-12);
+    REQUIRE(fabs(block[3][1] - 4) < 1e-12 && fabs(block[3][2] + 7) < 1e-12);
+    REQUIRE(fabs(filt_stream_step(stream, 0, 30) - 20) < 1e-4); /* it settles only once */
+    filt_stream_free(stream);
+
+    REQUIRE(!filt_stream_create(&stream, filter, 3));
+    REQUIRE(filt_stream_reset(stream, levels) == FILT_WNONFINITE);
+    filt_stream_free(stream);
+    filt_free(filter);
+}

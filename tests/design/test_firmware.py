@@ -101,7 +101,7 @@ def test_float_on_the_real_library(name):
 
 def test_rounding_in_a_float_recursion_is_reported():
     slow = fp.lowpass(10, fs=FS, order=2)
-    with pytest.warns(fp.FilterWarning, match="% of the signal; use --format q31"):
+    with pytest.warns(fp.FilterWarning, match='% of the signal; use format="biquad32"'):
         tables = compiled(slow, "cmsis")
     settled = on_cmsis(tables, "cmsis", np.ones(30000, "f"))[-1]
     assert 0.01 < abs(settled - 1) < 1.5 * fp.quantize(slow, "cmsis").error < 0.1
@@ -110,10 +110,10 @@ def test_rounding_in_a_float_recursion_is_reported():
 @pytest.mark.parametrize(
     ("filter_", "format", "message"),
     [
-        (fp.lowpass(100, fs=FS, order=4), "q15", "use --format q31"),
-        (fp.lowpass(10, fs=FS, order=2), "q15", "unstable; use --format q31"),
-        (fp.lowpass(0.5, fs=FS, order=2), "q31", "use --format c"),
-        (fp.bandstop(100, 200, fs=FS, order=128), "cmsis", "times the signal; use --format c"),
+        (fp.lowpass(100, fs=FS, order=4), "q15", 'use format="q31"'),
+        (fp.lowpass(10, fs=FS, order=2), "q15", 'unstable; use format="q31"'),
+        (fp.lowpass(0.5, fs=FS, order=2), "q31", 'use format="c"'),
+        (fp.bandstop(100, 200, fs=FS, order=128), "cmsis", 'times the signal; use format="c"'),
         (fp.Filter.from_ba(1, [1, -1], fs=FS), "q31", "not stable"),
         (fp.Filter.from_ba([1e40, 1], fs=FS), "cmsis", "too large"),
     ],
@@ -129,7 +129,7 @@ def test_an_integrator_still_exports_in_float():
 
 def test_a_stop_band_that_the_format_cannot_hold_is_reported():
     deep = fp.design(4000, 8000, fs=FS, ripple=0.1, attenuation=110, family="equiripple")
-    with pytest.warns(fp.FilterWarning, match="not 110; use --format q31"):
+    with pytest.warns(fp.FilterWarning, match='not 110; use format="q31"'):
         fp.export(deep, "q15")
     fp.export(deep, "q31")
 

@@ -27,16 +27,10 @@ __attribute__((noinline)) static int design_and_stream(void) {
 #if !defined(REPORT) && !defined(SAVE)
 int main(void) { return design_and_stream(); }
 #else
+#include "cortex_m4_start.h"
+
 #include <stdio.h>
 #include <unistd.h>
-
-/* The board starts from this table. The floating-point unit is off until it is asked for. */
-void _start(void);
-static void reset(void) {
-    *(volatile uint32_t *)0xE000ED88 |= 0xFU << 20U;
-    _start();
-}
-__attribute__((section(".vectors"))) void *const vectors[] = {(void *)0x20010000, reset};
 
 #ifdef SAVE
 int main(void) {

@@ -17,6 +17,7 @@ PRIVATE = {
     r"1.1 .*test_a_missing_extra_is_named": "the module that reads EDF, which needs no extra now",
 }
 CORRECTED = {
+    r"test_rounding_in_a_float_recursion_is_reported": "the advice for float was Q31",
     r"1.0 .*test_real_tables.logger": "constant columns were filtered",
     r"1.1 .*test_bad_arguments.*(position 70|MultiIndex)": "skipped rows and groups were refused",
     r"1.1 .*test_other_uneven_steps_are_no_missing_rows\[(0|15|20000)\]": "so were these times",
@@ -27,8 +28,8 @@ CORRECTED = {
     r"1.1 .*test_auto_changes_nothing_without_hum.x4": "hum 2 % from 50 Hz was missed",
     r"1.2 .*harmonics_are_measured.2000-49.2": "a note at 98.4 Hz was taken for hum",
 }
-# They expect errors of `read` to name flags, as they did. All else in them still holds.
-NAMING_FLAGS = r"test_files_"
+# They expect errors of `read` and `export` to name flags, as they did. All else still holds.
+NAMING_FLAGS = r"test_files_|test_firmware"
 
 
 def pytest_collection_modifyitems(items):

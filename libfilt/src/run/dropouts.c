@@ -45,6 +45,8 @@ static int run_known(filt_stream *stream, const filt_job *job, size_t first) {
     for (size_t c = 0; c < job->channels; c++) {
         filt_gap *gap = stream->gaps + first + c;
         filt_view in = filt_view_from(job->in, 0, c);
+        if (gap->distance == FILT_UNSETTLED)
+            filt_stream_settle_channel(stream, first + c, sample_at(in, 0));
         if (waiting(gap))
             run_line(stream, first + c, gap->last, (sample_at(in, 0) - gap->last) / gap->distance,
                      waiting(gap));
@@ -57,7 +59,7 @@ static void skip_missing(filt_stream *stream, const filt_job *job, size_t channe
     for (size_t t = 0; t < job->frames; t++)
         filt_set_sample(filt_view_from(job->out, t, 0).data, job->out.type, NAN);
     filt_gap *gap = stream->gaps + channel;
-    if (gap->distance == 0)
+    if (gap->distance <= 0)
         return; /* the signal has not begun */
     size_t missing = waiting(gap) + job->frames, left = filt_min(missing, LONGEST_LINE);
     run_line(stream, channel, gap->last, 0, missing - left);

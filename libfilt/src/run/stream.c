@@ -53,18 +53,21 @@ double *filt_stream_state(filt_stream *stream, size_t *count) {
     return stream->state;
 }
 
-void filt_stream_settle(filt_stream *stream, const filt_job *job) {
+void filt_stream_settle_channel(filt_stream *stream, size_t channel, double level) {
     const filt_filter *filter = stream->filter;
-    size_t history = filt_history(filter);
+    double *state = stream->state + channel * stream->stride;
     double fir_gain = filter->tap_count ? 0 : 1;
     for (size_t k = 0; k < filter->tap_count; k++)
         fir_gain += filter->taps[k];
+    for (size_t i = 0; i < filt_history(filter); i++)
+        *state++ = level;
+    filt_cascade_settle(&filter->cascade, fir_gain * level, state);
+}
+
+void filt_stream_settle(filt_stream *stream, const filt_job *job) {
     for (size_t c = 0; c < job->channels; c++) {
         double level = filt_sample(filt_view_from(job->in, 0, c).data, job->in.type);
-        double *state = stream->state + c * stream->stride;
-        for (size_t i = 0; i < history; i++)
-            state[i] = level;
-        filt_cascade_settle(&filter->cascade, fir_gain * level, state + history);
+        filt_stream_settle_channel(stream, c, level);
     }
 }
 
@@ -74,12 +77,16 @@ int filt_stream_reset(filt_stream *stream, const double *levels) {
     if (levels && !filt_is_stable(stream->filter))
         return FILT_EUNSTABLE;
     memset(stream->state, 0, state_doubles(stream) * sizeof(double));
-    if (!levels)
-        return 0;
-    filt_job frame = {.in = {(char *)levels, 0, sizeof(double), FILT_DOUBLE},
-                      .channels = stream->channels};
-    filt_stream_settle(stream, &frame);
-    return 0;
+    int status = 0;
+    for (size_t c = 0; levels && c < stream->channels; c++) {
+        if (stream->gaps && !isfinite(levels[c])) {
+            stream->gaps[c].distance = FILT_UNSETTLED;
+        } else {
+            filt_stream_settle_channel(stream, c, levels[c]);
+            status = isfinite(levels[c]) ? status : FILT_WNONFINITE;
+        }
+    }
+    return status;
 }
 
 /* One channel through the FIR stage and the cascade. Returns whether the former stayed finite. */

@@ -4,7 +4,9 @@
 
 #include "../kernels/kernels.h"
 
-/* Where a channel of a bridging stream stands. All zeros is before its first known sample. */
+/* Where a channel of a bridging stream stands. Before its first known sample the distance is 0,
+ * or FILT_UNSETTLED if the channel is to settle on that sample. */
+enum { FILT_UNSETTLED = -1 };
 typedef struct {
     double last;     /* the latest known sample */
     double distance; /* frames from the last one that was filtered to the next one, so 1 or more */
@@ -43,6 +45,9 @@ static inline int filt_stream_advance(filt_stream *stream, const filt_job *job) 
 
 /* The same for a stream with no FIR stage, where only the state is wanted. */
 FILT_INTERNAL void filt_stream_skip(filt_stream *stream, const filt_job *job);
+
+/* Settles one channel on a level. */
+FILT_INTERNAL void filt_stream_settle_channel(filt_stream *stream, size_t channel, double level);
 
 /* Settles the stream's first job->channels channels on the job's first frame. */
 FILT_INTERNAL void filt_stream_settle(filt_stream *stream, const filt_job *job);
