@@ -54,7 +54,7 @@ NATIVE = sysconfig.get_platform().replace("-", "_")
 ZIG_PLATFORM = os.environ.get("FILT_PLATFORM") or (NATIVE if NATIVE.startswith("win") else None)
 PLATFORM = ZIG_PLATFORM or NATIVE
 SUFFIX = ".dll" if PLATFORM.startswith("win") else ".dylib" if "macosx" in PLATFORM else ".so"
-FLAGS = ["-O2", "-g0", "-DFILT_FOR_PYTHON"]
+FLAGS = ["-O2", "-g0", "-fno-fast-math", "-DFILT_FOR_PYTHON"]
 if SUFFIX == ".so":  # or its inner calls could go to another libfilt that the process has loaded
     FLAGS.append("-fvisibility=protected")
 

@@ -31,8 +31,20 @@ if(MINGW) # the Makefile says why
     target_compile_options(filt PRIVATE -Wa,-muse-unaligned-vector-move)
   endif()
 endif()
-if(NOT MSVC)
+# The project that includes this one may use fast math. src/common.h says why libfilt can't.
+if(MSVC)
+  target_compile_options(filt PRIVATE /fp:precise)
+else()
+  if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
+    target_compile_options(filt PRIVATE -fno-fast-math)
+  endif()
   target_link_libraries(filt PUBLIC m)
+endif()
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+option(FILT_INSTALL "Install libfilt's headers, library and package files" ${is_top_level})
+if(NOT FILT_INSTALL)
+  return()
 endif()
 
 include(GNUInstallDirs)

@@ -8,7 +8,8 @@ INCLUDEDIR ?= $(PREFIX)/include
 
 VERSION := $(shell sed -n 's/^.define FILT_VERSION "\(.*\)"/\1/p' include/libfilt.h)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
-OBJECTS := $(patsubst src/%.c,build/%.o,$(wildcard src/*.c src/*/*.c))
+SOURCES := $(sort $(wildcard src/*.c src/*/*.c))
+OBJECTS := $(SOURCES:src/%.c=build/%.o)
 HEADERS := include/filt.h include/libfilt.h
 DESCRIPTIONS := pkgconfig/libfilt.pc $(addprefix cmake/libfilt/libfilt-config,.cmake -version.cmake)
 
@@ -34,20 +35,22 @@ LINK_NAME := libfilt.so
 SHARED_FLAGS := -Wl,-soname,$(SHARED)
 endif
 CODE_FLAGS += -DFILT_AS_LIBRARY $(if $(SHARED),-fPIC,-ffunction-sections -fdata-sections)
+# After CFLAGS, which may come from a build that has -ffast-math. common.h says why.
+EXACT_MATH := -fno-fast-math
 
-.PHONY: all install uninstall clean
+.PHONY: all install uninstall single clean
 all: libfilt.a $(addprefix build/,$(SHARED))
 
 build/%.o: src/%.c $(HEADERS) $(wildcard src/*.h src/*/*.h)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(CODE_FLAGS) -c -o $@ $<
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(EXACT_MATH) $(CODE_FLAGS) -c -o $@ $<
 
 libfilt.a: $(OBJECTS)
 	rm -f $@ $(filter-out $^,$(wildcard build/*.o build/*/*.o))
 	$(AR) rcs $@ $^
 
 build/$(SHARED): $(OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared $(SHARED_FLAGS) -o $@ $^ -lm
+	$(CC) $(CFLAGS) $(LDFLAGS) $(EXACT_MATH) -shared $(SHARED_FLAGS) -o $@ $^ -lm
 
 install: all
 	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(SHARED_DIR)" \
@@ -66,6 +69,13 @@ uninstall:
 	rm -f $(foreach file,$(notdir $(HEADERS)),"$(DESTDIR)$(INCLUDEDIR)/$(file)")
 	rm -f $(foreach file,libfilt.a $(IMPORTS) $(LINK_NAME) $(DESCRIPTIONS),"$(DESTDIR)$(LIBDIR)/$(file)")
 	$(if $(SHARED),rm -f "$(DESTDIR)$(SHARED_DIR)/$(SHARED)")
+
+# Into PREFIX if that is given. system.c is last, for the macros of <windows.h>.
+SINGLE := $(if $(filter file,$(origin PREFIX)),build/single,$(PREFIX))
+single:
+	mkdir -p "$(SINGLE)"
+	cp $(HEADERS) "$(SINGLE)"
+	awk -f package/single.awk $(filter-out %/system.c,$(SOURCES)) src/file/system.c > "$(SINGLE)/libfilt.c"
 
 clean:
 	rm -rf build libfilt.a

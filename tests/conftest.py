@@ -66,12 +66,7 @@ def program(tmp_path_factory):
 
     def build(name):
         source, built = ROOT / f"legacy_c/{name}.c", folder / name
-        try:
-            return built if built.exists() else link(source, built)
-        except AssertionError as error:
-            if "implicit" not in str(error):
-                raise
-            return link(source, built, "-std=gnu89")
+        return built if built.exists() else link(source, built, "-std=gnu89")
 
     return build
 

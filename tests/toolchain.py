@@ -42,6 +42,15 @@ def archive():
     return LIBFILT / "libfilt.a"
 
 
+@functools.cache
+def single_file():
+    """The folder that `make single` has filled."""
+    require_compiler()
+    folder = Path(SCRATCH.name, "one file")
+    run("make", "-C", LIBFILT, "single", f"PREFIX={folder}")
+    return folder.rename(folder.with_name("single"))
+
+
 def link(source, program, *flags):
     """Build a program with the manual's cc line."""
     archive()

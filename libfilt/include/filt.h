@@ -17,10 +17,6 @@ extern "C" {
 #define MAXDATA 5000 /* for callers' arrays; the library has no such limit */
 #endif
 
-typedef struct {
-    double r, x; /* real, imaginary */
-} COMPLEX;
-
 struct filt_band_settings {
     float l_cutoff, h_cutoff; /* Hz */
     float decay;              /* dB/octave */
@@ -45,9 +41,19 @@ extern double ggh[36], aah[36][2], bbh[36][2];          /* high-pass */
 extern double ggn[5][36], aan[5][36][4], bbn[5][36][4]; /* notches */
 extern double ggb[36], aab[36][4], bbb[36][4];          /* band-stop */
 
+/* For programs with a COMPLEX of their own. They may declare these two functions with it, if it is
+ * two doubles. */
+#ifndef FILT_NO_COMPLEX
+
+typedef struct {
+    double r, x; /* real, imaginary */
+} COMPLEX;
+
 /* lfiltf(gg, aa, bb, nn, f, fs) and bnfiltf: the transfer function at f, or NaN on an error. */
 COMPLEX lfiltf(double[], double[][2], double[][2], int, double, double);
 COMPLEX bnfiltf(double[], double[][4], double[][4], int, double, double);
+
+#endif
 
 /* For programs that declare or define these functions in their own way. */
 #ifndef FILT_NO_PROTOTYPES

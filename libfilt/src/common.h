@@ -4,6 +4,20 @@
 
 #include "../include/libfilt.h"
 
+#include <float.h>
+
+/* NaN marks a gap, and the compensated sums need each addition as it is written. */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST) ||              \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "libfilt gives wrong results with fast math; compile it with -fno-fast-math or /fp:precise"
+#elif defined(__clang__) && __clang_major__ >= 13 /* it has no macro for -fassociative-math */
+#pragma clang fp reassociate(off)
+#endif
+
+#if DBL_MANT_DIG < 53
+#error "libfilt needs a double of 64 bits; for this chip, export the filter with `filt show`"
+#endif
+
 #if defined(__MINGW32__) && !defined(__clang__)
 #define FILT_MINGW_GCC
 #endif

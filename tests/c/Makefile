@@ -11,6 +11,9 @@ SOURCES := $(wildcard $(LIBRARY)/src/*.c $(LIBRARY)/src/*/*.c)
 ifdef EIGHT_WIDE
 SOURCES := $(filter-out %/avx512.c,$(SOURCES)) eight_wide.c
 endif
+ifdef SINGLE # a folder that `make single` has filled
+SOURCES := libfilt.c
+endif
 ifdef BUILT_KERNELS # they are slow to compile, and allocate nothing
 SOURCES := $(filter-out $(LIBRARY)/src/kernels/%,$(SOURCES))
 KERNELS := $(wildcard $(LIBRARY)/build/kernels/*.o)
@@ -30,6 +33,10 @@ $(BUILD)/check$(EXE): $(patsubst %.c,$(BUILD)/%.o,$(SOURCES:$(LIBRARY)/%=%) $(TE
 $(BUILD)/src/%.o: $(LIBRARY)/src/%.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(WARNINGS) $(CFLAGS) $(HOOKS) -c -o $@ $<
+
+$(BUILD)/libfilt.o: $(SINGLE)/libfilt.c
+	@mkdir -p $(@D)
+	$(CC) $(WARNINGS) -pedantic $(CFLAGS) $(HOOKS) -c -o $@ $<
 
 $(BUILD)/%.o: %.c $(HEADERS)
 	@mkdir -p $(BUILD)

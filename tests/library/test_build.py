@@ -23,6 +23,14 @@ PROGRAM = """#include <filt.h>
 #include <stdio.h>
 int main(void) { return total_coef() || puts(filt_version()) < 0; }
 """
+PRINTS_ITS_KERNELS = """#include <libfilt.h>
+#include <stdio.h>
+int main(void) {
+    filt_filter *made;
+    double tap = 1;
+    return filt_create(&made, 1, NULL, 0, &tap, 1, NULL) || puts(filt_isa(made)) < 0;
+}
+"""
 
 
 def public_names():
@@ -48,6 +56,45 @@ def test_headers_compile_cleanly_alone_and_together(standard):
     Path("both.c").write_text(PROGRAM)
     run(CC, *flags, "both.c", f"-I{LIBFILT}/include", f"-L{LIBFILT}", "-lfilt", "-lm", "-o", "both")
     assert run("./both").stdout.strip() == fp.__version__ == version("filt_py")
+
+
+FAST_MATH = ["-ffast-math", "-Ofast", "-ffinite-math-only"]
+
+
+@pytest.mark.parametrize("flag", FAST_MATH)
+def test_fast_math_is_refused_with_the_remedy(flag):
+    archive()
+    source = LIBFILT / "src/run/clean.c"
+    refused = run(CC, flag, "-fsyntax-only", source, check=False)
+    assert refused.returncode and "compile it with -fno-fast-math" in refused.stderr
+    run(CC, flag, "-fno-fast-math", "-fsyntax-only", source)
+
+
+CLEANS_A_GAP = """#include <libfilt.h>
+#include <math.h>
+#include <stdio.h>
+int main(void) {
+    filt_spec spec = {FILT_LOWPASS, 100, 10, .order = 2};
+    filt_filter *low;
+    double x[99];
+    for (int t = 0; t < 99; t++)
+        x[t] = t == 50 ? NAN : t;
+    return filt_butterworth(&low, &spec, 0) || filt_clean(low, x, x, 99) ||
+           printf("%.3f %.0f %.3f", x[49], x[50], x[51]) < 0;
+}
+"""
+
+
+def test_the_makefile_undoes_fast_math():
+    """It builds the files that find gaps; libfilt.a has the others."""
+    archive()
+    shutil.copytree(LIBFILT, "copy", ignore=shutil.ignore_patterns("build", "*.a"))
+    objects = [f"build/run/{name}.o" for name in ("clean", "gaps", "stream")]
+    run("make", "-C", "copy", "CFLAGS=-O1 -ffast-math", *objects)
+    Path("gap.c").write_text(CLEANS_A_GAP)
+    where = f"-I{LIBFILT}/include", f"-L{LIBFILT}"
+    run(CC, *where, "gap.c", *(f"copy/{each}" for each in objects), "-lfilt", "-lm")
+    assert run("./a.out").stdout == "49.000 nan 51.000"
 
 
 def test_no_stray_symbol():

@@ -42,13 +42,24 @@ def find_after_a_move():
     use("find_package(libfilt REQUIRED)")
 
 
+def installed():
+    run("cmake", "--install", "out", "--prefix", Path.cwd() / "installed")
+    return {path.name for path in Path("installed").rglob("*.*")}
+
+
 def test_add_subdirectory():
-    use(f'add_subdirectory("{LIBFILT}" libfilt)')
+    """The project's fast math does not reach libfilt, which would refuse to compile."""
+    use(f'add_compile_options(-ffast-math)\nadd_subdirectory("{LIBFILT}" libfilt)')
+    assert not installed()
     assert "-O2" in Path("out/libfilt/CMakeFiles/filt.dir/flags.make").read_text()
 
 
 def test_fetch_content():
-    use(FETCH % run("git", "-C", ROOT, "rev-parse", "HEAD").stdout.strip(), QUICK)
+    getting = FETCH % run("git", "-C", ROOT, "rev-parse", "HEAD").stdout.strip()
+    use(getting, QUICK)
+    assert not installed()
+    use(getting, "-DFILT_INSTALL=ON")
+    assert {"libfilt.a", "libfilt.h", "libfilt-config.cmake"} <= installed()
 
 
 def test_find_package_after_make_install():

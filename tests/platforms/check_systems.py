@@ -9,13 +9,15 @@ import pytest
 from ..legacy.test_old_programs import *  # noqa: F403
 from ..legacy.test_own_globals import *  # noqa: F403
 from ..legacy.test_own_globals import check_every_call
-from ..library.test_build import PROGRAM, public_names
-from ..toolchain import LIBFILT, ROOT, run
+from ..library.test_build import PRINTS_ITS_KERNELS, PROGRAM, public_names
+from ..toolchain import LIBFILT, ROOT, run, single_file
 from .systems import AARCH64, MACOS, NATIVE, RUNNING, WINDOWS, X86_32
 
 del test_its_prototype_has_a_float, test_beside_curses  # noqa: F821
 del test_under_the_address_sanitizer  # noqa: F821
 del test_other_ways_to_link, test_fcommon_draws_only_the_documented_linker_warning  # noqa: F821
+
+FROM_ONE_FILE = ("clang-O0", "musl", "windows", "armhf")  # the others compile each source
 
 
 @pytest.fixture(params=[WINDOWS, AARCH64, X86_32], ids=lambda each: each.name)
@@ -28,6 +30,8 @@ def test_the_c_tests(each):
     settings = [f"NAME={each.name}", f"RUNNER={each.runner}", f"EXE={each.suffix}"]
     if "qemu" in each.runner or each.flags == "-O0":
         settings.append("ROUNDS=30")
+    if each.name in FROM_ONE_FILE:
+        settings.append(f"SINGLE={single_file()}")
     if each.cc == "tcc":
         settings.append("WARNINGS=-Wall -Werror")
     assert re.search(r"[1-9]\d* passed", each.make(ROOT / "tests/c", *settings).stdout)
@@ -40,16 +44,6 @@ def test_own_globals_with_the_sources_compiled_in(each, flags):
     if each is WINDOWS and "-fno-common" in flags:
         sources = [path for path in sources if path.stem not in ("aab", "bbb")]
     check_every_call(each, " ".join([flags, "-std=gnu99", *map(str, sources)]), 5)
-
-
-PRINTS_ITS_KERNELS = """#include <libfilt.h>
-#include <stdio.h>
-int main(void) {
-    filt_filter *made;
-    double tap = 1;
-    return filt_create(&made, 1, NULL, 0, &tap, 1, NULL) || puts(filt_isa(made)) < 0;
-}
-"""
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ static int design_and_run(float *data, int datano) {
     return filt_legacy_last_error;
 }
 
-int filter(float indata[], float outdata[], int datano) {
+FILT_REPLACEABLE int filter(float indata[], float outdata[], int datano) {
     filt_report report;
     float *work = NULL;
     ptrdiff_t length = 0;

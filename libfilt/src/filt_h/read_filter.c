@@ -1,6 +1,6 @@
 #include "../legacy/legacy.h"
 
-int read_filter(int iid) {
+FILT_REPLACEABLE int read_filter(int iid) {
     filt_call call = {.function = __func__};
     const char *path = NULL;
     int status = filt_legacy_path(iid, &path, &call.report);

@@ -1,6 +1,6 @@
 #include "../legacy/legacy.h"
 
-int total_coef(void) {
+FILT_REPLACEABLE int total_coef(void) {
     filt_call call = {.function = __func__};
     return filt_legacy_end(&call, filt_legacy_begin(&call, FILT_DESIGNED));
 }

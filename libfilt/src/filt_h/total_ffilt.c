@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-int total_ffilt(float *h, double f) {
+FILT_REPLACEABLE int total_ffilt(float *h, double f) {
     filt_call call = {.function = __func__};
     int status = 0;
     if (f != 0 && fabs(f) < DBL_MIN) /* the bits of a float, read as a double */

@@ -1,6 +1,6 @@
 #include "../legacy/legacy.h"
 
-int total_filt(float data[], int datano) {
+FILT_REPLACEABLE int total_filt(float data[], int datano) {
     filt_call call = {.function = __func__};
     int status = filt_legacy_begin(&call, FILT_ON_DEMAND);
     if (!status)

@@ -1,7 +1,7 @@
 #include "../file/bank_file.h"
 #include "../legacy/legacy.h"
 
-int write_filter(int iid) {
+FILT_REPLACEABLE int write_filter(int iid) {
     filt_call call = {.function = __func__};
     const char *path = NULL;
     int status = filt_legacy_path(iid, &path, &call.report);

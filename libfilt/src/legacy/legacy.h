@@ -3,6 +3,10 @@
 #ifndef FILT_LEGACY_H
 #define FILT_LEGACY_H
 
+/* A build may give the program's flags to these sources too. */
+#undef FILT_NO_COMPLEX
+#undef FILT_NO_PROTOTYPES
+
 #include "../../include/filt.h"
 #include "../bank/bank.h"
 
@@ -114,7 +118,8 @@ FILT_INTERNAL int filt_legacy_find_rows(filt_arrays *stage, filt_report *report)
 enum { FILT_PRINTED_ROWS = 5 };
 #define FILT_MARKED {[FILT_PRINTED_ROWS - 1] = {[3] = -0.0}}
 
-/* In a library, the linker leaves out aab.c or bbb.c if the program defines that array. */
+/* Marks a function or an array that a program's own definition replaces. In a library that needs no
+ * mark: each has a file to itself, which the linker then leaves out. */
 #if defined(FILT_AS_LIBRARY) || defined(_WIN32) || !defined(__GNUC__)
 #define FILT_REPLACEABLE
 #else
