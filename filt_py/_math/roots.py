@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ MOST_CLUSTERED_DEGREE = 40
 DIGITS = 60  # of the arithmetic that refines the roots
 POLISHING_ROUNDS = 10  # enough for a good estimate, and few to waste on repeated roots
 SEARCHING_ROUNDS = 200  # a poorly estimated cluster of roots comes apart slowly
+SPOILED = 1e-11  # a larger misfit of the factors is more than rounding
 OUT_OF_RANGE = "the coefficients differ in size by more than a float can hold; check their units"
 
 
@@ -128,6 +130,13 @@ def without_negligible_ends(coefficients: Floats) -> Floats:
     )
 
 
+def _misfit(found: Factored, exact: list[Fraction]) -> float:
+    """How far the product of the factors is from the polynomial, as a share of its size."""
+    largest = max(map(abs, exact))
+    given = np.array([float(c / largest) for c in exact[-1 - len(found.roots) :]])
+    return float(abs(given[0] * np.poly(found.roots) - given).max())
+
+
 def factor_digital(
     coefficients: Sequence[float] | Sequence[Decimal], *, thorough: bool = False
 ) -> Factored:
@@ -135,11 +144,14 @@ def factor_digital(
 
     Those with more digits than a float need `thorough`, since the estimate is made in floats.
     """
-    estimate = _estimate([Fraction(c) for c in coefficients])
-    decimals = [Decimal(c) for c in coefficients]
-    roots = _aberth(
-        decimals, estimate.roots, symmetric=True, rounds=POLISHING_ROUNDS, digits=DIGITS
-    )
+    exact, decimals = [Fraction(c) for c in coefficients], [Decimal(c) for c in coefficients]
+    polished = partial(_aberth, decimals, symmetric=True, rounds=POLISHING_ROUNDS, digits=DIGITS)
+    estimate = _estimate(exact)
+    roots = polished(estimate.roots)
+    # A root within rounding of z = -1 is so large in w that it can spoil the others.
+    if roots is None and _misfit(estimate, exact) > SPOILED:
+        estimate = _factor_exact(exact)
+        roots = polished(estimate.roots)
     if roots is None and thorough:
         roots = _search(decimals, estimate.roots)
     if roots is None or not roots.size:

@@ -181,3 +181,12 @@ def test_poles_zeros_and_stability():
         ([1, 1.9, 0.89], 0),
     ]:
         assert Filter.from_ba(1, a, fs=1).is_stable == stable
+
+
+@pytest.mark.parametrize("order", [5, 7, 9])
+def test_a_zero_within_rounding_of_minus_one_does_not_spoil_the_others(order):
+    f = np.linspace(0, 0.99, 200)
+    for edge in np.linspace(0.05, 0.12, 12):
+        made = fp.Filter.from_ba(*signal.cheby2(order, 50, edge), fs=2)
+        expected = signal.sosfreqz(signal.cheby2(order, 50, edge, output="sos"), f, fs=2)[1]
+        assert error(made.response(f), expected) < 1e-3
