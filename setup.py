@@ -29,6 +29,7 @@ HEADERS = [
     "libfilt/src/design/sinc.h",
     "libfilt/src/design/target.h",
     "libfilt/src/hum/hum.h",
+    "libfilt/src/run/direct_form.h",
     "libfilt/src/run/ends.h",
     "libfilt/src/run/gaps.h",
     "libfilt/src/run/record.h",

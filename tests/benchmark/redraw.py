@@ -4,7 +4,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from filt_py._clean.demo import demo_ecg
+
+from filt_py._demo import demo_ecg
 
 from ..browser import CHROMIUM, NO_CHROMIUM, Tab, chromium, designer
 from ..oracles import noise

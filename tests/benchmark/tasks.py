@@ -9,6 +9,7 @@ from scipy import signal
 
 import filt_py as fp
 from filt_py import signal as ours
+from filt_py._run import polynomials
 
 from ..oracles import noise
 from ..specifications import decimation_limits, misses, specification
@@ -23,17 +24,23 @@ def _repeated(times, function, *arguments, **keywords):
 
 def one_import(_):
     ours._prepared.cache_clear()  # its filters are on the last instruction set
+    polynomials._core.cache_clear()
     for frames, times in ((MILLION, 1), (100, 100)):
         x = noise(frames)
         for order in (2, 4, 8):
             sos = signal.butter(order, 0.2, output="sos")
+            ba = signal.butter(order, 0.2)
             for name, keywords in (
                 ("sosfilt", {}),
                 ("sosfilt", {"zi": signal.sosfilt_zi(sos)}),
                 ("sosfiltfilt", {}),
+                ("lfilter", {}),
+                ("lfilter", {"zi": signal.lfilter_zi(*ba)}),
+                ("filtfilt", {}),
             ):
+                given = (sos,) if name.startswith("sos") else ba
                 mine, theirs = (
-                    _repeated(times, getattr(module, name), sos, x, **keywords)
+                    _repeated(times, getattr(module, name), *given, x, **keywords)
                     for module in (ours, signal)
                 )
                 yield Contest(

@@ -15,6 +15,7 @@ VERSION = ""  # is set by the runner
 # Patterns for the version and a test's name.
 PRIVATE = {
     r"1.1 .*test_a_missing_extra_is_named": "the module that reads EDF, which needs no extra now",
+    r"1.[12] .*test_dtypes.(lfilter|filtfilt)": "it gives sections to every name in signal.__all__",
 }
 CORRECTED = {
     r"test_rounding_in_a_float_recursion_is_reported": "the advice for float was Q31",

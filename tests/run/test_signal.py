@@ -64,7 +64,7 @@ def test_axes(axis, imaginary):
     assert np.array_equal(x, before)
 
 
-@pytest.mark.parametrize("name", ours.__all__)
+@pytest.mark.parametrize("name", ["sosfilt", "sosfiltfilt"])
 def test_dtypes(name):
     kinds = ["i1", "i2", "i4", "i8", "f2", "f4", "f8", ">f8", "g", "F", "D"]
     for of_sos, of_x in itertools.product(["f4", "f8", "D"], kinds):
@@ -146,7 +146,7 @@ def test_scipys_own_tests_pass(monkeypatch):
     """They are called here, as installed, with our functions put in their module."""
     tests = pytest.importorskip("scipy.signal.tests.test_signaltools")
     xp = pytest.importorskip("scipy._lib.array_api_compat.numpy")
-    for name in ours.__all__:
+    for name in ("sosfilt", "sosfiltfilt"):
         monkeypatch.setattr(tests, name, getattr(ours, name))
     count = 0
     for suite in (tests.TestSOSFilt(), tests.TestSOSFiltFilt()):
