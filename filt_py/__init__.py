@@ -11,12 +11,14 @@ import typing as _typing
 
 from . import _moved, _native, legacy
 from . import signal as signal  # not in __all__, where it would hide SciPy's after a star import
-from ._api.samples import clean, cleaning_filter, find_hum, remove_hum, resample
+from ._api.samples import clean, cleaning_filter, envelope, find_hum, remove_hum, resample
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
 from ._design.equalizer import allpass, high_shelf, low_shelf, peak
+from ._design.octave_bands import octave_bands
 from ._design.savitzky_golay import savitzky_golay
 from ._design.specification import design
+from ._design.weighting import weighting
 from ._design.windowed import fir, moving_average
 from ._errors import FileFormatError, FilterError, FilterWarning
 from ._export import export
@@ -80,6 +82,7 @@ __all__ = [
     "cleaning_filter",
     "decimate",
     "design",
+    "envelope",
     "export",
     "filter_file",
     "find_hum",
@@ -95,6 +98,7 @@ __all__ = [
     "lowpass",
     "moving_average",
     "notch",
+    "octave_bands",
     "peak",
     "plot_comparison",
     "quantize",
@@ -104,4 +108,5 @@ __all__ = [
     "resample",
     "resample_file",
     "savitzky_golay",
+    "weighting",
 ]

@@ -9,7 +9,7 @@ from .._filter import Filter
 from .._help import with_shared_help
 from .._info import Info
 from .._operations.hum import Hum, Mains
-from .._operations.steps import FindHum
+from .._operations.steps import Envelope, FindHum
 from .._pipeline.memory import run_in_memory, search
 from .._pipeline.plan import Job
 from .._pipeline.request import ORDER, HumChoice, Request, resampling_job
@@ -57,7 +57,8 @@ def clean(
     $workers
     repair : bool, default False
         Make spikes and saturated stretches into gaps, and subtract steps, before all else.
-        A warning says what was repaired. A Dask array is read once to find that.
+        A warning says what was repaired, and what looked like a fault but was left. A Dask array
+        is read once to find that.
     $report
     **table
         For a table. Each is found from it unless it is given.
@@ -243,6 +244,52 @@ def find_hum(
     hum at 50.10 Hz: 0.2 at 50 Hz, 0.05 at 150 Hz
     """
     return _rate_and_hum(x, from_keywords(Options, find_hum, table, fs=fs, axis=axis))[1]
+
+
+@with_shared_help
+def envelope(
+    x: Any,
+    *,
+    fs: float | None = None,
+    axis: int | str | None = None,
+    report: bool = False,
+    **table: Unpack[TableKeywords],
+) -> Any:
+    """Compute the magnitude of the analytic signal, right up to the ends and across gaps.
+
+    It is ``abs(scipy.signal.hilbert(x))``, with the ends and the segments of `clean`. An offset
+    counts as signal, so first keep only the band whose envelope you want.
+
+    Parameters
+    ----------
+    $samples
+    $rate_of_samples
+    $axis
+    $report
+    **table
+        For a table. Each is found from it unless it is given.
+
+        $table_options
+
+    Returns
+    -------
+    same type as `x`
+        The envelopes, with the labels, the other columns and the gaps of `x`. A Dask array stays
+        lazy, but each channel must fit in memory.
+
+    Raises
+    ------
+    FilterError
+        If the rate is unknown, the times are not sorted, or the samples are complex.
+
+    Examples
+    --------
+    >>> t = np.arange(1000) / 1000
+    >>> bool(abs(fp.envelope((2 + t) * np.sin(333 * t), fs=1000) - (2 + t)).max() < 0.01)
+    True
+    """
+    options = from_keywords(Options, envelope, table, fs=fs, axis=axis)
+    return run_in_memory(x, options, Job("clean", lambda fs: [Envelope()]), report)
 
 
 @with_shared_help

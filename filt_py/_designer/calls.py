@@ -16,7 +16,7 @@ from .stages import FIXED_CONTROLS, WINDOW_PARAMETERS, Stage
 KEYWORDS = {"hum_width": "width", "fir_family": "family"}  # where a field has another name
 # Left out of a call when they are at the default, which is the library's too.
 IMPLIED = {"family", "flatness", "derivative", "passes", "mapping", "method", "match", "odd"}
-POSITIONAL = ("gain_db", "taps", "degree")  # in the designers whose controls are fixed
+POSITIONAL = ("gain_db", "taps", "degree", "curve")  # in the designers whose controls are fixed
 
 
 class Call(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core import MAPPINGS
 from .._design.shortest import MOST_TAPS
+from .._design.weighting import HIGHPASS_POLES
 from .._design.windowed import COSINE_SUMS
 from .._math.prototypes import TITLES
 
@@ -84,6 +85,7 @@ FIELDS = {
     "q": Control("Q", "0.707"),
     "degree": Control("Degree", "3", whole=True),
     "derivative": Control("Derivative", "0", whole=True),
+    "curve": Control("Curve", "A", _titled(*HIGHPASS_POLES)),
     "passes": Control(
         "Edges hold for", "1", {"1": "One pass", "2": "Both passes"}, whole=True, advanced=True
     ),

@@ -23,6 +23,7 @@ KINDS = {
     "high_shelf": "High shelf",
     "allpass": "All-pass",
     "savitzky_golay": "Savitzky-Golay",
+    "weighting": "Weighting",
 }
 FIXED_CONTROLS = {
     "peak": ["center", "gain_db", "q"],
@@ -30,6 +31,7 @@ FIXED_CONTROLS = {
     "high_shelf": ["cutoff", "gain_db", "q"],
     "allpass": ["center", "q"],
     "savitzky_golay": ["taps", "degree", "derivative"],
+    "weighting": ["curve"],
     "load": [],
 }
 WINDOW_PARAMETERS = {"kaiser": ["beta"], "hamming": ["alpha"]}

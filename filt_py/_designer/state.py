@@ -46,7 +46,9 @@ class TabState:
 
     def adding_new(self, kind: str, **given: str) -> "TabState":
         mains = self.loaded.mains if self.loaded else None
-        return self.adding(new_stage(kind, self.fs, mains, **given))
+        added = self.adding(new_stage(kind, self.fs, mains, **given))
+        # Two passes would double a weighting.
+        return replace(added, zero_phase=False) if kind == "weighting" else added
 
     def with_stage(self, key: int, stage: Stage) -> "TabState":
         return replace(self, stages={**self.stages, key: stage}, untouched=False)

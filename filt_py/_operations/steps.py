@@ -20,9 +20,10 @@ from .._run.inputs import as_floats
 from .._run.plan import is_differentiator
 from .._samples import Initial, Nan, Pad, Samples
 from .._stream import Stream
+from .envelope import envelope_of
 from .hum import Findings as HumFindings
 from .hum import Mains, check_notches, search_hum, subtract_hum
-from .repair import Artifact, find_artifacts, repair
+from .repair import Artifact, find_artifacts, repair, search_artifacts
 from .resampling import at_new_rate
 
 FAR_FROM_ZERO = 2  # times a signal's own range: a causal run from rest then starts with a swing
@@ -37,13 +38,15 @@ class Findings(NamedTuple):
 
     hum: HumFindings | None = None
     artifacts: Sequence[Artifact] = ()
+    left: Sequence[Artifact] = ()  # what a repair saw, and took for the signal
 
     @staticmethod
     def of_all(parts: Sequence["Findings"]) -> "Findings":
         """From those of several steps or segments, on the same channels."""
         hums = [each.hum for each in parts if each.hum]
         artifacts = [artifact for each in parts for artifact in each.artifacts]
-        return Findings(sum(hums[1:], hums[0]) if hums else None, artifacts)
+        left = [artifact for each in parts for artifact in each.left]
+        return Findings(sum(hums[1:], hums[0]) if hums else None, artifacts, left)
 
 
 NOTHING = Findings()
@@ -73,8 +76,8 @@ class Repair(Step):
     takes_recorded_rows = True
 
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        artifacts = find_artifacts(x, fs, axis)
-        return repair(x, artifacts, axis) if artifacts else x, Findings(artifacts=artifacts)
+        artifacts, left = search_artifacts(x, fs, axis)
+        return repair(x, artifacts, axis) if artifacts else x, Findings(None, artifacts, left)
 
 
 @dataclass(frozen=True)
@@ -164,12 +167,23 @@ class Resample(Step):
         return np.moveaxis(y, -1, axis), NOTHING
 
 
+@dataclass(frozen=True)
+class Envelope(Step):
+    def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
+        return envelope_of(x, axis), NOTHING
+
+    def gain(self, hertz: Any) -> Any:
+        """It is not linear, so no part of the input passes unchanged."""
+        return 0.0
+
+
 # Their names in a report's file.
 SAVED_STEPS: dict[str, type[Step]] = {
     "repair": Repair,
     "subtract hum": SubtractHum,
     "filter": RunFilter,
     "resample": Resample,
+    "envelope": Envelope,
 }
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._errors import FilterError, listed, warn
 from .._operations.hum import Findings as HumFindings
+from .._operations.repair import Artifact
 from .._operations.resampling import KEPT_BAND
 from .._operations.steps import FindArtifacts, Findings
 from .._recording.gaps import find_gaps, merge_gaps
@@ -128,13 +129,13 @@ class Task:
     def findings(self) -> Findings:
         """Of all the channels, which are numbered as in `channel_names`."""
         hums = [each.findings.hum for each in self._found.values() if each.findings.hum]
-        artifacts = [
-            artifact._replace(channel=first + artifact.channel)
-            for first, each in self._numbered()
-            for artifact in each.findings.artifacts
-        ]
-        artifacts.sort(key=lambda each: (each.channel, each.start))
-        return Findings(HumFindings.stack(hums) if hums else None, artifacts)
+        artifacts, left = list[Artifact](), list[Artifact]()
+        for first, (_, found, _) in self._numbered():
+            for collected, some in ((artifacts, found.artifacts), (left, found.left)):
+                collected += [each._replace(channel=first + each.channel) for each in some]
+        for collected in (artifacts, left):
+            collected.sort(key=lambda each: (each.channel, each.start))
+        return Findings(HumFindings.stack(hums) if hums else None, artifacts, left)
 
     def gaps(self) -> Indices:
         numbered = self._numbered()

@@ -8,7 +8,7 @@ import numpy as np
 from .._arguments import positive
 from .._errors import recorded_warnings, warn
 from .._filter import Filter
-from .._operations.repair import describe_artifacts
+from .._operations.repair import describe_artifacts, describe_left, is_rest
 from .._operations.steps import Findings, without_delay
 from .._recording.containers import adapt
 from .._recording.interpret.axis import axis_of_array
@@ -24,9 +24,11 @@ from .resampling import Resampling
 
 def _warn_of_findings(findings: Findings, plan: Plan, timeline: Timeline) -> None:
     """What a file's report would show, and a caller who reads no report must know too."""
+    fs = plan.fs if timeline.is_plain else None
     if findings.artifacts and plan.repairs:
-        repaired = describe_artifacts(findings.artifacts, plan.fs if timeline.is_plain else None)
-        warn(f"repaired {repaired}; inspect lists them all")
+        warn(f"repaired {describe_artifacts(findings.artifacts, fs)}; inspect lists them all")
+    if doubtful := [each for each in findings.left if not is_rest(each)]:
+        warn(f"repair left {describe_left(doubtful, fs)}")
     for problem in findings.hum.problems if findings.hum else ():
         warn(problem)
 

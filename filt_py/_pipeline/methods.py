@@ -8,7 +8,7 @@ from typing import Any
 from .._math.analysis import HALF_POWER_DB
 from .._operations.repair.artifact import NOUNS
 from .._operations.resampling import KEPT_BAND
-from .._operations.steps import Repair, Resample, RunFilter, SubtractHum
+from .._operations.steps import Envelope, Repair, Resample, RunFilter, SubtractHum
 from .runs import Channel, Run
 
 MOST_NAMED = 6  # signals, edges or harmonics in a sentence
@@ -169,6 +169,11 @@ def _sentences(runs: Sequence[Run], software: str) -> Iterator[str]:
                 yield from _filter(step)
             case Resample():
                 yield _resampling(step, runs[0].rate.hertz)
+            case Envelope():
+                yield (
+                    "The envelope was computed as the magnitude of the analytic signal (Hilbert "
+                    f"transform), with both ends extended {PADS['predict']}."
+                )
             case _:
                 raise NotImplementedError(f"{step} has no sentence")
     yield from _gaps(runs, channels)

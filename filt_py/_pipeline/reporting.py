@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 
 from .._errors import spelled
 from .._native import VERSION
-from .._operations.repair import Artifact, describe_artifacts
+from .._operations.repair import Artifact, describe_artifacts, describe_left
 from .._recording.containers.base import Bundle
 from .._recording.formats.options import FileOptions
 from .._recording.gaps import Gaps
@@ -62,11 +62,14 @@ def artifacts_by_channel(artifacts: Sequence[Artifact]) -> dict[int, list[Artifa
 
 
 def artifact_lines(
-    artifacts: Sequence[Artifact], names: Sequence[str], signals: Signals
+    artifacts: Sequence[Artifact],
+    names: Sequence[str],
+    signals: Signals,
+    in_words: Callable[[Sequence[Artifact], float | None], str] = describe_artifacts,
 ) -> list[str]:
     """One for each signal that has any. Places are seconds where a row's number tells its time."""
     fs, grouped = signals.fs if signals.timeline.is_plain else None, artifacts_by_channel(artifacts)
-    return [f"{names[i]}: {describe_artifacts(grouped[i], fs)}" for i in sorted(grouped)]
+    return [f"{names[i]}: {in_words(grouped[i], fs)}" for i in sorted(grouped)]
 
 
 def _findings_in_words(task: Task, command: str) -> Iterator[str]:
@@ -80,11 +83,14 @@ def _findings_in_words(task: Task, command: str) -> Iterator[str]:
             yield f"repaired in {line}"
         else:
             yield f"artifacts in {line}; " + spelled("$repair repairs them", repair=True)
+    for line in artifact_lines(findings.left, task.channel_names(), task.signals, describe_left):
+        yield f"left in {line}"
 
 
 def _channels(task: Task) -> Iterator[Channel]:
     findings, gaps, names = task.findings(), task.gaps(), task.channel_names()
     artifacts, hum = artifacts_by_channel(findings.artifacts), findings.hum
+    left = artifacts_by_channel(findings.left)
     has_hum = hum.has_hum if hum and hum.seconds and not hum.is_lazy else None
     bounds = np.searchsorted(gaps[:, 0], np.arange(len(names) + 1)).tolist()
     missing = np.bincount(gaps[:, 0], gaps[:, 2] - gaps[:, 1], len(names)).astype(int).tolist()
@@ -97,6 +103,7 @@ def _channels(task: Task) -> Iterator[Channel]:
             [(start, stop) for start, stop in listed],
             None if hum is None or has_hum is None else hum[i].hums if has_hum[i] else [],
             artifacts.get(i, []) if task.searched_artifacts else None,
+            left.get(i, []),
         )
 
 

@@ -13,7 +13,7 @@ from .._info import Band, Info
 from .._math.analysis import HALF_POWER_DB
 from .._operations.hum import Hum
 from .._operations.repair import Artifact
-from .._operations.steps import Step
+from .._operations.steps import Envelope, Step
 from .._plot import plot_comparison
 from .._recording.interpret.facts import Cause
 from .._recording.interpret.roles import Column
@@ -43,6 +43,7 @@ class Channel(NamedTuple):
     gaps: Sequence[tuple[int, int]]  # the first ones: the row where each starts, and the next good
     hum: Sequence[Hum] | None
     artifacts: Sequence[Artifact] | None
+    left: Sequence[Artifact] = ()  # what a repair saw, and took for the signal
 
 
 def band_of(made: Filter, level_db: float) -> Band:
@@ -86,6 +87,7 @@ class Run:
         """These parameters are what a report's file holds of a run."""
         plan = Plan(rate.hertz, steps)
         label = f"resampled to {plan.new_rate:.9g} Hz" if plan.new_rate else "no other filter"
+        label = "envelope" if Envelope() in steps else label
         run = Run(signals, rate, Filter(create(plan.fs), Info(label)), "zero-phase", findings, True)
         if filters := plan.filters:
             run.filter, run.manner = chain(*(f.filter for f in filters)), filters[-1].direction

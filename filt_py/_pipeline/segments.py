@@ -36,11 +36,11 @@ def _of_batch(found: Findings, batch: Sequence[Segment], channels: int) -> Findi
     """From the findings of segments that were run as if they were more channels."""
     if hum := found.hum:
         hum = replace(hum, sums=hum.sums.sum(axis=0), seconds=hum.seconds * len(batch))
-    artifacts = [
-        _in_rows(each, each.channel % channels, batch[each.channel // channels])
-        for each in found.artifacts
-    ]
-    return found._replace(hum=hum, artifacts=artifacts)
+    artifacts, left = (
+        [_in_rows(each, each.channel % channels, batch[each.channel // channels]) for each in some]
+        for some in (found.artifacts, found.left)
+    )
+    return found._replace(hum=hum, artifacts=artifacts, left=left)
 
 
 def _batches(segments: Sequence[Segment], channels: int) -> Iterator[list[Segment]]:

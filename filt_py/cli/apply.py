@@ -3,7 +3,7 @@
 from argparse import Action, ArgumentParser, Namespace
 from typing import Any
 
-from .._errors import FilterError
+from .._errors import FilterError, warn
 from .._filter import Filter, chain, load
 from .._pipeline.request import filtering_job
 from .._run.passes import ZERO_PHASE_MODES
@@ -44,6 +44,8 @@ def run(options: Namespace) -> int:
         raise FilterError("no filter is given; add a band such as --notch 50, or --filter FILE.flt")
     if options.pad and not (options.zero_phase or options.centered):
         raise FilterError("--pad applies to --zero-phase only; add that, or leave it out")
+    if options.weighting and options.zero_phase:
+        warn("two passes double the weighting in dB; leave out --zero-phase")
 
     def design(fs: float, *first: Filter) -> Filter:
         return chain(*first, *recipe.build(options, fs))

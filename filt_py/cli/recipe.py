@@ -8,6 +8,7 @@ from .._core import EDGE_COUNTS, MAPPINGS
 from .._design import bands, equalizer
 from .._design.savitzky_golay import savitzky_golay
 from .._design.specification import FAMILIES, design
+from .._design.weighting import HIGHPASS_POLES, weighting
 from .._design.windowed import Window, fir
 from .._errors import FilterError
 from .._filter import Filter
@@ -28,6 +29,7 @@ BAND_FLAGS = (
     "notch",
     "hum",
     "savitzky_golay",
+    "weighting",
     "passband",
     "stopband",
 )
@@ -72,6 +74,7 @@ def add_flags(parser: ArgumentParser) -> None:
         add(_flag(shape), type=float, nargs="+", action="append", metavar="VALUE", help=usage)
     add("--savitzky-golay", type=int, nargs=2, metavar=("TAPS", "DEGREE"))
     add("--derivative", type=int, metavar="N", help="for --savitzky-golay, per second (0)")
+    add("--weighting", type=str.upper, choices=HIGHPASS_POLES, help="of a sound level meter")
 
 
 def has_flags(options: Namespace) -> bool:
@@ -169,6 +172,8 @@ def build(options: Namespace, fs: float) -> list[Filter]:
     filters += _equalizer(options, fs)
     if options.savitzky_golay:
         filters.append(savitzky_golay(*options.savitzky_golay, fs=fs, **shapes.take("derivative")))
+    if options.weighting:
+        filters.append(weighting(options.weighting, fs=fs))
     if shapes.unused:
         raise FilterError(
             f"{_flag(min(shapes.unused))} applies to no filter given; leave it out, or add the "

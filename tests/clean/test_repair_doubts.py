@@ -1,6 +1,7 @@
 """Fill values, real rests at zero, and what repair sees and leaves."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -126,3 +127,27 @@ def test_regular_clipping_is_left_and_listed():
     x = (np.sin(2 * np.pi * N / 100) + 0.001 * noise(len(N))).clip(max=0.9)
     artifacts, left = search_artifacts(x, FS, 0)
     assert artifacts == [] and describe_left(left, FS).startswith("150 flat stretches at 0.036")
+
+
+def test_clean_warns_of_steps_that_it_left():
+    x = ECG + 5 * (N // 3100)
+    with pytest.warns(fp.FilterWarning, match="repair left 4 steps at 6.2.* correct them"):
+        assert_array_equal(fp.clean(x, fs=FS, repair=True), x)
+
+
+def test_the_report_has_what_was_left_by_channel_and_row():
+    force = force_in_a_jump(100)
+    table = pd.DataFrame({"noise": noise(1600), "force": np.tile(force, 2)})
+    _, report = fp.clean(table, fs=100, repair=True, by=np.repeat([1, 2], 800), report=True)
+    quiet, plate = report.runs[0].channels
+    assert not quiet.left and not plate.artifacts
+    assert [(each.start, each.stop) for each in plate.left] == [(275, 321), (1075, 1121)]
+    assert "left in force: 2 stretches of zeros at samples 275, 1075" in str(report)
+    report.save("report.json")
+    assert fp.Report.load("report.json") == report
+
+
+def test_the_command_says_what_it_left(filt):
+    np.save("x.npy", ECG + 5 * (N // 3100))
+    _, said = filt("clean", "x.npy", "--fs", FS, "--repair", "--lowpass", 40, "-o", "y.npy")
+    assert "4 steps at 6.2" in said and "correct them" in said

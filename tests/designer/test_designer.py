@@ -91,6 +91,11 @@ def test_the_shown_lines_give_the_same_coefficients(kind, filt):
         assert run_shown(filt, designer.design) == designer.design.filter == fp.load("TMP.flt")
 
 
+def test_a_weighting_starts_as_one_pass():
+    state = TabState(48000.0, None).after_action("add", "weighting")
+    assert not state.zero_phase and work(state).design.filter == fp.weighting("A", fs=48000)
+
+
 def test_every_control_changes_the_filter():
     starts = [stage(kind) for kind in KINDS if kind not in BANDS]
     starts += [stage("bandstop", design=design, family="elliptic") for design in DESIGNS]

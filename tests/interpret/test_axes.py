@@ -40,7 +40,7 @@ def test_many_short_trials_get_a_warning(shape):
 @pytest.mark.parametrize("shape", [(7352, 128), (900, 50)])
 def test_trials_are_known_by_their_values_where_the_shape_is_ordinary(shape):
     with pytest.warns(fp.FilterWarning, match="axis 1 could be time too"):
-        LOW.clean(smooth(*shape).tolist())
+        LOW.clean(smooth(*shape))
 
 
 @pytest.mark.parametrize("shape", [(12, 5000), (60000, 64), (5000, 128), (1000, 3), (1, 1)])

@@ -72,12 +72,13 @@ def describe_artifacts(artifacts: Sequence[Artifact], fs: float | None) -> str:
 
 
 def describe_left(left: Sequence[Artifact], fs: float | None) -> str:
-    """The same for what was left, with the reasons."""
+    """The same for what was left, with the reasons and the remedy."""
     by_kind: dict[str, list[Artifact]] = {kind: [] for kind in LEFT}
     for each in left:
         by_kind["rest" if is_rest(each) else each.kind].append(each)
-    return "; ".join(
+    parts = [
         f"{_counted(by_kind[kind], nouns, fs)} ({reason})"
         for kind, (nouns, reason) in LEFT.items()
         if by_kind[kind]
-    )
+    ]
+    return "; ".join([*parts, "if these are faults, correct them before cleaning"])

@@ -94,6 +94,8 @@ size_t filt_savitzky_golay_degree(const filt_filter *filter) {
     size_t count = filter->tap_count, degree = 0, moments = 0;
     if (filter->cascade.count || count < 3)
         return 0;
+    if (filter->taps[0] == filter->taps[1] && filter->taps[0] == filter->taps[count / 2])
+        return 0; /* a moving average, which may be long */
     gram_fit fit = fit_polynomial(filter->taps, count, filt_min(count, MOST_TERMS - 1));
     double largest = 0;
     for (size_t k = 0; k < fit.terms; k++) {
