@@ -25,6 +25,7 @@ HEADERS = [
     "libfilt/src/bank/stage.h",
     "libfilt/src/bank/bank.h",
     "libfilt/src/file/bank_file.h",
+    "libfilt/src/design/antialias.h",
     "libfilt/src/design/prototype.h",
     "libfilt/src/design/sinc.h",
     "libfilt/src/design/target.h",

@@ -27,7 +27,6 @@ from ._stream import as_plane
 
 Nan = Literal["raise", "propagate"]
 CHANNELS_AT_A_TIME = 16  # of a record, which bounds the scratch
-REACH = 36  # outputs to each side that one depends on
 BRIDGE_REMEDY = 'fill the gaps with nan="bridge", or pass nan="propagate" to widen them'
 GAP_REMEDY = 'fill the gaps first, or pass nan="propagate" to widen them'
 
@@ -84,8 +83,8 @@ def decimate(
         The axis of time.
     nan : {"raise", "propagate", "bridge"}, default "raise"
         What to do with NaN, infinite or masked samples. "propagate" lets them spoil the outputs
-        that depend on them. "bridge" filters across them, and a gap keeps its length, rounded to
-        whole samples of the result.
+        that depend on them. "bridge" filters across them, and gives NaN where no sample lies
+        within half a step of the result.
 
     Returns
     -------
@@ -126,8 +125,8 @@ def decimate(
 
 
 def _across_gaps(x: Samples, factor: int) -> Samples:
-    filled = with_all_gaps_filled(x, min(REACH * factor, x.shape[-1], lib.FILT_MAX_TAPS - 1))
-    y = decimate(filled, factor, axis=-1)
+    reach = min(lib.filt_decimation_reach(factor), x.shape[-1], lib.FILT_MAX_TAPS - 1)
+    y = decimate(with_all_gaps_filled(x, reach), factor, axis=-1)
     mark_gaps(y, ~np.isfinite(x), 1 / factor)
     return y
 

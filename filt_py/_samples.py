@@ -97,7 +97,7 @@ def channels_merge(view: Samples) -> bool:
 def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
     """Matching (channels, frames) views that together cover two time-last arrays."""
     if channels_merge(x) and channels_merge(y):
-        yield x.reshape(-1, x.shape[-1]), y.reshape(-1, x.shape[-1])
+        yield x.reshape(-1, x.shape[-1]), y.reshape(-1, y.shape[-1])
         return
     shortest = int(np.argmin(x.shape[:-1]))
     for parts in zip(np.moveaxis(x, shortest, 0), np.moveaxis(y, shortest, 0), strict=True):

@@ -9,20 +9,17 @@ import numpy as np
 
 from .._core import create
 from .._decimate import decimate
-from .._errors import needs_extra
 from .._native import lib
 from .._run.gaps import mark_gaps, with_all_gaps_filled
 from .._run.inputs import is_lazy
 from .._run.overlap import aligned_chunks, run_in_chunks
-from .._run.passes import predicted_ends
-from .._samples import Samples, time_last
+from .._samples import Samples, planes, time_last
+from .any_ratio import reach_at, resample_plane
 
 SAME = 1e-12  # rates that differ by less differ by rounding
 KEPT_BAND = 0.4  # of the lower rate
-REACH = 128  # samples at the lower rate, on each side: a little more than either filter has
 LONGEST_STEP = 256  # times; a greater fall begins with decimation, to keep the padding short
-# The padding must last a whole number of samples at both rates, or the result would be shifted.
-ALIGNED, LONGEST_PADDING = 1e-5, 1 << 20  # samples
+LONGEST_PERIOD = 1 << 20  # samples, from one that lies on both grids to the next
 MODEL_REACH = 8192  # samples that a predicted end or gap depends on
 
 
@@ -32,43 +29,10 @@ def new_length(frames: int, ratio: float) -> int:
 
 
 def _whole_factor(ratio: float) -> int | None:
+    """One that `decimate` takes."""
     factor = round(1 / ratio)
-    return factor if abs(factor * ratio - 1) < SAME else None
-
-
-def _reach(ratio: float) -> int:
-    return math.ceil(REACH / min(ratio, 1))
-
-
-@functools.lru_cache
-def _aligned_padding(ratio: float) -> int:
-    """The shortest that is aligned, or else the best."""
-    for count in (LONGEST_PADDING // 256, LONGEST_PADDING):
-        lengths = _reach(ratio) + np.arange(count)
-        errors = np.maximum(
-            abs(lengths * ratio - np.rint(lengths * ratio)), ALIGNED * min(ratio, 1)
-        )
-        if errors.min() <= ALIGNED:
-            break
-    return int(lengths[errors.argmin()])
-
-
-def _by_soxr(x: Samples, y: Samples, ratio: float) -> None:
-    """One channel without gaps. soxr computes in single precision, so the offset is taken out."""
-    with needs_extra("resample"):
-        import soxr
-    reach, lead, offset = (
-        _reach(ratio),
-        _aligned_padding(ratio),
-        float(x[:: len(x) // 64 + 1].mean()),
-    )
-    before, after = predicted_ends(x[np.newaxis], reach)
-    line = np.empty(lead + len(x) + reach, np.float32)
-    line[: lead - reach] = 0
-    line[lead - reach : lead], line[-reach:] = before[0] - offset, after[0] - offset
-    np.subtract(x, offset, out=line[lead:-reach], casting="same_kind")
-    first = round(lead * ratio)
-    np.add(soxr.resample(line, 1, ratio)[first : first + len(y)], offset, out=y, dtype=y.dtype)
+    is_whole = abs(factor * ratio - 1) < SAME and factor <= lib.FILT_MAX_FACTOR
+    return factor if is_whole and lib.filt_decimation_reach(factor) else None
 
 
 def _in_memory(x: Samples, ratio: float) -> Samples:
@@ -78,24 +42,25 @@ def _in_memory(x: Samples, ratio: float) -> Samples:
     if not y.size:
         return y
     if ratio * LONGEST_STEP < 1:
-        factor = 2 ** int(math.log2(1 / ratio / math.sqrt(LONGEST_STEP)))
+        factor = min(2 ** int(math.log2(1 / ratio / math.sqrt(LONGEST_STEP))), lib.FILT_MAX_FACTOR)
         lower = _in_memory(decimate(x, factor, axis=-1, nan="bridge"), ratio * factor)
         return lower[..., : y.shape[-1]]
-    gaps = None if np.isfinite(x.sum()) else ~np.isfinite(x)
-    source = time_last(x if gaps is None else with_all_gaps_filled(x, _reach(ratio)), -1)
-    for channel in np.ndindex(source.shape[:-1]):
-        _by_soxr(source[channel], time_last(y, -1)[channel], ratio)
-    if gaps is not None:
-        mark_gaps(y, gaps, ratio)
+    is_finite = np.isfinite(x)
+    is_whole = is_finite.all()
+    filled = x if is_whole else with_all_gaps_filled(x, reach_at(ratio))
+    for source, target in planes(time_last(filled, -1), time_last(y, -1)):
+        resample_plane(source, target, ratio)
+    if not is_whole:
+        mark_gaps(y, ~is_finite, ratio)
     return y
 
 
 def _lazily(x: Any, ratio: float) -> Any:
     """Chunks start where samples of the two rates coincide, and overlap their neighbours."""
-    frames, fraction = x.shape[-1], Fraction(ratio).limit_denominator(LONGEST_PADDING)
+    frames, fraction = x.shape[-1], Fraction(ratio).limit_denominator(LONGEST_PERIOD)
     unit = fraction.denominator if abs(fraction / ratio - 1) < SAME else frames
     gap_reach = lib.filt_bridge_reach(create(1, taps=np.ones(1)).handle)
-    depth = unit * math.ceil((4 * _reach(ratio) + gap_reach + MODEL_REACH) / unit)
+    depth = unit * math.ceil((4 * reach_at(ratio) + gap_reach + MODEL_REACH) / unit)
     run = functools.partial(_in_memory, ratio=ratio)
     length = functools.partial(new_length, ratio=ratio)
     return run_in_chunks(run, x, aligned_chunks(x, depth, unit), depth, length)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import FilterError, warn
+from .._errors import warn
 from .._recording.containers.new_rows import NewRows, NewTimes
 from .._recording.interpret.facts import Indices
 from .._recording.interpret.interpretation import Interpretation, Signals
@@ -18,33 +18,41 @@ def _nearest(places: NDArray[Any], wanted: NDArray[Any]) -> Indices:
     return np.searchsorted((places[1:] + places[:-1]) / 2, wanted)
 
 
+def _in_order(wanted: Indices, spacing: Indices, count: int) -> Indices:
+    """The places below `count` that are next to those wanted, each `spacing` before the next."""
+    least = np.cumsum(spacing) - spacing
+    spare = np.maximum.accumulate(wanted - least).clip(0, count - 1 - least[-1])
+    return np.asarray(least + spare)
+
+
 def _keep_pulses(labels: NDArray[Any], places: NDArray[Any], picked: Indices) -> None:
-    """Change which rows are `picked`, so that every pulse is there once. A pulse is a run of
-    anything but the commonest value. `places` are the old rows' among the new ones."""
+    """Change which rows are `picked`, so that every pulse is there once, and in its order. A pulse
+    is a run of anything but the commonest value. `places` are the old rows' among the new ones."""
     codes = np.unique(labels, return_inverse=True)[1]
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    edges = np.flatnonzero(np.diff(codes, prepend=-1, append=-1))
     rest = np.bincount(codes).argmax()
-    is_pulse = codes[starts] != rest
-    if np.count_nonzero(is_pulse) > FEW_CHANGES * len(codes):  # as in a counter
+    is_pulse = codes[edges[:-1]] != rest
+    starts, stops = edges[:-1][is_pulse], edges[1:][is_pulse]
+    if not 0 < len(starts) <= FEW_CHANGES * len(codes):  # more are as in a counter
         return
-    if 2 * np.count_nonzero(is_pulse) > len(picked) + 1:
-        warn("a column of flags changes too often for the new rate, so some changes are lost")
+    spacing = np.append(1 + (np.diff(codes[starts]) == 0), 1)  # or equal pulses would merge
+    if spacing.sum() > len(picked):
+        warn(
+            "a column of flags changes too often for the new rate, so some changes are lost; "
+            "choose a higher rate"
+        )
         return
-    run = np.searchsorted(starts, picked, "right") - 1
-    is_single = is_pulse & (np.diff(starts, append=len(codes)) == 1)
-    is_taken = is_pulse[run] & ~is_single[run]  # by a longer pulse
-    picked[is_single[run]] = np.argmax(codes == rest)
-    is_missing = is_pulse & (is_single | (np.bincount(run, minlength=len(starts)) == 0))
-    free = 0
-    for start in starts[is_missing]:
-        at = max(min(int(places[start] + 0.5), len(picked) - 1), free)
-        is_whole_pulse = at < len(picked) and is_taken[at] and np.sum(run == run[at]) == 1
-        if (at := at + is_whole_pulse) >= len(picked):
-            raise FilterError(
-                "a column has more triggers than the new rate has room for; choose a higher rate, "
-                "or drop that column"
-            )
-        picked[at], free = start, at + 1
+    firsts, ends = np.searchsorted(picked, starts), np.searchsorted(picked, stops)
+    is_short = (stops - starts == 1) | (firsts == ends)
+    firsts = _in_order(
+        np.where(is_short, (places[starts] + 0.5).astype(int), firsts), spacing, len(picked)
+    )
+    ends = np.minimum(np.where(is_short, 0, ends), np.append(firsts[1:], len(picked)) + 1 - spacing)
+    nearest, picked[codes[picked] != rest] = picked.copy(), np.argmax(codes == rest)
+    for start, stop, first, end in zip(
+        starts, stops, firsts, np.maximum(ends, firsts + 1), strict=True
+    ):
+        picked[first:end] = nearest[first:end].clip(start, stop - 1)
 
 
 class Resampling:

@@ -14,6 +14,7 @@ from .plan import Plan
 
 Gaps = NDArray[np.bool_]
 BRIDGED_AT_A_TIME = 1 << 18  # samples of short channels, so that their copies stay in the cache
+POSITION_ROUNDING = 1e-6  # samples: so that a sample just half a step away always counts as near
 
 
 def _stretches(x: Samples, y: Samples, gaps: Gaps) -> Iterator[tuple[Samples, Samples, slice]]:
@@ -129,11 +130,13 @@ def with_all_gaps_filled(x: Samples, frames: int) -> Samples:
 
 
 def mark_gaps(y: Samples, gaps: Gaps, ratio: float) -> None:
-    """Give a result at `ratio` times the rate each gap of its input, rounded to whole samples."""
+    """Put NaN in a result at `ratio` times the rate, where its input has no sample within half a
+    step of the lower rate."""
+    near, frames = max(ratio, 1) / 2 + POSITION_ROUNDING, y.shape[-1]
     for channel in map(tuple, np.argwhere(gaps.any(axis=-1))):
-        for gap in finite_runs(gaps[channel]):
-            length = int((gap.stop - gap.start) * ratio + 0.5)
-            start = max(int((gap.start + gap.stop - 1) / 2 * ratio - length / 2 + 1), 0)
-            y[channel][
-                start : None if gap.stop == gaps.shape[-1] and length else start + length
-            ] = np.nan
+        edges = np.flatnonzero(np.diff(gaps[channel], prepend=False, append=False))
+        starts, stops = edges[::2], edges[1::2]
+        firsts = np.where(starts > 0, np.floor((starts - 1) * ratio + near) + 1, 0)
+        ends = np.where(stops < gaps.shape[-1], np.ceil(stops * ratio - near), frames)
+        for first, end in np.column_stack([firsts, ends])[firsts < ends].astype(int).tolist():
+            y[channel][first:end] = np.nan

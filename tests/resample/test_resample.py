@@ -1,6 +1,7 @@
 """fp.resample and filt resample, against signals that are known at every time."""
 
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import dask
@@ -28,8 +29,9 @@ def tones(t, lower_rate=100):
     )
 
 
-def assert_on_the_tones(y, to, lower_rate=100, within=1e-3):
-    assert np.nanmax(abs(np.asarray(y) - tones(np.arange(len(y)) / to, lower_rate))) < within
+def assert_on_the_tones(y, to, lower_rate=100, within=1e-3, first=0):
+    truth = tones((first + np.arange(len(y))) / to, lower_rate)
+    assert np.nanmax(abs(np.asarray(y) - truth)) < within
 
 
 @pytest.mark.parametrize(
@@ -44,10 +46,11 @@ def assert_on_the_tones(y, to, lower_rate=100, within=1e-3):
         (100, 100.0003),
         (100, 100 / np.pi),
         (48000, 101),
+        (5003, 1),
     ],
 )
 def test_tones_are_right_to_the_last_sample(fs, to):
-    frames = int(1500 * max(fs / to, 1))
+    frames = min(int(1500 * max(fs / to, 1)), 1_500_000)
     y = fp.resample(tones(np.arange(frames) / fs, min(fs, to)), to, fs=fs)
     assert len(y) == np.ceil(frames * to / fs)
     assert_on_the_tones(y, to, min(fs, to))
@@ -63,14 +66,54 @@ def test_what_would_alias_is_removed():
 @pytest.mark.parametrize(
     "gap", [np.s_[900:901], np.s_[900:920], np.s_[900:1500], np.s_[:40], np.s_[-40:]], ids=str
 )
-def test_a_gap_keeps_its_length(to, gap):
+def test_a_gap_is_where_no_sample_is_near(to, gap):
     x = tones(np.arange(3000) / 250)
     x[gap] = np.nan
     y = fp.resample(x, to, fs=250)
-    old, new = np.flatnonzero(np.isnan(x)) / 250, np.flatnonzero(np.isnan(y)) / to
-    assert abs(len(new) - len(old) * to / 250) <= 1
-    assert abs(new.mean() - old.mean()) <= 1 / min(to, 250)
+    # In whole numbers, so that a sample just half a step away is not left to rounding.
+    distances = abs(np.arange(len(y))[:, None] * 250 - np.flatnonzero(np.isfinite(x)) * to)
+    is_far = 2 * distances.min(axis=1) > max(to, 250)
+    assert_array_equal(np.isnan(y)[:-1], is_far[:-1])
+    assert np.isnan(y[-1]) == np.isnan(x[-1])
     assert_on_the_tones(y, to)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_every_second_sample_is_enough_for_half_the_rate(first):
+    x = tones(np.arange(3000) / 100, 5)
+    x[first::2] = np.nan
+    y = fp.resample(x, 50, fs=100)
+    assert np.isfinite(y).all()
+    assert_on_the_tones(y[1:], 50, 5, within=0.01, first=1)
+
+
+@pytest.mark.parametrize("to", [36, 25, 10, 130])
+def test_no_first_sample_is_invented(to):
+    for count in (*range(6, 40), 200):
+        y = fp.resample(np.where(np.arange(200) < count, np.nan, 1), to, fs=100)
+        assert np.isnan(y[0]) and np.isnan(y).all() == (count == 200)
+    assert np.isnan(fp.resample([np.nan], to, fs=100)).all()
+
+
+@pytest.mark.parametrize("reading", [2147483647, 9.9e37])
+@pytest.mark.parametrize("at", [0, 2000, 30000])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_an_over_range_reading_spoils_only_its_neighbours(reading, at, dtype):
+    x = np.stack([tones(np.arange(60000) / 1000)] * 2).astype(dtype)
+    x[1, at] = reading
+    y = fp.resample(x, 360, fs=1000)
+    assert_on_the_tones(y[0], 360)
+    is_wrong = ~(abs(y[1] - y[0]) < 1e-3)
+    assert abs(np.flatnonzero(is_wrong) / 360 - at / 1000).max() < 0.4
+    assert not at or np.isclose(y[1].sum(dtype=float), 0.36 * x[1].sum(dtype=float), rtol=1e-5)
+
+
+def test_the_clock_does_not_drift():
+    def tone(frames, fs):
+        return np.sin(2 * np.pi * 19000 / fs * np.arange(frames))
+
+    y = fp.resample(tone(240 * 48000, 48000.5), 48000, fs=48000.5)
+    assert abs(y - tone(len(y), 48000)).max() < 1e-3
 
 
 def test_decimate_bridges_scattered_gaps(monkeypatch):
@@ -124,6 +167,20 @@ def test_a_table_gets_new_times_and_keeps_each_trigger_once(to):
     assert_is_the_table_at(to, fp.resample(pl.from_pandas(TABLE), to).to_pandas())
     dataset = fp.resample(TABLE.set_index("time_s").to_xarray(), to)
     assert_is_the_table_at(to, dataset.to_dataframe().reset_index())
+
+
+@pytest.mark.parametrize("to", [25, 30, 100, 170])
+@pytest.mark.parametrize("codes", [[4, 4, 5, 5], [4, 5, 6], [4, 0, 4], [4] * 9 + [5] + [4] * 9])
+def test_triggers_keep_their_order(to, codes):
+    trigger = np.zeros(4000, int)
+    for start in (0, *range(401, 3700, 401), 4000 - len(codes)):
+        trigger[start : start + len(codes)] = codes
+    frame = pd.DataFrame({"x": noise(4000), "trigger": trigger})
+
+    def pulses(values):
+        return [code for code, _ in groupby(values) if code]
+
+    assert pulses(fp.resample(frame, to, fs=100).trigger) == pulses(trigger)
 
 
 @pytest.mark.parametrize("form", ["zoned", "polars", "text", "two columns"])

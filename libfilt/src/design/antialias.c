@@ -38,12 +38,35 @@ size_t filt_split_factor(size_t factor, size_t factors[FILT_MOST_STAGES]) {
     return count;
 }
 
-int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report *report) {
+typedef struct {
+    double cutoff, beta; /* the first over the stage's rate */
+    size_t taps;
+} lowpass;
+
+static lowpass plan_lowpass(size_t factor, size_t rest) {
     double nyquist = 0.5 / (double)(factor * rest); /* as are all these, over the stage's rate */
     double pass = FLAT_SHARE * nyquist, stop = 1 / (double)factor - nyquist;
     window w = rest > 1 ? early_window : last_window;
     double length = (w.to_stop_band + w.to_pass_band) / (stop - pass);
-    size_t count = 8 * (size_t)ceil((length + 2) / 8);
+    size_t taps = 8 * (size_t)ceil((length + 2) / 8);
+    return (lowpass){stop - w.to_stop_band / (double)(taps - 2), w.beta, taps};
+}
+
+size_t filt_decimation_reach(size_t factor) {
+    size_t factors[FILT_MOST_STAGES], count = filt_split_factor(factor, factors);
+    size_t reach = 1, spacing = 1; /* of a stage's inputs */
+    for (size_t s = 0; s < count; spacing *= factors[s++]) {
+        size_t taps = plan_lowpass(factors[s], factor / spacing / factors[s]).taps;
+        if (taps > FILT_MAX_TAPS)
+            return 0;
+        reach += taps / 2 * spacing;
+    }
+    return reach;
+}
+
+int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report *report) {
+    lowpass plan = plan_lowpass(factor, rest);
+    size_t count = plan.taps;
     if (count > FILT_MAX_TAPS)
         return FILT_REPORT(report, FILT_ELIMIT,
                            "decimating by the prime %zu would take %zu taps, past the limit of %d; "
@@ -52,8 +75,8 @@ int filt_antialias(filt_filter **filter, size_t factor, size_t rest, filt_report
     double *taps = calloc(count, sizeof *taps);
     if (!taps)
         return FILT_NO_MEMORY(report);
-    double cutoff = stop - w.to_stop_band / (double)(count - 2), sum = 0;
-    filt_windowed_sinc(taps + 1, count - 1, 0, cutoff, 0, FILT_KAISER, w.beta);
+    double sum = 0;
+    filt_windowed_sinc(taps + 1, count - 1, 0, plan.cutoff, 0, FILT_KAISER, plan.beta);
     for (size_t k = 0; k < count; k++)
         sum += taps[k];
     for (size_t k = 0; k < count; k++)
