@@ -3,10 +3,11 @@
 import sys
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from filt_py._errors import FilterError
 from filt_py._run.inputs import as_floats
@@ -15,6 +16,8 @@ from filt_py._samples import Samples, result_dtype
 from ..interpret.facts import Container
 from .columns import Columns
 from .new_rows import NewRows
+
+Factorized = tuple[NDArray[np.integer[Any]], Sequence[Any]]  # see Columns.factorize
 
 
 class Bundle(NamedTuple):
@@ -28,6 +31,28 @@ class Bundle(NamedTuple):
 def is_instance(x: object, library: str, *kinds: str) -> bool:
     module = sys.modules.get(library)
     return module is not None and isinstance(x, tuple(getattr(module, kind) for kind in kinds))
+
+
+def _as_key(value: Any) -> Hashable:
+    """Equal for values with equal contents."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return frozenset(map(_as_key, value.items()))
+    if isinstance(value, list | tuple):
+        return tuple(map(_as_key, value))
+    if isinstance(value, set):
+        return frozenset(value)
+    if isinstance(value, float) and value != value:
+        return None
+    return value if isinstance(value, Hashable) else id(value)
+
+
+def factorize_objects(values: Iterable[Any]) -> Factorized:
+    """The slow way, for the types that a table's own library can't compare."""
+    found: dict[Hashable, tuple[int, Any]] = {}
+    codes = [found.setdefault(_as_key(each), (len(found), each))[0] for each in values]
+    return np.array(codes, np.intp), [value for _, value in found.values()]
 
 
 def require_rows(axis: int | str | None) -> None:

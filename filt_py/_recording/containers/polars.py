@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..interpret.facts import Statement
-from .base import Bundle, LabelledColumns, each_column, require_rows
+from .base import Bundle, Factorized, LabelledColumns, each_column, factorize_objects, require_rows
 from .columns import FIRST_CELLS
 from .new_rows import NewRows
 
 
-def _factorize(series: Any) -> tuple[NDArray[np.integer[Any]], Sequence[Any]]:
+def _factorize(series: Any) -> Factorized:
+    if series.dtype == sys.modules["polars"].Object:
+        return factorize_objects(series.to_list())
     ranks = series.rank("dense").fill_null(0).to_numpy()
     firsts = series.arg_unique().to_numpy()
     codes = np.zeros(int(ranks.max(initial=0)) + 1, np.intp)
@@ -42,9 +44,12 @@ class Polars(LabelledColumns):
             series = series.cast(polars.Duration("ns"))
         elif series.dtype.is_decimal() or (series.dtype.is_integer() and series.has_nulls()):
             series = series.cast(polars.Float64)
+        elif str(series.dtype).endswith("Int128"):  # which numpy does not have
+            narrower = series.cast(polars.Int64, strict=False)
+            series = series.cast(polars.Float64) if narrower.has_nulls() else narrower
         return np.asarray(series.to_numpy())
 
-    def factorize(self, column: int) -> tuple[NDArray[np.integer[Any]], Sequence[Any]]:
+    def factorize(self, column: int) -> Factorized:
         return _factorize(self._series[column])
 
     def replaced(self, bundles: Sequence[Bundle]) -> Any:

@@ -1,5 +1,6 @@
 """An xarray DataArray or Dataset. Its columns are the variables along the time dimension."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,10 +14,29 @@ from filt_py._samples import Samples
 from ..interpret.axis import Dimension, find_axis
 from ..interpret.facts import Field, Part, Statement
 from ..times.naming import names_time
+from . import series
 from .arrays import with_unit_of, without_unit
-from .base import Bundle, LabelledColumns, rows_of
+from .base import Bundle, Factorized, LabelledColumns, rows_of
 from .columns import FIRST_CELLS
 from .new_rows import NewRows
+
+
+def _as_series(variable: Any) -> Any:
+    """Of one dimension. An index may hold a type that its `data` does not have."""
+    dtype = None if isinstance(variable.dtype, np.dtype) else variable.dtype
+    is_index = dtype is not None and variable.name in variable.xindexes
+    data = variable.to_index() if is_index else without_unit(variable.data)
+    return sys.modules["pandas"].Series(np.asarray(data) if is_lazy(data) else data, dtype=dtype)
+
+
+def _has_pandas_type(variable: Any) -> bool:
+    """Such as times with a zone. Numbers and times that are Python objects count too."""
+    if variable.ndim != 1 or is_lazy(without_unit(variable.data)):
+        return False
+    if variable.dtype == series.OBJECT:
+        values = _as_series(variable)
+        return values.dtype.kind == "M" or series.holds_number_objects(values)
+    return not isinstance(variable.dtype, np.dtype)
 
 
 class Xarray(LabelledColumns):
@@ -44,7 +64,9 @@ class Xarray(LabelledColumns):
         self._variables.append(variable)
         name, kind, unit = str(variable.name), variable.dtype.kind, variable.attrs.get("units", "")
         stays_lazy = is_lazy(without_unit(variable.data)) and stated == "nothing"
-        if kind in "mM":
+        if _has_pandas_type(variable):
+            series.describe(self, _as_series(variable), name, stated, str(unit))
+        elif kind in "mM":
             self.add_times(name, stated)
         elif kind not in "iufc":
             first = [] if stays_lazy else variable[:FIRST_CELLS].values.tolist()
@@ -54,16 +76,21 @@ class Xarray(LabelledColumns):
         else:
             self.add_numbers(name, kind, stated, str(unit))
 
-    def to_numpy(self, column: int) -> NDArray[Any]:
-        return np.asarray(without_unit(self._variables[column].data))
+    def _values(self, column: int) -> Any:
+        variable = self._variables[column]
+        if _has_pandas_type(variable):
+            return series.to_numpy(_as_series(variable))
+        return without_unit(variable.data)
 
-    def factorize(self, column: int) -> tuple[NDArray[np.integer[Any]], Sequence[Any]]:
-        codes, values = self._variables[column].to_series().factorize(use_na_sentinel=False)
-        return codes, values.tolist()
+    def to_numpy(self, column: int) -> NDArray[Any]:
+        return np.asarray(self._values(column))
+
+    def factorize(self, column: int) -> Factorized:
+        return series.factorize(_as_series(self._variables[column]))
 
     def _bundle(self, column: int) -> Bundle:
-        variable = self._variables[column]
-        return Bundle([column], without_unit(variable.data), variable.get_axis_num(self._dim))
+        axis = self._variables[column].get_axis_num(self._dim)
+        return Bundle([column], self._values(column), axis)
 
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
         if all(self.fields[i].kind != "array" for i in columns):
@@ -88,8 +115,15 @@ class Xarray(LabelledColumns):
     def resampled(self, bundles: Sequence[Bundle], new: NewRows) -> Any:
         x, dim, old = self._x, self._dim, self._variables
         values = {i: with_unit_of(old[i].data, y) for (i,), y, _ in bundles}
-        values |= {i: old[i].variable[{dim: rows}].data for i, rows in new.rows.items()}
-        values |= self.new_times(new.times)
+        for i, rows in new.rows.items():
+            is_numpy = isinstance(old[i].dtype, np.dtype)
+            values[i] = (
+                old[i].variable[{dim: rows}].data
+                if is_numpy
+                else series.take(_as_series(old[i]), rows)
+            )
+        for i, times in self.new_times(new.times).items():
+            values[i] = series.times_like(times, _as_series(old[i]))
         made = {
             old[i].name: (old[i].dims, each, old[i].attrs) for i, each in sorted(values.items())
         }

@@ -65,7 +65,7 @@ def _changes(rows: Rows, label: int, timeline: Timeline) -> list[int]:
         (labels,) = rows.each([label], slice(start, block.stop))
         is_new = labels[1:] != labels[:-1]
         if labels.dtype.kind == "f":
-            is_new &= np.isfinite(labels[1:] + labels[:-1])
+            is_new &= np.isfinite(labels[1:]) & np.isfinite(labels[:-1])
         changes = (start + 1 + np.flatnonzero(is_new)).tolist()
         found += [
             i for i in changes if NEIGHBOURS < i < rows.count - NEIGHBOURS and i not in breaks

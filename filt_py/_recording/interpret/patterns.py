@@ -107,7 +107,7 @@ class Levels:
         self.are_few = True
 
     def add(self, block: Floats) -> None:
-        is_full = block.dtype.kind != "f" or np.isfinite(block.sum())
+        is_full = block.dtype.kind != "f" or np.isfinite(block).all()
         values = block if is_full else block[np.isfinite(block)]
         changes = values[1:] != values[:-1]
         self.rows += len(block)

@@ -99,7 +99,7 @@ class TimeColumn:
         if omitted.size:
             kept = ~np.isin(np.arange(rows.start, rows.stop), omitted)  # type: ignore[assignment]
         times = times[kept]
-        if np.isfinite(times.sum()):
+        if np.isfinite(times).all():
             self.largest = max(self.largest, *abs(times[:1]), *abs(times[-1:]), 0)
             return times
         if self.first_missing is None:

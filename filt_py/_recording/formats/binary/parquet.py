@@ -1,7 +1,7 @@
 """Parquet. The output is a copy in which pyarrow has encoded the filtered columns again."""
 
 import inspect
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property, partial
 from itertools import accumulate, pairwise
@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from filt_py._errors import FilterError, listed, needs_extra
-from filt_py._recording.containers.base import Bundle
+from filt_py._recording.containers import arrow
+from filt_py._recording.containers.base import Bundle, Factorized
 from filt_py._recording.containers.columns import FIRST_CELLS, Columns
 from filt_py._recording.containers.new_rows import NewRows
 from filt_py._recording.interpret.facts import Statement
@@ -21,7 +22,7 @@ from ..replacing import Target
 from ..scratch import naming_the_folder
 from ..source import Input, Results, Source, explaining
 from .parquet_chunks import ChunkedFile
-from .parquet_columns import ColumnReader, as_numpy, as_stored, from_numpy, nulls_of
+from .parquet_columns import ColumnReader, as_stored
 
 with needs_extra("formats"):
     import pyarrow as pa
@@ -67,13 +68,10 @@ class Parquet(Columns, Source):
 
     def _describe(self, field: Any, stated: Statement) -> None:
         name, kind = "" if field.name.startswith("__index_level_") else field.name, field.type
-        if pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
-            self.add_times(name, stated, of_day=pa.types.is_time(kind))
-        elif pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-            self.add_numbers(name, "i" if pa.types.is_integer(kind) else "f", stated)
-            self.holds_gaps &= field.nullable or pa.types.is_floating(kind)
-        else:
+        if not arrow.describe(self, kind, name, stated):
             self.add_text(name, stated, self._reader.first(len(self.fields), FIRST_CELLS))
+        elif self.fields[-1].kind == "number":
+            self.holds_gaps &= field.nullable or pa.types.is_floating(kind)
 
     def place(self, row: int) -> str:
         return f"row {row}"
@@ -82,7 +80,7 @@ class Parquet(Columns, Source):
         """Keep a column of numbers or times in the temporary file."""
         start = self._decoded.seek(0, 2)
         for batch in self._reader.batches(column):
-            values = as_numpy(batch)
+            values = arrow.to_numpy(batch)
             if batch.null_count:
                 self._with_nulls.add(column)
             if (dtype := dtype or values.dtype).kind in "iu" and batch.null_count:
@@ -106,22 +104,15 @@ class Parquet(Columns, Source):
         is_text = self.fields[column].kind == "text" or column in self._stamps
         return super().array(column) if is_text else self.to_numpy(column)
 
-    def factorize(self, column: int) -> tuple[NDArray[np.integer[Any]], Sequence[Any]]:
+    def factorize(self, column: int) -> Factorized:
         with self._reading():
-            values = self._reader.whole(column)
-            if pa.types.is_dictionary(values.type):
-                values = values.cast(values.type.value_type)
-            try:
-                encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
-            except pa.ArrowNotImplementedError:  # for lists, structures and extension types
-                encoded = pa.array(map(str, values.to_pylist())).dictionary_encode()
-            return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+            return arrow.factorize(self._reader.whole(column))
 
     def _as_arrow(self, values: Samples, kind: Any, nulls: NDArray[np.bool_]) -> Any:
         if pa.types.is_decimal(kind):
-            return from_numpy(values.round(kind.scale), nulls).cast(kind)
+            return arrow.from_numpy(values.round(kind.scale), nulls).cast(kind)
         values = np.where(nulls, 0, values) if nulls.any() else values
-        return from_numpy(self.stored_as(values, np.dtype(kind.to_pandas_dtype())), nulls)
+        return arrow.from_numpy(self.stored_as(values, np.dtype(kind.to_pandas_dtype())), nulls)
 
     def _write_column(
         self, column: int, values: Samples, chunked: ChunkedFile, sink: BinaryIO
@@ -133,7 +124,7 @@ class Parquet(Columns, Source):
         )
         if pa.types.is_floating(field.type) and column in self._with_nulls:
             batches = self._reader.batches(column)
-            nulls = np.concatenate(list(map(nulls_of, batches)))
+            nulls = np.concatenate(list(map(arrow.nulls_of, batches)))
         options = chunked.writer_options(self._reader.leaves[column][0])
         # As plain bytes, decimals would get a smallest and a largest in the wrong order.
         is_ordered = not (pa.types.is_decimal(field.type) and "BYTE" in stored.physical_type)

@@ -5,9 +5,9 @@ from itertools import accumulate, pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from filt_py._errors import needs_extra
+from filt_py._recording.containers import arrow
 
 with needs_extra("formats"):
     import pyarrow as pa
@@ -56,7 +56,7 @@ class ColumnReader:
             and self.stored(column).physical_type == "INT96"
         )
         fits = is_int96 and all(
-            abs(as_numpy(each.drop_null()).view(np.int64)).max(initial=0) < LAST_NANOSECOND
+            abs(arrow.to_numpy(each.drop_null()).view(np.int64)).max(initial=0) < LAST_NANOSECOND
             for each in self._batches(self._file, column)
         )
         return self._batches(self._in_nanoseconds if fits else self._file, column)
@@ -73,38 +73,6 @@ class ColumnReader:
     def whole(self, column: int) -> Any:
         batches = list(self.batches(column))
         return pa.chunked_array(batches, None if batches else self.schema[column].type)
-
-
-# pyarrow's own conversions from and to numpy import pandas, which takes 0.3 s and 40 MB.
-
-
-def nulls_of(values: Any) -> NDArray[np.bool_]:
-    if not values.null_count:
-        return np.zeros(len(values), bool)
-    present = np.unpackbits(np.frombuffer(values.buffers()[0], np.uint8), bitorder="little")
-    return np.asarray(present[values.offset :][: len(values)] == 0)
-
-
-def as_numpy(values: Any) -> NDArray[Any]:
-    """Numbers or times. Integers become floats if some are missing."""
-    values = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
-    kind, is_time = values.type, pa.types.is_temporal(values.type)
-    dtype = np.dtype(f"i{kind.byte_width}" if is_time else kind.to_pandas_dtype())
-    x = np.frombuffer(values.buffers()[1], dtype, len(values), values.offset * dtype.itemsize)
-    if pa.types.is_date(kind):
-        x = x.astype("M8[D]" if pa.types.is_date32(kind) else "M8[ms]")
-    elif is_time:
-        x = x.astype(f"{'M' if pa.types.is_timestamp(kind) else 'm'}8[{kind.unit}]")
-        x = x.astype("m8[ns]") if pa.types.is_time(kind) else x
-    if not values.null_count:
-        return x
-    return np.where(nulls_of(values), np.array("NaT", x.dtype) if is_time else np.nan, x)
-
-
-def from_numpy(x: NDArray[Any], nulls: NDArray[np.bool_]) -> Any:
-    present = pa.py_buffer(np.packbits(~nulls, bitorder="little")) if nulls.any() else None
-    buffers = [present, pa.py_buffer(np.ascontiguousarray(x).view(np.uint8))]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(x.dtype), len(x), buffers)
 
 
 def as_stored(values: Any, stored: Any) -> Any:
