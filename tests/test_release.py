@@ -144,3 +144,45 @@ def test_pickled_reports_open_whole():
     report, inspection = stored("reports", "1.1")
     assert "filtered 40 samples of x [mV]\nleft as they were: n (counts)" in str(report)
     assert "rate     100 Hz, from column time_s\nlength   40 samples" in str(inspection)
+
+
+def with_gaps():
+    """What the stored bridging streams have seen the start of: one stops inside a gap."""
+    x = SIGNAL.copy()
+    x[0, 290:SEEN] = x[1, 100:110] = np.nan
+    rows = np.arange(x.shape[1])
+    return x, np.array([np.interp(rows, rows[each == each], each[each == each]) for each in x])
+
+
+def test_a_pickled_bridging_stream_continues():
+    x, bridged = with_gaps()
+    y = stored("bridging-stream", "1.2").process(x[:, SEEN:])
+    assert error(y, by_scipy(bridged)[:, SEEN:]) < 1e-11
+
+
+def test_a_saved_bridging_state_continues():
+    c, made, stream, count = legacy_library(), c_void_p(), c_void_p(), c_size_t()
+    assert c.filt_load(byref(made), None, bytes(SAMPLES / "v1-chain.flt"), None) == 0
+    assert c.filt_stream_create_with(byref(stream), made, c_size_t(2), 1) == 0
+    c.filt_stream_state.restype = ctypes.POINTER(ctypes.c_double)
+    state = np.ctypeslib.as_array(c.filt_stream_state(stream, byref(count)), [count.value])
+    state[:] = np.loadtxt(SAMPLES / "v1.2-bridging-state.txt")
+    x, bridged = with_gaps()
+    y = x[:, SEEN:].T.copy()
+    assert c.filt_stream_run(stream, pointer(y), pointer(y), c_size_t(len(y))) == 0
+    assert error(y.T, by_scipy(bridged)[:, SEEN:]) < 1e-11
+
+
+def test_pickled_reports_with_hum_and_artifacts_open_whole():
+    """Of a tone with hum of 0.2 at 50.1 Hz, a spike at 2 s and a gap of 5 samples."""
+    report, inspection, hum = stored("reports", "1.2")
+    for text in map(str, (report, inspection)):
+        assert "at 50.10 Hz: 0.2 at 50 Hz" in text
+        assert "1 spike at 2 s" in text
+        assert "5 missing in 1 gap, from sample 3000 on" in text
+    (group,) = inspection.groups
+    assert group.hum == hum and isinstance(hum, fp.Hum)
+    assert [(each.kind, each.start) for each in group.artifacts] == [("spike", 1000)]
+    assert report.runs[0].band().lowpass == pytest.approx(100)
+    with pytest.raises(fp.FilterError, match=r"before version 1\.3"):
+        report.save("report.json")

@@ -1,12 +1,14 @@
 """Running a report's plan again."""
 
+import math
 import os
 from dataclasses import fields, replace
 from typing import Any, Unpack
 
 from .._arguments import from_keywords
-from .._errors import FilterError, listed
+from .._errors import FileFormatError, FilterError, listed
 from .._help import with_shared_help
+from .._math.convert import same_rate
 from .._pipeline.files import Outputs, run_on_file
 from .._pipeline.memory import run_in_memory
 from .._pipeline.plan import Job
@@ -32,6 +34,11 @@ class Replay:
         from_keywords(FileOptions, replay, overrides, nan="raise")
         self._overrides: dict[str, Any] = {k: v for k, v in overrides.items() if v is not None}
         self._rates = {run.rate.hertz: run for run in self._report.runs}
+        for hertz, run in self._rates.items():
+            if not (0 < hertz < math.inf and same_rate(hertz, run.filter.fs)):
+                raise FileFormatError(
+                    f"the report's rate of {hertz:g} Hz is not that of its filter; restore it"
+                )
 
     def _run_at(self, rate: Rate) -> Run:
         nearest = min(self._rates, key=lambda hertz: abs(hertz - rate.hertz))

@@ -129,7 +129,10 @@ def _filter(step: RunFilter) -> Iterator[str]:
         )
         yield f"The filter started {start}."
     elif step.pad:
-        yield f"Before filtering, the signals were extended at both ends {PADS[step.pad]}."
+        # For taps that fit a polynomial, prediction continues that polynomial too.
+        is_mixed = step.pad == "predict" and not step.filter.parts[1].size
+        how = "by extrapolation from the nearby samples" if is_mixed else PADS[step.pad]
+        yield f"Before filtering, the signals were extended at both ends {how}."
 
 
 def _resampling(step: Resample, fs: float) -> str:

@@ -147,11 +147,9 @@ def _settled_options(
         return [names[i] if counts[names[i]] == 1 else i + 1 for i in columns]
 
     signals, container = tasks[0].signals, found.container
-    settled: dict[str, Any] = {"nan": job.nan, "by": None}
+    settled: dict[str, Any] = {"nan": job.nan, "by": None, **container.choices}
     if given.fs is not None or job.given_rate:
         settled["fs"] = signals.fs
-    if container.axis is not None:
-        settled["axis"] = container.axis
     if container.has_columns:
         settled["columns"] = named(sorted({i for task in tasks for i in task.columns}))
     if given.by is not None:

@@ -279,7 +279,7 @@ def test_any_name_can_be_drawn(filt, name):
 
 
 @pytest.mark.parametrize(
-    "command", ["clean", "apply", "resample", "inspect", "design", "show", "demo"]
+    "command", ["clean", "apply", "resample", "replay", "inspect", "design", "show", "demo"]
 )
 def test_help_ends_with_two_examples_that_run(filt, command):
     examples = filt(command, "--help")[0].partition("examples:")[2].strip().splitlines()
@@ -290,5 +290,7 @@ def test_help_ends_with_two_examples_that_run(filt, command):
     soundfile.write("speech.wav", x, 16000)
     for name in ("night1.edf", "night2.edf"):
         edfio.Edf([edfio.EdfSignal(x, 100)]).write(name)
+    if command == "replay":
+        filt("clean", "ecg.csv", "--report", "report.json")
     for example in examples:
         filt(*example.split()[1:])

@@ -5,11 +5,13 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from functools import reduce
 from pathlib import Path
 
 from ..toolchain import ROOT
+from .repeats import fingerprints
 
-RELEASES = {"1.0": "f07b8fc", "1.1": "c5b78c7"}
+RELEASES = {"1.2": "406ed50", "1.1": "c5b78c7", "1.0": "f07b8fc"}  # the newest first
 THEIRS = ("tests", "docs", "README.md", "legacy_c", "pyproject.toml")
 OURS = ("libfilt", "filt_py", "CMakeLists.txt")
 DESIGNER_TESTS = ("tests/test_designer.py", "tests/test_designer_page.py", "tests/browser.py")
@@ -22,6 +24,15 @@ RENAMED_IN_THE_DESIGNER = {
     "subject": "loaded",
     "takeaway": "downloads",
     "Take away": "Export",
+}
+MOVED = {  # in the tests of every release
+    "from filt_py._files import results": "from filt_py._pipeline import results",
+    "filt_py._clean.demo": "filt_py._demo",
+    "filt_py._clean.": "filt_py._api.",
+    "filt_py._files": "filt_py._recording.formats",
+    "filt_py._hum": "filt_py._operations.hum",
+    "filt_py._interpret": "filt_py._recording.interpret",
+    "filt_py._repair": "filt_py._operations.repair",
 }
 # Private names and places that have changed since, and a warning that is new. With these changes,
 # whole files of tests can run that would otherwise be skipped.
@@ -50,6 +61,12 @@ EDITS = {
             '"error::RuntimeWarning", "ignore:.*taps are too few"',
         ),
     ],
+    "1.2": [
+        ("tests/legacy/test_old_programs.py", "src/manual/", "src/filt_h/"),
+        ("tests/interpret/test_rules.py", '"_interpret"', '"_recording.interpret"'),
+        ("tests/interpret/test_rules.py", '"_files.', '"_recording.formats.'),
+        ("tests/interpret/test_rules.py", '"_containers"', '"_recording.containers"'),
+    ],
     "1.1": [
         (
             "tests/test_specification.py",
@@ -61,7 +78,8 @@ EDITS = {
 }
 
 
-def run_release(version, commit, options):
+def run_release(version, commit, options, seen):
+    """`seen` are the fingerprints of the tests that run anyway. It gets those of this release."""
     taken = subprocess.run(["git", "-C", ROOT, "archive", commit, *THEIRS], capture_output=True)
     if taken.returncode:
         sys.exit(f"can't get version {version} from git; fetch the whole history first")
@@ -71,14 +89,24 @@ def run_release(version, commit, options):
             archive.extractall(checkout, filter="data")
         for name, old, new in EDITS.get(version, ()):
             (checkout / name).write_text((checkout / name).read_text().replace(old, new))
+        for path in checkout.glob("tests/**/*.py"):
+            path.write_text(
+                reduce(lambda text, move: text.replace(*move), MOVED.items(), path.read_text())
+            )
+        theirs = fingerprints(checkout)
+        repeated = {test for test, fingerprint in theirs.items() if fingerprint in seen}
+        seen |= set(theirs.values())
         for name in OURS:
             (checkout / name).symlink_to(ROOT / name)
         Path(folder, "shared").symlink_to(ROOT.parent / "shared")  # tests skip if it is not there
         plugin = Path(__file__).with_name("changes.py").read_text()
-        (checkout / "conftest.py").write_text(f"{plugin}\nVERSION = {version!r}\n")
+        (checkout / "conftest.py").write_text(
+            f"{plugin}\nVERSION = {version!r}\nREPEATED = {repeated!r}\n"
+        )
         print(f"the tests of version {version}", flush=True)
         pytest = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"]
         return subprocess.run([*pytest, *options], cwd=checkout).returncode
 
 
-sys.exit(max(run_release(*release, sys.argv[1:]) for release in RELEASES.items()))
+seen = set(fingerprints(ROOT).values())
+sys.exit(max(run_release(*release, sys.argv[1:], seen) for release in RELEASES.items()))

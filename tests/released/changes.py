@@ -10,7 +10,9 @@ import pytest
 
 from filt_py._errors import as_flag, spelling
 
-VERSION = ""  # is set by the runner
+# The runner sets these.
+VERSION = ""
+REPEATED = set()  # the tests that stand unchanged in a later release, or today
 
 # Patterns for the version and a test's name.
 PRIVATE = {
@@ -34,7 +36,10 @@ CORRECTED = {
 NAMING_FLAGS = r"test_files_|test_firmware"
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    repeated = [item for item in items if item.nodeid.partition("[")[0] in REPEATED]
+    config.hook.pytest_deselected(items=repeated)
+    items[:] = [item for item in items if item.nodeid.partition("[")[0] not in REPEATED]
     for item in items:
         for kind, tests in (("uses private names", PRIVATE), ("corrected", CORRECTED)):
             for pattern, reason in tests.items():

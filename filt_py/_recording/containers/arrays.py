@@ -48,7 +48,7 @@ class PlainArray(InMemory):
             samples = samples if mask is None else np.ma.MaskedArray(samples, mask)
         axis = axis_of_array(samples, options.axis)
         self._bundle, self.has_columns = Bundle([0], samples, axis), False
-        self.axis = axis if samples.ndim > 1 else None
+        self.choices = {"axis": axis} if samples.ndim > 1 else {}
         self.fields = [Field("x", kind="array", stated="signal")]
         self.parts = [Part([0], samples.shape[axis])]
 

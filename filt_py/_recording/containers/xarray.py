@@ -45,7 +45,7 @@ class Xarray(LabelledColumns):
         dimensions = [Dimension(x.sizes[d], str(d), x[d].dtype.kind in "mM") for d in dims]
         self._dim = dim = dims[find_axis(dimensions, axis)]
         super().__init__(x.sizes[dim])
-        self.axis, self.has_columns = str(dim), hasattr(x, "data_vars")
+        self.choices, self.has_columns = {"axis": str(dim)}, hasattr(x, "data_vars")
         self._x, self._is_dataset = x, hasattr(x, "data_vars")
         self._variables: list[Any] = []
         if not self._is_dataset:

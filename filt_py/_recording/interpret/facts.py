@@ -1,8 +1,9 @@
 """What an adapter reports of its container. It decides no role, rate or break."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ class Container(ABC):
     fields: list[Field]
     parts: list[Part]
     keys: Sequence[Samples] = ()  # a label for each row, where the container groups them itself
-    axis: int | str | None = None  # of time, where it is an array with several
+    choices: Mapping[str, Any] = MappingProxyType({})  # options that it had to guess, for a replay
     has_columns = True  # from which the signals can be chosen
 
     @abstractmethod

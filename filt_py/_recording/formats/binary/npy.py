@@ -56,7 +56,7 @@ class Npy(Source):
         self.fields = [Field("", stated="signal")] * channels
         self.parts = [Part(list(range(channels)), shape[self._axis])]
         if len(shape) > 1:
-            self.axis = self._axis
+            self.choices = {"axis": self._axis}
             self.note(f"time is axis {self._axis} of {shape}; $axis chooses", axis=None)
 
     def _frames(self, file: BinaryIO, mode: Any, rows: slice) -> Samples:

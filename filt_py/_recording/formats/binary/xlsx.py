@@ -144,6 +144,7 @@ class Workbook(Table):
             if i < len(self.fields):
                 self.fields[i] = self.fields[i]._replace(stated="formula")
         if len(members) > 1:
+            self.choices = {"sheet": sheet.title}
             self.note(f"the sheet is {sheet.title}, of {len(members)}; $sheet chooses", sheet=None)
 
     def can_resample(self) -> bool:

@@ -149,6 +149,7 @@ class Series(Source):
             self.progress(grid.text.fraction_read)
         (unit,) = stated_units(grid.header, 1)
         self.fields = [Field("the series", unit, stated="signal")]
+        self.choices, self.has_columns = {"wrapped": True}, False
         self.parts = [Part([0], self._numbers.size, grid.stated_rates)]
         self.note(
             f"one series, {len(grid.layout.numeric)} numbers to a line from line "
