@@ -1,67 +1,68 @@
 """Which of a release's tests stand unchanged in a later one, and so need not run twice."""
 
 import ast
+import functools
 import hashlib
 import re
 from collections import defaultdict
-from typing import NamedTuple
 
 # A test that reads these depends on more than its Python.
-READS_OTHER_FILES = re.compile(
-    r"'(docs/|README|legacy_c|pyproject|tests/(c|instruments|samples)\b)"
-)
+READS_OTHER_FILES = re.compile(r"'(docs/|README|legacy_c|tests/c'|(tests/)?(instruments|samples)')")
 
 
-class Definition(NamedTuple):
-    code: str  # without comments and layout
-    uses: set[str]
+def _words(node, fields=("id", "attr", "arg")):
+    """Names, attributes, and parameters, which name fixtures."""
+    return {getattr(each, f) for each in ast.walk(node) for f in fields if hasattr(each, f)}
 
 
-def _words(node):
-    """Names, attributes, parameters (which name fixtures) and strings (which may)."""
-    for each in ast.walk(node):
-        for field in ("id", "attr", "arg", "value", "name"):
-            if isinstance(word := getattr(each, field, None), str):
-                yield word
+class Module:
+    def __init__(self, path):
+        self.path = path
+        self.statements = defaultdict(list)  # by name: (code without layout, the words in it)
+        self.imports = []  # the other modules of the tests that it uses
+        for node in ast.parse(path.read_bytes()).body:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                place = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                self.imports += [place, *(place / each.name for each in node.names)]
+            elif not isinstance(node, ast.Import | ast.ImportFrom):
+                for name in self._names_of(node):
+                    self.statements[name].append((ast.dump(node), _words(node)))
 
-
-def _definitions(path):
-    """By name. Another statement, such as a loop that fills a table, is under each that it uses."""
-    found = defaultdict(list)
-    for node in ast.parse(path.read_bytes()).body:
-        if not isinstance(node, ast.Import | ast.ImportFrom):
-            named = node.targets if isinstance(node, ast.Assign) else [node]
-            names = [node.name] if hasattr(node, "name") else [w for n in named for w in _words(n)]
-            for name in names:
-                found[name].append(Definition(ast.dump(node), set(_words(node))))
-    return found
-
-
-def _code_behind(name, own, shared):
-    """Of a test and of all that it uses, in its own file or in the tests' other modules."""
-    seen, waiting, code = set(), [(name, own), ("pytestmark", own)], set()
-    while waiting:
-        word, module = waiting.pop()
-        for home in [module] if word in module else shared[word]:
-            if (word, id(home)) not in seen:
-                seen.add((word, id(home)))
-                code |= {each.code for each in home[word]}
-                waiting += [(used, home) for each in home[word] for used in each.uses]
-    return "".join(sorted(code))
+    @staticmethod
+    def _names_of(node):
+        """Any other statement, such as a loop that fills a table, may change each that it uses."""
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            return [node.name]
+        parts = node.targets if isinstance(node, ast.Assign) else [node]
+        return [name for part in parts for name in _words(part, ["id"])]
 
 
 def fingerprints(folder):
-    """For each test function under the folder, as "file::name"."""
-    modules = {path: _definitions(path) for path in sorted(folder.glob("tests/**/*.py"))}
-    shared = defaultdict(list)
-    for path, module in modules.items():
-        for name in () if path.name.startswith(("test_", "check_")) else module:
-            shared[name].append(module)
+    """For each test function, as "file::name": a hash of its code and of all that it uses."""
+    modules = {path.with_suffix(""): Module(path) for path in folder.glob("tests/**/*.py")}
+
+    @functools.cache
+    def homes(word, module):
+        if word in module.statements:
+            return [module]
+        places = [*module.imports, *(each / "conftest" for each in module.path.parents)]
+        return [modules[p] for p in places if p in modules and word in modules[p].statements]
+
+    def code_behind(name, module):
+        seen, waiting, code = set(), [(name, module), ("pytestmark", module)], set()
+        while waiting:
+            word, user = waiting.pop()
+            for home in [each for each in homes(word, user) if (word, each) not in seen]:
+                seen.add((word, home))
+                for text, words in home.statements[word]:
+                    code.add(text)
+                    waiting += [(each, home) for each in words]
+        return "".join(sorted(code))
+
     found = {}
-    for path, module in modules.items():
-        for name in [name for name in module if name.startswith("test_")]:
-            code = _code_behind(name, module, shared)
-            if path.name.startswith("test_") and not READS_OTHER_FILES.search(code):
-                test = f"{path.relative_to(folder).as_posix()}::{name}"
+    for module in (each for each in modules.values() if each.path.name.startswith("test_")):
+        for name in [name for name in module.statements if name.startswith("test_")]:
+            if not READS_OTHER_FILES.search(code := code_behind(name, module)):
+                test = f"{module.path.relative_to(folder).as_posix()}::{name}"
                 found[test] = hashlib.sha256(code.encode()).digest()
     return found
