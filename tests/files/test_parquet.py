@@ -173,7 +173,7 @@ def test_a_storage_type_that_pyarrow_cannot_write_is_reported():
     write(warehouse().select(["t", "x", "opens"]).append_column("closes", warehouse()["opens"]))
     with Path("in.parquet").open("r+b") as file:
         at, footer = parquet_chunks._read_footer(file)
-        footer[2].items[-1][10][7].types[1] = thrift.TRUE  # only one of the times is in UTC
+        footer[2].items[-1][10][7].types[1] ^= thrift.TRUE ^ thrift.FALSE  # only one is in UTC
         file.seek(at)
         file.write(thrift.encoded(footer))
     with pytest.warns(fp.FilterWarning, match="storage type of the columns (opens|closes) of"):

@@ -5,6 +5,7 @@ pyarrow's own conversions from and to numpy are avoided: they import pandas, whi
 """
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,29 @@ from .base import Factorized, factorize_objects
 from .columns import Columns
 
 
-def describe(table: Columns, kind: Any, name: str, stated: Statement, unit: str = "") -> bool:
-    """Add a column of this type, if it holds numbers or times. Returns whether it does."""
+def _is_text(kind: Any) -> bool:
+    types = sys.modules["pyarrow"].types
+    kind = kind.value_type if types.is_dictionary(kind) else kind
+    return bool(types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind))
+
+
+def describe(
+    table: Columns,
+    kind: Any,
+    name: str,
+    stated: Statement,
+    first: Callable[[], Any],
+    unit: str = "",
+) -> None:
+    """Add a column of this type. `first` gives its first values, which only text needs."""
     types = sys.modules["pyarrow"].types
     if types.is_temporal(kind) and not types.is_interval(kind):
         table.add_times(name, stated, of_day=types.is_time(kind))
     elif types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind):
         table.add_numbers(name, "i" if types.is_integer(kind) else "f", stated, unit)
     else:
-        return False
-    return True
+        texts = first().to_pylist() if _is_text(kind) else []
+        table.add_text(name, stated, [each for each in texts if each is not None])
 
 
 def nulls_of(values: Any) -> NDArray[np.bool_]:

@@ -28,9 +28,9 @@ def holds_number_objects(series: Any) -> bool:
 
 def describe(table: Columns, series: Any, name: str, stated: Statement, unit: str = "") -> None:
     dtype, values = series.dtype, _arrow_values(series)
-    if values is not None and arrow.describe(table, values.type, name, stated, unit):
-        return
-    if dtype.kind in "mM" or is_instance(dtype, "pandas", "PeriodDtype"):
+    if values is not None:
+        arrow.describe(table, values.type, name, stated, lambda: values[:FIRST_CELLS], unit)
+    elif dtype.kind in "mM" or is_instance(dtype, "pandas", "PeriodDtype"):
         table.add_times(name, stated)
     elif dtype.kind in "iufc":
         table.add_numbers(name, dtype.kind, stated, unit)

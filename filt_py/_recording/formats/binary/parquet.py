@@ -68,9 +68,9 @@ class Parquet(Columns, Source):
 
     def _describe(self, field: Any, stated: Statement) -> None:
         name, kind = "" if field.name.startswith("__index_level_") else field.name, field.type
-        if not arrow.describe(self, kind, name, stated):
-            self.add_text(name, stated, self._reader.first(len(self.fields), FIRST_CELLS))
-        elif self.fields[-1].kind == "number":
+        first = partial(self._reader.first, len(self.fields), FIRST_CELLS)
+        arrow.describe(self, kind, name, stated, first)
+        if self.fields[-1].kind == "number":
             self.holds_gaps &= field.nullable or pa.types.is_floating(kind)
 
     def place(self, row: int) -> str:

@@ -61,14 +61,8 @@ class ColumnReader:
         )
         return self._batches(self._in_nanoseconds if fits else self._file, column)
 
-    def first(self, column: int, rows: int) -> list[Any]:
-        """The first values that are not missing, if they are text."""
-        kind = self.schema[column].type
-        kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-        if "string" not in str(kind) or pa.types.is_nested(kind):
-            return []
-        batch = next(self._batches(self._file, column, rows), None)
-        return [each for each in batch.to_pylist() if each is not None] if batch else []
+    def first(self, column: int, rows: int) -> Any:
+        return next(self._batches(self._file, column, rows), pa.nulls(0))
 
     def whole(self, column: int) -> Any:
         batches = list(self.batches(column))
