@@ -37,7 +37,7 @@ wrapped : bool, optional
 
 SHARED = {
     "samples": """\
-x : array_like, Recording, or a pandas, polars or xarray object
+x : array_like, Recording, or a pandas, polars, xarray, MNE or ObsPy object
     The samples. An array may be masked, or a Dask array, and a table may be a GroupBy. NaN marks
     a gap, and so do rows that a time column skips.""",
     "rate_of_samples": """\

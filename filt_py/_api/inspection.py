@@ -108,7 +108,8 @@ class Inspection:
 
 def _search(signals: Signals, channels: int) -> tuple[Findings, list[Artifact]]:
     """Search for hum and artifacts, in a part of the rows and a few of the signals at a time."""
-    timeline, plan, blocks = signals.timeline, Plan(signals.fs, [FindArtifacts(), FindHum()]), 1
+    plan = Plan(signals.fs, [FindArtifacts(), FindHum(signals.rows.container.mains or "auto")])
+    timeline, blocks = signals.timeline, 1
     if timeline.order is None and not timeline.uneven_seconds:
         blocks = math.ceil(timeline.rows / MOST_SEARCHED)
     edges = [timeline.rows * i // blocks for i in range(blocks + 1)]
@@ -218,7 +219,7 @@ def inspect(x: Any, **options: Unpack[ReadingKeywords]) -> Inspection:
 
     Parameters
     ----------
-    x : str, path, array_like, Recording, or a pandas, polars or xarray object
+    x : str, path, array_like, Recording, or a pandas, polars, xarray, MNE or ObsPy object
         A file, or the samples.
     **options
         Each is found from `x` unless it is given. From `sheet` on, they are for files only.

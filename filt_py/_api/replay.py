@@ -133,7 +133,7 @@ def replay(
     ----------
     saved : Report, str or path
         A report, or its JSON file.
-    x : str, path, array_like, Recording, or a pandas, polars or xarray object
+    x : str, path, array_like, Recording, or a pandas, polars, xarray, MNE or ObsPy object
         A file, or the samples.
     target : str or path, optional
         The file to write, if `x` is a file.

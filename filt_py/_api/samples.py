@@ -17,8 +17,7 @@ from .._recording.interpret.options import Options, TableKeywords
 
 
 def _rate_and_hum(x: Any, options: Options, looks: bool = True) -> tuple[float, Hum | None]:
-    fs, findings = search(x, options, Job("clean", lambda fs: [FindHum()] if looks else []))
-    hum = findings.hum
+    fs, hum = search(x, options, Job("clean", lambda fs: [FindHum()] if looks else []))
     for problem in hum.problems if hum else ():
         warn(problem)
     return fs, hum.strongest if hum else None

@@ -57,7 +57,7 @@ class LoadedRecording:
 def _read(source: RecordingFile, spell: Spelling = as_control) -> LoadedRecording:
     with capture_warnings() as warnings, spelling(spell):
         recording = fp.read(source.path, **source.reading)
-        hum = search(recording, Options(), Job("clean", lambda fs: [FindHum()]))[1].hum
+        hum = search(recording, Options(), Job("clean", lambda fs: [FindHum()]))[1]
     if len(recording.data) < 2:
         raise fp.FilterError(f"{source.name} has too few samples to draw; open a longer recording")
     recording.data.flags.writeable = False  # tabs share it

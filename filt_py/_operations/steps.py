@@ -5,7 +5,7 @@ findings. One that changes nothing returns the array that it was given.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -62,6 +62,10 @@ class Step:
     def gain(self, hertz: Any) -> Any:
         return 1.0
 
+    def for_mains(self, hertz: float) -> "Step":
+        """The step for a recording that states the frequency of its mains."""
+        return self
+
 
 @dataclass(frozen=True)
 class FindArtifacts(Step):
@@ -81,15 +85,19 @@ class Repair(Step):
 
 
 @dataclass(frozen=True)
-class FindHum(Step):
-    def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        return x, Findings(search_hum(x, fs, axis, workers=workers))
-
-
-@dataclass(frozen=True)
-class SubtractHum(Step):
+class _HumStep(Step):
     mains: Mains = "auto"
 
+    def for_mains(self, hertz: float) -> Step:
+        return replace(self, mains=float(hertz)) if self.mains == "auto" else self
+
+
+class FindHum(_HumStep):
+    def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
+        return x, Findings(search_hum(x, fs, axis, self.mains, workers=workers))
+
+
+class SubtractHum(_HumStep):
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
         y, hum = subtract_hum(x, fs, axis, self.mains, workers=workers)
         return y, Findings(hum)

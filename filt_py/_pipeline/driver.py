@@ -164,13 +164,16 @@ def plan_tasks(found: Interpretation, options: Options, job: Job, reports: bool)
     tasks, unsuited = [], dict[str, list[str]]()
     for signals in found.signals:
         try:
-            plan = Plan(signals.fs, steps_at(signals.fs), job.workers)
+            steps = steps_at(signals.fs)
         except FilterError as error:
             if signals.fs == fastest or options.columns:
                 raise
             names = unsuited.setdefault(f"at {signals.fs:.9g} Hz: not filtered, as {error}", [])
             names += [found.columns[i].name for i in signals.columns]
             continue
+        if mains := found.container.mains:
+            steps = [each.for_mains(mains) for each in steps]
+        plan = Plan(signals.fs, steps, job.workers)
         if signals.timeline.uneven_seconds:
             _warn_of_long_steps(signals, plan)
         tasks.append(Task(found, signals, plan, job.command, reports))

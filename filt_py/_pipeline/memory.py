@@ -8,16 +8,20 @@ import numpy as np
 from .._arguments import positive
 from .._errors import recorded_warnings, warn
 from .._filter import Filter
+from .._native import VERSION
+from .._operations.hum import Findings as HumFindings
 from .._operations.repair import describe_artifacts, describe_left, is_rest
 from .._operations.steps import Findings, without_delay
 from .._recording.containers import adapt
+from .._recording.containers.base import Bundle, Processed
 from .._recording.interpret.axis import axis_of_array
 from .._recording.interpret.describing import warn_of_doubts
+from .._recording.interpret.interpretation import Interpretation
 from .._recording.interpret.options import Options
 from .._recording.interpret.timeline import Timeline
 from .._recording.times.rate import Rate
 from .._run.inputs import float_copy
-from .driver import check_steps, interpret, plan_tasks
+from .driver import Task, check_steps, interpret, plan_tasks
 from .plan import Job, Plan
 from .resampling import Resampling
 
@@ -45,6 +49,17 @@ def _run_on_array(x: Any, options: Options, job: Job) -> Any:
     return float_copy(x) if y is x else y
 
 
+def _process(found: Interpretation, task: Task, inputs: list[Bundle]) -> Processed:
+    results = []
+    for each in inputs:
+        y = task.run(each.columns, each.x, each.axis)
+        results.append(each._replace(x=float_copy(y) if y is each.x else y))
+    _warn_of_findings(task.findings(), task.plan, task.signals.timeline)
+    to = task.plan.new_rate
+    new_rows = Resampling(found, task.signals, to).new_rows() if to else None
+    return Processed(task.signals.part, results, new_rows)
+
+
 def run_in_memory(x: Any, options: Options, job: Job, report: bool = False) -> Any:
     """An object like `x` with its signals processed; with `report`, that and the Report."""
     has_rate = job.given_rate or options.fs is not None
@@ -53,25 +68,24 @@ def run_in_memory(x: Any, options: Options, job: Job, report: bool = False) -> A
         return _run_on_array(x, options, job)
 
     with recorded_warnings() as warnings:
-        container = adapt(x, options)
+        container = adapt(x, options, resamples=job.command == "resample")
         found = interpret(container, options, job)
         warn_of_doubts(found)
-        (task,) = plan_tasks(found, options, job, report)
-        inputs, results = container.bundles(task.columns), []
-        for each in inputs:
-            y = task.run(each.columns, each.x, each.axis)
-            results.append(each._replace(x=float_copy(y) if y is each.x else y))
-        _warn_of_findings(task.findings(), task.plan, task.signals.timeline)
-        if to := task.plan.new_rate:
-            output = container.resampled(results, Resampling(found, task.signals, to).new_rows())
-        else:
-            output = container.replaced(results)
+        tasks = plan_tasks(found, options, job, report)
+        inputs = [container.bundles_of(task.signals.part, task.columns) for task in tasks]
+        parts = [_process(found, *each) for each in zip(tasks, inputs, strict=True)]
+        if container.records_processing:
+            parts = [
+                done._replace(band=task.plan.band(), description=f"libfilt {VERSION}: {task.plan}")
+                for done, task in zip(parts, tasks, strict=True)
+            ]
+        output = container.assembled(parts)
     if not report:
         return output
     from .reporting import identify_samples, make_report  # which would slow the import
 
-    source = identify_samples(type(x).__name__, inputs)
-    made = make_report(found, options, job, [task], [source])
+    source = identify_samples(type(x).__name__, [each for bundles in inputs for each in bundles])
+    made = make_report(found, options, job, tasks, [source])
     return output, replace(made, warnings=tuple(warnings))
 
 
@@ -81,12 +95,14 @@ def clean_with(made: Filter, x: Any, options: Options, workers: int, report: boo
     return run_in_memory(x, options, job, report)
 
 
-def search(x: Any, options: Options, job: Job) -> tuple[float, Findings]:
-    """The rate of `x`, and what the job's steps find in it."""
+def search(x: Any, options: Options, job: Job) -> tuple[float, HumFindings | None]:
+    """The rate of `x`, and the hum that the job's steps find in it."""
     container = adapt(x, options)
     found = interpret(container, options, job)
     warn_of_doubts(found)
-    (task,) = plan_tasks(found, options, job, reports=False)
-    for each in container.bundles(task.columns) if task.plan.steps else ():
-        task.run(each.columns, each.x, each.axis)
-    return task.plan.fs, task.findings()
+    fs, tasks = found.common_rate(found.signals), plan_tasks(found, options, job, reports=False)
+    for task in (each for each in tasks if each.plan.steps):
+        for each in container.bundles_of(task.signals.part, task.columns):
+            task.run(each.columns, each.x, each.axis)
+    hums = [hum for task in tasks if (hum := task.findings().hum)]
+    return fs, HumFindings.stack(hums) if hums else None

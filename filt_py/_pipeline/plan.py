@@ -3,7 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from .._operations.steps import NOTHING, Findings, Repair, Resample, RunFilter, Step
+from .._filter import Filter, chain
+from .._info import Band
+from .._math.analysis import HALF_POWER_DB
+from .._operations.steps import NOTHING, SAVED_STEPS, Findings, Repair, Resample, RunFilter, Step
 from .._recording.interpret.interpretation import Interpretation
 from .._recording.times.rate import Rate
 from .._samples import Nan
@@ -21,6 +24,14 @@ class Job(NamedTuple):
     saved_rate: Rate | None = None  # that the steps were made for, and the recording must have
     workers: int = 1
     check: Callable[[Interpretation], None] | None = None  # raises if the recording does not fit
+
+
+def band_of(made: Filter, level_db: float) -> Band:
+    edges = made.crossings(level_db).tolist()
+    ends = made.gain_db([0, made.fs / 2]) < level_db
+    highpass = edges.pop(0) if edges and ends[0] else None
+    lowpass = edges.pop() if edges and ends[1] else None
+    return Band(highpass, lowpass, (edges[0] + edges[1]) / 2 if len(edges) > 1 else None)
 
 
 class Plan(NamedTuple):
@@ -41,6 +52,24 @@ class Plan(NamedTuple):
     @property
     def new_rate(self) -> float | None:
         return next((each.to for each in self.steps if isinstance(each, Resample)), None)
+
+    def band(self) -> Band:
+        """The edges of all its filters together."""
+        passes = [each.filter for each in self.filters for _ in range(each.passes)]
+        if len(self.filters) == 1:
+            return band_of(passes[0], HALF_POWER_DB / len(passes))
+        return band_of(chain(*passes), HALF_POWER_DB) if passes else Band()
+
+    def __str__(self) -> str:
+        names, words = {kind: name for name, kind in SAVED_STEPS.items()}, []
+        for step in self.steps:
+            if isinstance(step, RunFilter):
+                words.append(f"{step.filter._label()}, {step.direction}")
+            elif isinstance(step, Resample):
+                words.append(f"resample to {step.to:.9g} Hz")
+            else:
+                words.append(names[type(step)])
+        return "; ".join(words)
 
     def gain(self, hertz: float) -> float:
         gain = 1.0

@@ -6,14 +6,12 @@ import numpy as np
 
 from .._errors import FilterError, spelled
 from .._info import Band
-from .._math.analysis import HALF_POWER_DB
 from .._recording.formats.source import Source
 from .._recording.gaps import find_gaps
 from .._recording.grid import at_rows, on_grid
 from .._samples import Samples, with_lines_across_gaps
 from .._stream import Stream
 from .driver import Task
-from .runs import band_of
 
 GROUP_SAMPLES = 1 << 24  # of the whole columns that are in memory at a time: 128 MB
 
@@ -30,10 +28,7 @@ class Results:
 
     @property
     def band(self) -> Band:
-        if self._removed or not self._plan.filters:
-            return Band()
-        step = self._plan.filters[0]
-        return band_of(step.filter, HALF_POWER_DB / step.passes)
+        return Band() if self._removed else self._plan.band()
 
     def _refuse_gaps(self, x: Samples, columns: list[int], first_row: int) -> None:
         """`x` is (columns, rows)."""

@@ -19,7 +19,7 @@ from .._recording.interpret.facts import Cause
 from .._recording.interpret.roles import Column
 from .._recording.times.rate import Rate
 from .._samples import Samples
-from .plan import Plan
+from .plan import Plan, band_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,14 +44,6 @@ class Channel(NamedTuple):
     hum: Sequence[Hum] | None
     artifacts: Sequence[Artifact] | None
     left: Sequence[Artifact] = ()  # what a repair saw, and took for the signal
-
-
-def band_of(made: Filter, level_db: float) -> Band:
-    edges = made.crossings(level_db).tolist()
-    ends = made.gain_db([0, made.fs / 2]) < level_db
-    highpass = edges.pop(0) if edges and ends[0] else None
-    lowpass = edges.pop() if edges and ends[1] else None
-    return Band(highpass, lowpass, (edges[0] + edges[1]) / 2 if len(edges) > 1 else None)
 
 
 @dataclass

@@ -104,6 +104,11 @@ def edf(*signals):
     return write
 
 
+def eeg_and_eog():
+    mne = pytest.importorskip("mne")
+    return mne.io.RawArray([X, Y], mne.create_info(2, 100, ["eeg", "eog"]), verbose=False)
+
+
 def seismic():
     obspy = pytest.importorskip("obspy")
     headers = ({"channel": code, "sampling_rate": 1} for code in ("LHZ", "LCQ", "VMZ"))
@@ -221,6 +226,7 @@ CASES = {
     "a channel that starts silent": case(
         edf(("Aux", 1000, np.eye(1, 10000, 7000)[0])), roles="signal flag"
     ),
+    "a type that MNE leaves": case(eeg_and_eog, roles="signal other"),
     "state of health": case(seismic, roles="signal other other"),
     "a shorter variable": case(matlab, roles="signal other"),
     "formulas": case(sheet, FS, roles="signal other"),

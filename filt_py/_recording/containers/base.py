@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from filt_py._errors import FilterError
+from filt_py._info import Band
 from filt_py._run.inputs import as_floats
 from filt_py._samples import Samples, result_dtype
 
-from ..interpret.facts import Container
+from ..interpret.facts import Container, Part
 from .columns import Columns
 from .new_rows import NewRows
 
@@ -60,7 +61,47 @@ def require_rows(axis: int | str | None) -> None:
         raise FilterError(f"axis is {axis!r}, but time runs down a table's rows; transpose it")
 
 
-class InMemory(Container):
+def require_own_axis(x: Any, axis: int | str | None) -> None:
+    if axis not in (None, -1):
+        raise FilterError(
+            f"a {type(x).__name__} knows its axis of time; leave out $axis", axis=None
+        )
+
+
+class Processed(NamedTuple):
+    """The results for the signals of one part."""
+
+    part: Part
+    bundles: list[Bundle]
+    new_rows: NewRows | None  # if the rate has changed
+    # For a container that records its processing:
+    band: Band = Band()
+    description: str = ""
+
+
+class Adapter(Container):
+    records_processing = False
+
+    @abstractmethod
+    def bundles_of(self, part: Part, columns: Sequence[int]) -> list[Bundle]: ...
+
+    @abstractmethod
+    def assembled(self, parts: Sequence[Processed]) -> Any:
+        """A new object like the container's own, with these results in it."""
+
+
+class InMemory(Adapter):
+    """An adapter of one part."""
+
+    def bundles_of(self, part: Part, columns: Sequence[int]) -> list[Bundle]:
+        return self.bundles(columns)
+
+    def assembled(self, parts: Sequence[Processed]) -> Any:
+        (done,) = parts
+        if done.new_rows:
+            return self.resampled(done.bundles, done.new_rows)
+        return self.replaced(done.bundles)
+
     @abstractmethod
     def bundles(self, columns: Sequence[int]) -> list[Bundle]: ...
 

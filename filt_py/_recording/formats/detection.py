@@ -62,6 +62,7 @@ FORMATS = [
     WFDB,
     XLSX,
 ]
+THROUGH_MNE = "export it as EDF, or in Python give fp.clean what mne.io.read_raw returns"
 # What people bring and we don't read: its name, its suffixes and signature, and what to do instead.
 UNREAD = [
     ("Arrow", ".feather .arrow", rb"ARROW1\0", "save it as Parquet or CSV"),
@@ -74,8 +75,10 @@ UNREAD = [
         "part of a BrainVision recording, whose samples are in a binary file",
         ".vhdr .vmrk .eeg",
         rb"(\xef\xbb\xbf)?Brain ?Vision [\w -]{0,40}(Header|Marker) File",
-        "export the recording as EDF",
+        THROUGH_MNE,
     ),
+    ("the samples of an EEGLAB recording", ".fdt", NO_SIGNATURE, THROUGH_MNE),
+    ("a FIF file", ".fif", rb"\0\0\0d\0\0\0\x1f\0\0\0\x14", THROUGH_MNE),
     ("an old workbook", "", rb"\xd0\xcf\x11\xe0", "save it as .xlsx, without a password"),
     ("an OpenDocument sheet", ".ods", NO_SIGNATURE, "save it as .xlsx or CSV"),
     ("an archive", ".npz .zip .7z .tar .zst", rb".{257}ustar[\0 ]", "unpack it first"),

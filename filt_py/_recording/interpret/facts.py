@@ -32,6 +32,7 @@ Statement = Literal[
     "key",  # of a GroupBy
     "formula",
     "state of health",
+    "auxiliary",  # a channel of MNE, such as EOG or triggers
     "another length",  # than the main variables of a MATLAB file
 ]
 Cause = Literal["pause", "restart", "block", "trace", "group"]
@@ -81,6 +82,7 @@ class Container(ABC):
     parts: list[Part]
     keys: Sequence[Samples] = ()  # a label for each row, where the container groups them itself
     choices: Mapping[str, Any] = MappingProxyType({})  # options that it had to guess, for a replay
+    mains: float | None = None  # the nominal frequency in Hz, if it states that
     has_columns = True  # from which the signals can be chosen
 
     @abstractmethod

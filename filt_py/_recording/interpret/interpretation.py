@@ -191,7 +191,7 @@ class Interpretation:
                 f"no signal is at the {rate.hertz:.9g} Hz of {rate.origin}; "
                 f"choose from {self.list_rates()}"
             )
-        if not given:
+        if self._options.fs is None:
             warn(f"the filter fits only one of {self.list_rates()}; design one for each rate")
         self.signals = picked
 

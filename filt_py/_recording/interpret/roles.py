@@ -29,6 +29,7 @@ MOST_CHANNEL_CODES = 8  # more are a quiet signal in a few steps of the converte
 FAST = 10  # Hz; a slower recording is about the slow quantities themselves
 STEADY_LEVEL = 0.1  # its standard deviation over its mean
 MUCH_SLOWER = 20  # times: from 1 Hz beside EEG at 100 Hz, but not from breathing at 25 beside 256
+FULLY_STATED = ("signal", "chosen", "state of health", "auxiliary")  # so that values don't count
 
 
 class Column(NamedTuple):
@@ -67,6 +68,10 @@ def _is_text(column: Evidence) -> bool:
 
 def _is_dates(column: Evidence) -> bool:
     return column.kind in ("time", "date")
+
+
+def _is_auxiliary(column: Evidence) -> bool:
+    return column.stated == "auxiliary"
 
 
 def _is_state_of_health(column: Evidence) -> bool:
@@ -304,6 +309,7 @@ CHANNEL_RULES = [
     KEY,
     TEXT,
     Rule(_is_state_of_health, "other", "the instrument's state of health"),
+    Rule(_is_auxiliary, "other", "of a type that MNE does not filter"),
 ]
 MEASURED = Rule(lambda column: True, "signal", "varies as a measurement does")
 STORED = MEASURED._replace(reason="stored as one")
@@ -312,7 +318,7 @@ LAST_RESORT = MEASURED._replace(reason="nothing else could be a signal")
 
 def _rules_for(column: Evidence) -> list[Rule]:
     """The rules that apply to a column. Fewer apply if the container already describes it well."""
-    if column.stated in ("signal", "chosen", "state of health"):
+    if column.stated in FULLY_STATED:
         return [*CHANNEL_RULES, STORED]
     if column.stated == "channel":
         return [*CHANNEL_RULES, NAMED_FLAG, MARKER, STORED]
@@ -322,7 +328,7 @@ def _rules_for(column: Evidence) -> list[Rule]:
 
 
 def goes_by_values(field: Field) -> bool:
-    return field.kind == "number" and field.stated not in ("signal", "chosen", "state of health")
+    return field.kind == "number" and field.stated not in FULLY_STATED
 
 
 def rule_for(column: Evidence) -> Rule:
@@ -378,6 +384,7 @@ def _fallback_signals(columns: Sequence[Evidence], rules: Sequence[Rule]) -> lis
     """Choose signals when no rule leaves any, since the user wants something filtered."""
     data = [i for i, each in enumerate(columns) if not (_is_an_index(each) or _is_a_key(each))]
     numbers = [i for i in data if columns[i].kind in ("number", "array")]
+    numbers = [i for i in numbers if not _is_auxiliary(columns[i])]
     numbers = [i for i in numbers if columns[i].name or rules[i].role != "empty"] or numbers
     if len(numbers) == 1 and not any(_is_dates(columns[i]) for i in data):
         return numbers

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from filt_py._errors import needs_extra, warn
-from filt_py._recording.interpret.facts import Break, Field, Part
+from filt_py._recording.containers.obspy import seismic_field
+from filt_py._recording.interpret.facts import Break, Part
 from filt_py._recording.times.rate import Rate, simplest_rate
 from filt_py._samples import Samples
 
@@ -23,9 +24,6 @@ from .seed_records import Record
 with needs_extra("formats"):
     import obspy
 
-# The second letter of a channel's code, for calibration and clocks, electronics, the humidity and
-# temperature in the vault, and mass position (SEED manual, appendix A).
-STATE_OF_HEALTH = "CEIKM"
 STEP_PRECISION = 1e-15
 FLOAT_ENCODING = "FLOAT32"
 
@@ -42,13 +40,6 @@ class _Channel:
         """Of the result: counts become doubles, to keep their fractions."""
         is_single = all(each.mseed.encoding == FLOAT_ENCODING for each in self.traces)
         return np.dtype(np.float32 if is_single else np.float64)
-
-
-def _field(name: str, is_sampled: bool) -> Field:
-    code = name.rpartition(".")[2]
-    is_health = len(code) == 3 and (code[1] in STATE_OF_HEALTH or code[0] == "A")
-    kind: Any = "number" if is_sampled else "text"
-    return Field(name, "", kind, "state of health" if is_health else "signal")
 
 
 class MiniSeed(Source):
@@ -71,7 +62,7 @@ class MiniSeed(Source):
         sampled = [each for each in found if each.records]
         names = {each.traces[0].name: False for each in found}
         names |= {each.traces[0].name: True for each in sampled}
-        self.fields = [_field(*each) for each in names.items()]
+        self.fields = [seismic_field(*each) for each in names.items()]
         columns = {name: i for i, name in enumerate(names)}
         first = min((each.traces[0].starttime for each in sampled), default=0)
         self._channels = {
