@@ -18,7 +18,7 @@ from .plan import Job
 from .report import Report
 from .reporting import identify_file, make_report
 from .resampling import Resampling
-from .results import Results
+from .results import run_tasks
 
 
 class Outputs(NamedTuple):
@@ -43,7 +43,7 @@ def _write(
 ) -> bool:
     """Returns whether the output is a conversion."""
     source, converts = opened.source, is_conversion(opened, target)
-    results = [Results(source, task, removed) for task in tasks]
+    results = run_tasks(source, tasks, removed)
     if converts:
         convert(source, found, results, target)
     else:

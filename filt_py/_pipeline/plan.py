@@ -27,7 +27,7 @@ class Job(NamedTuple):
 
 
 def band_of(made: Filter, level_db: float) -> Band:
-    edges = made.crossings(level_db).tolist()
+    edges = [float(f"{each:.9g}") for each in made.crossings(level_db)]  # 40, not 39.99999999999
     ends = made.gain_db([0, made.fs / 2]) < level_db
     highpass = edges.pop(0) if edges and ends[0] else None
     lowpass = edges.pop() if edges and ends[1] else None

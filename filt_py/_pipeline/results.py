@@ -1,6 +1,6 @@
 """A task's results for a file's writer, in bounded memory."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Results:
     def __init__(self, source: Source, task: Task, removed: bool = False) -> None:
         self.task, self.columns, self._source, self._removed = task, task.columns, source, removed
         self._timeline, self._plan = task.signals.timeline, task.plan
+        self._finished: Iterable[tuple[list[int], Samples]] = self._groups()
         self._done = 0  # rows
         self._stream: Stream | None = None
         self._rows_of: Callable[[slice], Samples] | None = None
@@ -78,13 +79,13 @@ class Results:
             self._source.progress((first + len(columns)) / len(self.columns))
 
     def each_column(self) -> Iterator[tuple[int, Samples]]:
-        for columns, y in self._groups():
+        for columns, y in self._finished:
             yield from zip(columns, y, strict=True)
 
     def _run_all(self) -> Callable[[slice], Samples]:
         """For a writer that goes row by row."""
         scratch, groups = None, []
-        for columns, y in self._groups():
+        for columns, y in self._finished:
             if len(columns) == len(self.columns):
                 return lambda rows, y=y: y[:, rows].T  # type: ignore[misc]
             scratch = scratch or self._source.scratch(y.dtype)
@@ -107,10 +108,32 @@ class Results:
             result[segment.rows] = at_rows(y.T, segment).T
         return result
 
+    @property
+    def _streams(self) -> bool:
+        steps, filters = self._plan.steps, self._plan.filters
+        is_in_order = self._timeline.order is None
+        return len(steps) == len(filters) == 1 and filters[0].streams and is_in_order
+
+    def finish(self) -> None:
+        """Do the work now. A causal run waits, since it needs only a block at a time."""
+        if not self._streams:
+            self._finished = list(self._finished)
+
     def next_rows(self, block: Samples) -> Samples:
         rows = slice(self._done, self._done + len(block))
-        self._done, steps, filters = rows.stop, self._plan.steps, self._plan.filters
-        if len(steps) == len(filters) == 1 and filters[0].streams and self._timeline.order is None:
-            return self._output(block, self._streamed(filters[0].stream, block, rows), True)
+        self._done = rows.stop
+        if self._streams:
+            y = self._streamed(self._plan.filters[0].stream, block, rows)
+            return self._output(block, y, is_plotted=True)
         self._rows_of = self._rows_of or self._run_all()
         return self._rows_of(rows)
+
+
+def run_tasks(source: Source, tasks: Sequence[Task], removed: bool) -> list[Results]:
+    """The work is done before anything is written, unless its results are too large to hold. Then
+    each few columns are done as the writer comes to them."""
+    results = [Results(source, task, removed) for task in tasks]
+    if sum(task.signals.part.rows * len(task.columns) for task in tasks) <= GROUP_SAMPLES:
+        for each in results:
+            each.finish()
+    return results
