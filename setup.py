@@ -33,6 +33,7 @@ HEADERS = [
     "libfilt/src/run/direct_form.h",
     "libfilt/src/run/ends.h",
     "libfilt/src/run/gaps.h",
+    "libfilt/src/run/recent.h",
     "libfilt/src/run/record.h",
 ]
 HEADER_TEXT = "".join(Path(header).read_text(encoding="utf-8") for header in HEADERS)

@@ -14,7 +14,15 @@ from . import signal as signal  # not in __all__, where it would hide SciPy's af
 from ._api.samples import clean, cleaning_filter, envelope, find_hum, remove_hum, resample
 from ._decimate import Decimator, decimate
 from ._design.bands import bandpass, bandstop, highpass, hum, lowpass, notch
-from ._design.equalizer import allpass, high_shelf, low_shelf, peak
+from ._design.equalizer import (
+    allpass,
+    high_shelf,
+    low_shelf,
+    peak,
+    resonant_bandpass,
+    resonant_highpass,
+    resonant_lowpass,
+)
 from ._design.octave_bands import octave_bands
 from ._design.savitzky_golay import savitzky_golay
 from ._design.specification import design
@@ -107,6 +115,9 @@ __all__ = [
     "replay",
     "resample",
     "resample_file",
+    "resonant_bandpass",
+    "resonant_highpass",
+    "resonant_lowpass",
     "savitzky_golay",
     "weighting",
 ]

@@ -76,6 +76,16 @@ progress : callable, optional
     Is called with the fraction done of each pass over the file.""",
     "table_options": _TABLE,
     "reading_options": f"{_TABLE}\n{_FILE}",
+    "section_result": """\
+Returns
+-------
+Filter
+    The filter. Run it with its `clean`, `apply` or `stream` method.
+
+Raises
+------
+FilterError
+    If the frequency is not between 0 and fs/2, or `q` is not above 0.""",
     "design_options": """\
 order : int, optional
     The steepness. As in SciPy, a band-pass or band-stop has twice as many poles.

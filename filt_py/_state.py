@@ -31,18 +31,28 @@ class State:
     """Owns a filt_stream. `values` is a view of its state, a row a channel.
 
     With `gaps` it bridges missing samples. That is the rest of its state, again a row a channel.
+    So is `recent`, the last inputs, which an equaliser needs to be retuned.
     """
 
     def __init__(
-        self, core: Core, channels: int, values: Floats | None = None, gaps: Floats | None = None
+        self,
+        core: Core,
+        channels: int,
+        values: Floats | None = None,
+        gaps: Floats | None = None,
+        recent: Floats | None = None,
     ) -> None:
         made, count = ffi.new("filt_stream **"), ffi.new("size_t *")
         options = 0 if gaps is None else lib.FILT_STREAM_BRIDGE
         check(lib.filt_stream_create_with(made, core.handle, channels, options))
         self.core = core
         self.handle = ffi.gc(made[0], lib.filt_stream_free)
-        self.bytes = ffi.buffer(lib.filt_stream_state(self.handle, count), 8 * count[0])
-        whole, self.gaps = np.frombuffer(self.bytes), None
+        start = lib.filt_stream_state(self.handle, count)
+        self.bytes = ffi.buffer(start, 8 * count[0] + channels * ffi.sizeof("filt_recent"))
+        whole, latest = np.split(np.frombuffer(self.bytes), [count[0]])
+        self.recent, self.gaps = latest.reshape(channels, -1), None
+        if recent is not None:
+            self.recent[:] = recent
         if gaps is not None:
             whole, self.gaps = whole[: -gaps.size], whole[-gaps.size :].reshape(gaps.shape)
             self.gaps[:] = gaps
@@ -55,11 +65,16 @@ class State:
         return cls(core, channels, gaps=np.zeros((channels, GAP_VALUES)))
 
     def copy(self) -> "State":
-        return State(self.core, len(self.values), self.values, self.gaps)
+        return State(self.core, len(self.values), self.values, self.gaps, self.recent)
+
+    def take(self, channels: Any, source: "State", its_channels: Any) -> None:
+        """Copy the filter's state in some channels from another State."""
+        self.values[channels] = source.values[its_channels]
+        self.recent[channels] = source.recent[its_channels]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        gaps = () if self.gaps is None else (self.gaps.copy(),)
-        return State, (self.core, len(self.values), self.values.copy(), *gaps)
+        gaps = None if self.gaps is None else self.gaps.copy()
+        return State, (self.core, len(self.values), self.values.copy(), gaps, self.recent.copy())
 
     def settle(self, levels: Samples) -> None:
         levels = np.array(np.broadcast_to(levels, len(self.values)), np.float64)
@@ -104,15 +119,15 @@ class State:
             return self._advance_directly(x, y)
         size, history, frames = 2 * (len(spectrum) - 1), self.core.taps.size - 1, x.shape[1]
         hop, finite = size - history, True
-        for state, source, target in zip(self.values, x, y, strict=True):
+        for state, recent, source, target in zip(self.values, self.recent, x, y, strict=True):
             line = np.concatenate([state[:history], source, np.zeros(-frames % hop)])
             state[:history] = line[frames : frames + history]
             spectra = np.fft.rfft(sliding_window_view(line, size)[::hop])
             spectra *= spectrum
             result = np.fft.irfft(spectra)[:, history:].reshape(1, -1)[:, :frames]
             if self.core.sos.size:
-                self._sections.values[:] = state[history:]
+                self._sections.values[:], self._sections.recent[:] = state[history:], recent
                 finite &= self._sections.advance(result, result)
-                state[history:] = self._sections.values[0]
+                state[history:], recent[:] = self._sections.values[0], self._sections.recent[0]
             target[:] = result[0]
         return finite

@@ -240,7 +240,7 @@ class Stream:
             fresh = State(self._core, len(x))
             if self._initial == "steady":
                 fresh.settle(first)
-            state.values[begins] = fresh.values[begins]
+            state.take(begins, fresh, begins)
             starting[begins] = False
         return state.advance(x, y)
 
@@ -250,13 +250,13 @@ class Stream:
         finite, alone = True, State(self._core, 1)
         y[:] = x
         for c, good in enumerate(usable.reshape(x.shape)):
-            alone.values[:] = state.values[c]
+            alone.take(0, state, c)
             for stretch in finite_runs(good):
                 starting[c] |= stretch.start > 0
                 part = np.s_[c : c + 1, stretch]
                 finite &= self._advance(alone, starting[c : c + 1], x[part], y[part])
             starting[c] = not good[-1]
-            state.values[c] = alone.values[0]
+            state.take(c, alone, 0)
         return finite
 
     def __getstate__(self) -> dict[str, Any]:

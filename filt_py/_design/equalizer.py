@@ -1,10 +1,11 @@
-"""The second-order sections of an equaliser."""
+"""The second-order sections of an equaliser, and the resonant filters of a synthesiser."""
 
 import math
 
 from .._arguments import band_edges, number, positive
 from .._core import Core
 from .._filter import Filter
+from .._help import with_shared_help
 from .._info import Info
 from .._native import lib
 
@@ -14,6 +15,9 @@ SHAPES = {
     "low shelf": lib.FILT_LOW_SHELF,
     "high shelf": lib.FILT_HIGH_SHELF,
     "all-pass": lib.FILT_ALLPASS,
+    "resonant low-pass": lib.FILT_RESONANT_LOWPASS,
+    "resonant high-pass": lib.FILT_RESONANT_HIGHPASS,
+    "resonant band-pass": lib.FILT_RESONANT_BANDPASS,
 }
 
 
@@ -21,10 +25,11 @@ def _section(shape: str, frequency: float, gain_db: float, fs: float, q: float) 
     fs, gain_db, q = positive("fs", fs), number("gain_db", gain_db), positive("q", q)
     (frequency,) = band_edges(f"the {shape}", frequency, fs, [1])
     core = Core(lib.filt_equalizer, SHAPES[shape], fs, frequency, gain_db, q)
-    gain = "" if shape == "all-pass" else f"{gain_db:+g} dB, "
+    gain = f"{gain_db:+g} dB, " if shape.endswith(("peak", "shelf")) else ""
     return Filter(core, Info(f"{shape} {frequency:g} Hz, {gain}Q {q:.3g}"))
 
 
+@with_shared_help
 def peak(center: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     """Design an equaliser section that boosts or cuts around one frequency.
 
@@ -39,15 +44,7 @@ def peak(center: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q) -> 
     q : float, default 0.707
         The sharpness. Half of the gain in dB is reached over about `center / q` Hz.
 
-    Returns
-    -------
-    Filter
-        The filter. Run it with its `clean`, `apply` or `stream` method.
-
-    Raises
-    ------
-    FilterError
-        If the frequency is not between 0 and fs/2, or `q` is not above 0.
+    $section_result
 
     Examples
     --------
@@ -57,6 +54,7 @@ def peak(center: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q) -> 
     return _section("peak", center, gain_db, fs, q)
 
 
+@with_shared_help
 def low_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     """Design an equaliser section that boosts or cuts what lies below `cutoff`.
 
@@ -71,15 +69,7 @@ def low_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q
     q : float, default 0.707
         The steepness. Above the default, the gain overshoots.
 
-    Returns
-    -------
-    Filter
-        The filter. Run it with its `clean`, `apply` or `stream` method.
-
-    Raises
-    ------
-    FilterError
-        If the frequency is not between 0 and fs/2, or `q` is not above 0.
+    $section_result
 
     Examples
     --------
@@ -89,6 +79,7 @@ def low_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q
     return _section("low shelf", cutoff, gain_db, fs, q)
 
 
+@with_shared_help
 def high_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     """Design an equaliser section that boosts or cuts what lies above `cutoff`.
 
@@ -103,15 +94,7 @@ def high_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_
     q : float, default 0.707
         The steepness. Above the default, the gain overshoots.
 
-    Returns
-    -------
-    Filter
-        The filter. Run it with its `clean`, `apply` or `stream` method.
-
-    Raises
-    ------
-    FilterError
-        If the frequency is not between 0 and fs/2, or `q` is not above 0.
+    $section_result
 
     Examples
     --------
@@ -121,6 +104,7 @@ def high_shelf(cutoff: float, gain_db: float, *, fs: float, q: float = FLATTEST_
     return _section("high shelf", cutoff, gain_db, fs, q)
 
 
+@with_shared_help
 def allpass(center: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     """Design a section that keeps every amplitude, and changes only the phase.
 
@@ -133,15 +117,7 @@ def allpass(center: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     q : float, default 0.707
         How quickly it turns there.
 
-    Returns
-    -------
-    Filter
-        The filter. Run it with its `clean`, `apply` or `stream` method.
-
-    Raises
-    ------
-    FilterError
-        If the frequency is not between 0 and fs/2, or `q` is not above 0.
+    $section_result
 
     Examples
     --------
@@ -149,3 +125,72 @@ def allpass(center: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
     array([ 1., -1.])
     """
     return _section("all-pass", center, 0, fs, q)
+
+
+@with_shared_help
+def resonant_lowpass(cutoff: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
+    """Design a second-order low-pass with a peak near its cutoff.
+
+    Parameters
+    ----------
+    cutoff : float
+        The frequency in Hz.
+    fs : float
+        The sampling rate in Hz.
+    q : float, default 0.707
+        The gain at the cutoff. The default gives a Butterworth filter, which has no peak.
+
+    $section_result
+
+    Examples
+    --------
+    >>> abs(fp.resonant_lowpass(1000, fs=48000, q=4).response([0, 1000])).round(2)
+    array([1., 4.])
+    """
+    return _section("resonant low-pass", cutoff, 0, fs, q)
+
+
+@with_shared_help
+def resonant_highpass(cutoff: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
+    """Design a second-order high-pass with a peak near its cutoff.
+
+    Parameters
+    ----------
+    cutoff : float
+        The frequency in Hz.
+    fs : float
+        The sampling rate in Hz.
+    q : float, default 0.707
+        The gain at the cutoff. The default gives a Butterworth filter, which has no peak.
+
+    $section_result
+
+    Examples
+    --------
+    >>> abs(fp.resonant_highpass(1000, fs=48000, q=4).response([1000, 24000])).round(2)
+    array([4., 1.])
+    """
+    return _section("resonant high-pass", cutoff, 0, fs, q)
+
+
+@with_shared_help
+def resonant_bandpass(center: float, *, fs: float, q: float = FLATTEST_Q) -> Filter:
+    """Design a second-order band-pass from its center and its Q.
+
+    Parameters
+    ----------
+    center : float
+        The frequency in Hz at which the gain is 1.
+    fs : float
+        The sampling rate in Hz.
+    q : float, default 0.707
+        The sharpness. The band between the -3 dB points is about `center / q` Hz wide.
+
+    $section_result
+
+    Examples
+    --------
+    >>> abs(fp.resonant_bandpass(1000, fs=48000, q=4).response([883, 1000, 1133])).round(2)
+    array([0.71, 1.  , 0.71])
+    """
+    return _section("resonant band-pass", center, 0, fs, q)

@@ -126,11 +126,20 @@ int filt_design(filt_filter **filter, const filt_spec *spec, const filt_prototyp
 int filt_from_prototype(filt_filter **filter, const filt_spec *spec, const double *prototype,
                         size_t rows, filt_report *report);
 
-typedef enum { FILT_PEAK, FILT_LOW_SHELF, FILT_HIGH_SHELF, FILT_ALLPASS } filt_shape;
+typedef enum {
+    FILT_PEAK,
+    FILT_LOW_SHELF,
+    FILT_HIGH_SHELF,
+    FILT_ALLPASS,
+    FILT_RESONANT_LOWPASS,
+    FILT_RESONANT_HIGHPASS,
+    FILT_RESONANT_BANDPASS
+} filt_shape;
 
 /* One section of an equaliser. At `frequency` a peak has all of `gain_db` (-120 to 120), a shelf
- * half of it, and an all-pass, whose gain must be 0, a phase of 180 degrees. A larger `q` makes it
- * narrower; 0 means sqrt(1/2). */
+ * half of it, and an all-pass a phase of 180 degrees. A resonant low-pass or high-pass has a gain
+ * of `q` there, and a band-pass of 1. Only a peak or a shelf takes a `gain_db` other than 0. A
+ * larger `q` makes it narrower; 0 means sqrt(1/2). */
 int filt_equalizer(filt_filter **filter, filt_shape shape, double fs, double frequency,
                    double gain_db, double q, filt_report *report);
 

@@ -10,6 +10,34 @@
 /* How far the gain taken out of monic sections may stray from 1. */
 #define GAIN_RANGE 0x1p64
 
+/* Zeros this near to the unit circle are on it, but for rounding. */
+#define ON_CIRCLE 1e-12
+
+/* Positive if both zeros are inside the unit circle, and negative if one is outside. */
+static double zeros_inside(const double *b) {
+    double size = fabs(b[0]), last = b[0] < 0 ? -b[2] : b[2];
+    double by_product = size - last, by_sum = size + last - fabs(b[1]);
+    double least = by_product < by_sum ? by_product : by_sum;
+    return fabs(least) > ON_CIRCLE * size ? least : 0;
+}
+
+int filt_row_is_equalizer(const double *row) {
+    double from_all_pass = fabs(row[0] - row[5]) + fabs(row[1] - row[4]) + fabs(row[2] - 1);
+    return zeros_inside(row) > 0 || from_all_pass < ON_CIRCLE;
+}
+
+/* Zeros outside the circle come from impulse invariance, say, whose sections have no fixed role. */
+static int has_equalizer(const double *sos, size_t count) {
+    int found = 0;
+    for (const double *row = sos; row < sos + count * FILT_ROW; row += FILT_ROW) {
+        if (filt_row_is_equalizer(row))
+            found = 1;
+        else if (zeros_inside(row) < 0)
+            return 0;
+    }
+    return found;
+}
+
 static int can_be_monic(const double *row) {
     if (row[0] != row[2] || row[0] == 0)
         return 0;
@@ -59,7 +87,7 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
             c = (filt_section){0, 1, row[1] / row[0], 1, row[4], row[5], FILT_FORM_MONIC, 1};
             gain *= row[0];
         }
-        if (c.form != FILT_FORM_MONIC) { /* put the gain's power of two back into the section */
+        if (c.form != FILT_FORM_MONIC && gain != 1) { /* put its power of two back */
             int octaves = 0;
             gain = 2 * frexp(gain, &octaves);
             c.b0 = ldexp(c.b0, octaves - 1);
@@ -70,6 +98,7 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
         cascade->sections[k] = c;
     }
     cascade->gain = gain;
+    cascade->has_equalizer = has_equalizer(sos, cascade->count);
     find_steady_state(cascade);
     cascade->decay = 0;
     cascade->memory = HUGE_VAL;

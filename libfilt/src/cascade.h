@@ -9,8 +9,9 @@ typedef struct {
     const filt_kernels *kernels;
     filt_section *sections;
     size_t count;
-    double *tables; /* for the kernels' tiles; NULL if they have none or it is not stable */
-    double gain;    /* taken out of the monic sections; multiplies the output */
+    double *tables;    /* for the kernels' tiles; NULL if they have none or it is not stable */
+    double gain;       /* taken out of the monic sections; multiplies the output */
+    int has_equalizer; /* some section is one, and none has the zeros of another kind of design */
 
     double *steady, dc_gain; /* the state and the output on a constant 1, if it is stable */
 
@@ -19,7 +20,10 @@ typedef struct {
     double memory; /* samples after which an input has faded below rounding */
 } filt_cascade;
 
-/* Fills `sections`, `gain` and the steady state from `count` rows with a0 = 1. */
+/* Whether a row is a peak or a shelf, whose zeros lie inside the unit circle, or an all-pass. */
+FILT_INTERNAL int filt_row_is_equalizer(const double *row);
+
+/* Fills `sections`, `gain`, `has_equalizer` and the steady state from `count` rows with a0 = 1. */
 FILT_INTERNAL void filt_cascade_prepare(filt_cascade *cascade, const double *sos);
 
 /* Fills `decay`, `headroom` and `memory` of a prepared, stable cascade. */

@@ -35,14 +35,15 @@ static int check_size(size_t sections, size_t tap_count, filt_report *report) {
 
 static int copy_coefficients(filt_filter *filter, const double *sos, const double *taps,
                              filt_report *report) {
-    for (size_t i = 0; i < filter->cascade.count * FILT_ROW; i++) {
-        size_t row = i / FILT_ROW;
-        filter->sos[i] = sos[i] / sos[row * FILT_ROW + 3];
-        if (!isfinite(filter->sos[i]))
+    for (size_t k = 0; k < filter->cascade.count; k++, sos += FILT_ROW) {
+        double *row = filter->sos + k * FILT_ROW;
+        for (size_t i = 0; i < FILT_ROW; i++)
+            row[i] = sos[i] / sos[3];
+        if (!filt_all_finite(row, FILT_ROW, 1))
             return FILT_REPORT(report, FILT_EINVAL,
                                "section %zu holds NaN or infinity, or its a0 is 0; give finite "
                                "coefficients with a0 = 1",
-                               row);
+                               k);
     }
     for (size_t i = 0; i < filter->tap_count; i++) {
         filter->taps[i] = taps[i];
@@ -52,13 +53,30 @@ static int copy_coefficients(filt_filter *filter, const double *sos, const doubl
     return 0;
 }
 
-static void prepare_tiles(filt_cascade *cascade, double *tables) {
-    if (!cascade->kernels->prepare_tiles)
+static int runs_alike(const filt_section *a, const filt_section *b) {
+    return a->shift == b->shift && a->b0 == b->b0 && a->b1 == b->b1 && a->b2 == b->b2 &&
+           a->a1 == b->a1 && a->a2 == b->a2;
+}
+
+void filt_prepare_tiles(filt_filter *filter, filt_filter *replaced) {
+    filt_cascade *cascade = &filter->cascade;
+    if (!FILT_MAY_HAVE_LANES || !cascade->kernels->prepare_tiles)
         return;
+    size_t first = 0, end = cascade->count;
+    cascade->tables = cascade->steady + 2 * cascade->count;
+    if (replaced && replaced->cascade.tables) {
+        const filt_section *old = replaced->cascade.sections;
+        cascade->tables = replaced->cascade.tables;
+        replaced->cascade.tables = NULL;
+        while (first < end && runs_alike(cascade->sections + first, old + first))
+            first++;
+        while (first < end && runs_alike(cascade->sections + end - 1, old + end - 1))
+            end--;
+    }
     unsigned long mode = filt_flush_subnormals();
-    cascade->kernels->prepare_tiles(cascade->sections, cascade->count, tables);
+    cascade->kernels->prepare_tiles(cascade->sections + first, end - first,
+                                    cascade->tables + first * cascade->kernels->table);
     filt_restore_mode(mode);
-    cascade->tables = tables;
 }
 
 /* Doubles for the rows, the taps, the steady state and the kernels' tables, in that order. */
@@ -85,11 +103,10 @@ int filt_filter_init(filt_filter *made, const filt_kernels *kernels, double fs, 
     int status = copy_coefficients(made, sos, taps, report);
     if (status)
         return status;
+    made->is_stable = 1;
+    for (size_t k = 0; k < sections; k++)
+        made->is_stable &= filt_row_is_stable(made->sos + k * FILT_ROW);
     filt_cascade_prepare(&made->cascade, made->sos);
-    if (filt_is_stable(made)) {
-        filt_cascade_measure_decay(&made->cascade);
-        prepare_tiles(&made->cascade, made->cascade.steady + 2 * sections);
-    }
     return 0;
 }
 
@@ -115,11 +132,16 @@ int filt_create(filt_filter **filter, double fs, const double *sos, size_t secti
     if (!made)
         return FILT_NO_MEMORY(report);
     status = filt_filter_init(made, kernels, fs, sos, sections, taps, tap_count, report);
-    if (status)
+    if (status) {
         free(made);
-    else
-        *filter = made;
-    return status;
+        return status;
+    }
+    if (filt_is_stable(made)) {
+        filt_cascade_measure_decay(&made->cascade);
+        filt_prepare_tiles(made, NULL);
+    }
+    *filter = made;
+    return 0;
 }
 
 /* Adds the convolution of two FIR stages to `taps`. A missing stage counts as the one tap 1. */
@@ -173,12 +195,7 @@ const double *filt_taps(const filt_filter *filter, size_t *count) {
     return filter->taps;
 }
 
-int filt_is_stable(const filt_filter *filter) {
-    for (size_t k = 0; k < filter->cascade.count; k++)
-        if (!filt_row_is_stable(filter->sos + k * FILT_ROW))
-            return 0;
-    return 1;
-}
+int filt_is_stable(const filt_filter *filter) { return filter->is_stable; }
 
 double filt_settling(const filt_filter *filter, double tolerance) {
     return (double)filt_history(filter) + filt_cascade_settling(&filter->cascade, tolerance);

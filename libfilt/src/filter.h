@@ -10,6 +10,7 @@ struct filt_filter {
     double *sos; /* cascade.count rows, as the caller sees them */
     double *taps;
     size_t tap_count;
+    int is_stable;
     filt_cascade cascade;
 };
 
@@ -17,10 +18,15 @@ struct filt_filter {
 FILT_INTERNAL size_t filt_filter_bytes(const filt_kernels *kernels, size_t sections,
                                        size_t tap_count);
 
-/* Makes a filter in such a block. It checks the coefficients, but not the rate or the counts. */
+/* Makes a filter in such a block. It checks the coefficients, but not the rate or the counts. The
+ * filter can run, but its decay is not measured, and it has no tables. */
 FILT_INTERNAL int filt_filter_init(filt_filter *made, const filt_kernels *kernels, double fs,
                                    const double *sos, size_t sections, const double *taps,
                                    size_t tap_count, filt_report *report);
+
+/* Gives a stable filter its tables. It takes over any that `replaced` has, which may be NULL, and
+ * works out only the ones that differ. */
+FILT_INTERNAL void filt_prepare_tiles(filt_filter *filter, filt_filter *replaced);
 
 /* Inputs that the FIR stage remembers. */
 static inline size_t filt_history(const filt_filter *filter) {

@@ -44,6 +44,7 @@ void test_sections_are_designed_without_allocation(void);
 void test_windowed_filters(void);
 void test_bad_designs(void);
 void test_a_knob_moves_without_allocation(void);
+void test_a_knob_goes_on_from_single_samples_or_a_copied_state(void);
 void test_single_samples_mix_with_blocks(void);
 void test_a_stream_bridges_with_lines_however_it_is_cut(void);
 void test_a_missing_level_settles_on_the_first_known_sample(void);

@@ -62,6 +62,7 @@ int main(void) {
                                           test_windowed_filters,
                                           test_bad_designs,
                                           test_a_knob_moves_without_allocation,
+                                          test_a_knob_goes_on_from_single_samples_or_a_copied_state,
                                           test_single_samples_mix_with_blocks,
                                           test_a_stream_bridges_with_lines_however_it_is_cut,
                                           test_a_missing_level_settles_on_the_first_known_sample,

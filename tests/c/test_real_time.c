@@ -85,6 +85,32 @@ void test_a_knob_moves_without_allocation(void) {
     filt_free(filter);
 }
 
+/* The expected output is the direct form I's. A state that is copied in brings no last inputs, and
+ * those that the stream has seen must not be used for it. */
+void test_a_knob_goes_on_from_single_samples_or_a_copied_state(void) {
+    double row[6], x[3] = {0}, y[3] = {0};
+    filt_filter *flat = NULL;
+    filt_stream *stream = NULL;
+    REQUIRE(!filt_equalizer(&flat, FILT_HIGH_SHELF, 48000, 6000, 0, 0, NULL));
+    REQUIRE(!filt_stream_create_with(&stream, flat, 2, FILT_STREAM_TUNABLE));
+    for (int t = 0; t < 600; t++) {
+        double gain_db = t < 100 ? 0 : 12 * noise();
+        REQUIRE(!filt_equalizer_section(row, FILT_HIGH_SHELF, 48000, 6000, gain_db, 0, NULL));
+        REQUIRE(!filt_stream_retune_sections(stream, row, 1, NULL));
+        x[2] = x[1], x[1] = x[0], x[0] = sin(0.013 * t);
+        y[2] = y[1], y[1] = y[0];
+        y[0] = row[0] * x[0] + row[1] * x[1] + row[2] * x[2] - row[4] * y[1] - row[5] * y[2];
+        REQUIRE(fabs(filt_stream_step(stream, 1, x[0]) - y[0]) < 1e-10);
+    }
+
+    filt_stream_set_zi(stream, (const double[4]){0});
+    REQUIRE(!filt_equalizer_section(row, FILT_LOW_SHELF, 48000, 30, 12, 0, NULL));
+    REQUIRE(!filt_stream_retune_sections(stream, row, 1, NULL));
+    REQUIRE(filt_stream_step(stream, 1, 0) == 0);
+    filt_stream_free(stream);
+    filt_free(flat);
+}
+
 /* Blocks of every length in place, with single samples between them. */
 static void run_in_pieces(filt_stream *stream) {
     int before = allocations_made();

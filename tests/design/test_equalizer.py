@@ -12,6 +12,7 @@ import filt_py as fp
 from ..oracles import error
 
 FS = 48000
+WITHOUT_GAIN = ["allpass", "resonant_lowpass", "resonant_highpass", "resonant_bandpass"]
 
 
 def cookbook(shape, frequency, gain_db, q):
@@ -22,6 +23,10 @@ def cookbook(shape, frequency, gain_db, q):
         row = [1 + alpha * a, -2 * cos, 1 - alpha * a, 1 + alpha / a, -2 * cos, 1 - alpha / a]
     elif shape == "allpass":
         row = [1 - alpha, -2 * cos, 1 + alpha, 1 + alpha, -2 * cos, 1 - alpha]
+    elif shape.startswith("resonant"):
+        low, high = np.array([1, 2, 1]) * (1 - cos) / 2, np.array([1, -2, 1]) * (1 + cos) / 2
+        numerators = {"lowpass": low, "highpass": high, "bandpass": [alpha, 0, -alpha]}
+        row = [*numerators[shape.removeprefix("resonant_")], 1 + alpha, -2 * cos, 1 - alpha]
     else:
         sign, edge = (1 if shape == "low_shelf" else -1), 2 * math.sqrt(a) * alpha
         cos *= sign
@@ -31,12 +36,12 @@ def cookbook(shape, frequency, gain_db, q):
     return np.array([row]) / row[3]
 
 
-@pytest.mark.parametrize("shape", ["peak", "low_shelf", "high_shelf", "allpass"])
+@pytest.mark.parametrize("shape", ["peak", "low_shelf", "high_shelf", *WITHOUT_GAIN])
 @pytest.mark.parametrize(
     ("frequency", "gain_db", "q"), [(20, 6, 0.5), (1000, -18, 8), (1000, 0, 1), (22000, 24, 0.7)]
 )
 def test_sections_are_the_cookbooks(shape, frequency, gain_db, q):
-    gain = () if shape == "allpass" else (gain_db,)
+    gain = () if shape in WITHOUT_GAIN else (gain_db,)
     made = getattr(fp, shape)(frequency, *gain, fs=FS, q=q)
     assert error(made.sos, cookbook(shape, frequency, gain_db, q)) < 1e-10
 

@@ -11,13 +11,14 @@ int filt_equalizer_section(double *row, filt_shape shape, double fs, double freq
                            double gain_db, double q, filt_report *report) {
     if (!row)
         return FILT_NULL_ARGUMENT(report);
-    if ((unsigned)shape > FILT_ALLPASS)
+    if ((unsigned)shape > FILT_RESONANT_BANDPASS)
         return FILT_REPORT(report, FILT_EINVAL, "the shape is %d; use a filt_shape", (int)shape);
     if (!(fabs(gain_db) <= MOST_GAIN_DB))
         return FILT_REPORT(report, FILT_EINVAL, "the gain is %g dB; give -%d to %d", gain_db,
                            MOST_GAIN_DB, MOST_GAIN_DB);
-    if (shape == FILT_ALLPASS && gain_db != 0)
-        return FILT_REPORT(report, FILT_EINVAL, "an all-pass has no gain to set; give 0 dB");
+    if (shape >= FILT_ALLPASS && gain_db != 0)
+        return FILT_REPORT(report, FILT_EINVAL, "%s has no gain to set; give 0 dB",
+                           shape == FILT_ALLPASS ? "an all-pass" : "a resonant filter");
     if (!(q >= 0 && isfinite(q)))
         return FILT_REPORT(report, FILT_EINVAL, "q is %g; give a finite number above 0", q);
 
@@ -29,6 +30,9 @@ int filt_equalizer_section(double *row, filt_shape shape, double fs, double freq
         [FILT_LOW_SHELF] = {half, half * middle, half * half, half, middle, 1},
         [FILT_HIGH_SHELF] = {half * half, half * middle, half, 1, middle, half},
         [FILT_ALLPASS] = {1, -damping, 1, 1, damping, 1},
+        [FILT_RESONANT_LOWPASS] = {0, 0, 1, 1, damping, 1},
+        [FILT_RESONANT_HIGHPASS] = {1, 0, 0, 1, damping, 1},
+        [FILT_RESONANT_BANDPASS] = {0, damping, 0, 1, damping, 1},
     };
     filt_spec spec = {.band = FILT_LOWPASS, .fs = fs, .frequency = frequency};
     double made[FILT_ROW];

@@ -32,13 +32,21 @@ static double frequency_moved(const double *meant, const double *made) {
     return fabs(sqrt(fabs(made[2] / made[0] * meant[0] / meant[2])) - 1);
 }
 
-void filt_watch_row(filt_rounding *rounding, const double *analog, double *digital) {
+/* The denominator of the digital row at z = 1 or -1, whichever is less. */
+static double least_sum(const double *analog) {
     const double *a = analog + 3;
-    double sum = 4 * fmin(fabs(a[0]), fabs(a[2])) / fabs(a[0] + a[1] + a[2]);
-    if (a[0] != 0 && sum < DELICATE) {
+    return 4 * fmin(fabs(a[0]), fabs(a[2])) / fabs(a[0] + a[1] + a[2]);
+}
+
+int filt_is_delicate(const double *analog) {
+    return analog[3] != 0 && least_sum(analog) < DELICATE;
+}
+
+void filt_watch_row(filt_rounding *rounding, const double *analog, double *digital) {
+    if (filt_is_delicate(analog)) {
         rounding->delicate = 1;
         if (fabs(digital[4]) >= 1) /* then this is one rounding, where there were several */
-            digital[5] = (fabs(digital[4]) - 1) + sum;
+            digital[5] = (fabs(digital[4]) - 1) + least_sum(analog);
     }
     double made[FILT_ROW];
     back_to_analog(digital, made);

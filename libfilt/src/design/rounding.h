@@ -14,6 +14,9 @@ typedef struct {
     double meant[FILT_PROBES], made[FILT_PROBES]; /* logarithms of the gain */
 } filt_rounding;
 
+/* Whether rounding matters to an analog row. If it matters to none, no row needs to be watched. */
+FILT_INTERNAL int filt_is_delicate(const double *analog);
+
 /* Records a stable analog row and its digital row, and may correct the digital one. */
 FILT_INTERNAL void filt_watch_row(filt_rounding *rounding, const double *analog, double *digital);
 

@@ -194,7 +194,8 @@ int filt_transform_rows(const filt_spec *spec, const double *prototype, size_t r
                 stable = 0;
                 continue;
             }
-            filt_watch_row(&rounding, moved, row);
+            if (rows > 1 || is_band || filt_is_delicate(moved)) /* saves time for a knob */
+                filt_watch_row(&rounding, moved, row);
             if (!filt_row_is_stable(row))
                 return FILT_REPORT(report, FILT_EUNSTABLE,
                                    "at %.12g Hz with fs = %g Hz the design rounds to an unstable "

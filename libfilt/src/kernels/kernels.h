@@ -16,6 +16,12 @@
 #endif
 #endif
 
+#ifdef FILT_HAS_VECTORS
+enum { FILT_MAY_HAVE_LANES = 1 };
+#else
+enum { FILT_MAY_HAVE_LANES = 0 }; /* so that a microcontroller's build holds one route only */
+#endif
+
 /* Whether filt_flush_subnormals can set the processor to do so. */
 #if defined(FILT_HAS_VECTORS) && (defined(__x86_64__) || defined(__aarch64__))
 #define FILT_HAS_FLUSH_MODE 1

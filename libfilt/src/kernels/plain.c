@@ -10,8 +10,21 @@ static inline double step(const filt_section *c, double *s1, double *s2, double 
     return y;
 }
 
+/* With everything in registers. The vector kernels start and end each block with such runs. */
+static void run_section(filt_section c, double *state, double *samples, size_t frames) {
+    double s1 = state[0], s2 = state[1];
+    for (size_t t = 0; t < frames; t++)
+        samples[t] = step(&c, &s1, &s2, samples[t]);
+    state[0] = s1;
+    state[1] = s2;
+}
+
 static void run_sections(const filt_section *sections, size_t count, double *state, double *samples,
                          size_t frames) {
+    if (FILT_MAY_HAVE_LANES && count == 1) {
+        run_section(*sections, state, samples, frames);
+        return;
+    }
     for (size_t t = 0; t < frames; t++) {
         double x = samples[t];
         for (size_t k = 0; k < count; k++)

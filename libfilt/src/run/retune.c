@@ -1,262 +1,215 @@
-/* Carrying a stream's state over to another filter.
+/* Going on with another filter. Only the sections that have changed need work.
  *
- * A digital section's state means little to a section with other coefficients. But the section is
- * the bilinear transform of an analog one, in s = (z - 1) / (z + 1), whose state is what its
- * integrators hold. Turning a knob on the analog filter leaves that as it is, so we do the same. */
-#include "../filter.h"
+ * An equaliser's section goes on from its last two inputs and outputs, as the direct form I does.
+ * Its state alone would not do, since a flat section's is zero. Other sections keep the state of
+ * their analog filter, which suits a sweep better: see analog_state.c. */
+#include "analog_state.h"
 #include "stream.h"
 
-#include <stdint.h>
 #include <string.h>
 
-/* Below this fraction of the other terms, a term is only rounding error. */
-#define DUST 1e-9
-/* How many times louder a filter may ring for being retuned. */
-#define MOST_GROWTH 2
+/* A section whose a2 or a1 is below this has a pole at z = 0, where its state forgets an output. */
+#define AT_ORIGIN 1e-5
+/* Finding the outputs magnifies rounding errors. Past this gain, they count as unknown. */
+#define MOST_ERROR_GAIN 1e8
+/* The third difference over the first, for a tone at fs/31. A click is heard best below that. */
+#define SMOOTH 0.04
+/* How many times louder than the signal the direct form I may ring, on a signal above that. */
+#define MOST_BURST 4
+/* Rows whose zeros differ by less than this fraction differ only in their gain. */
+#define SAME_ZEROS 1e-12
 
-/* (b2 s^2 + b1 s + b0) / (s^2 + a1 s + a0). Left alone from a state n, its output is
- * (n[1] s + n[0]) / (s^2 + a1 s + a0), which starts at n[1]. */
+/* The last two samples at some place in the cascade. NaN is unknown. */
 typedef struct {
-    double b2, b1, b0, a1, a0;
-    double lead; /* what the denominator was divided by */
-} analog;
+    double last, earlier;
+    double error_gain;
+} past;
 
-static analog analog_of(const filt_filter *filter, size_t k) {
-    const double *row = filter->sos + k * FILT_ROW;
-    double lead = filt_sum3(1, -row[4], row[5]);
-    return (analog){.b2 = filt_sum3(row[0], -row[1], row[2]) / lead,
-                    .b1 = 2 * (row[0] - row[2]) / lead,
-                    .b0 = filt_sum3(row[0], row[1], row[2]) / lead,
-                    .a1 = 2 * (1 - row[5]) / lead,
-                    .a0 = filt_sum3(1, row[4], row[5]) / lead,
-                    .lead = lead};
+static const double *row_of(const filt_filter *filter, size_t k) {
+    return filter->sos + k * FILT_ROW;
 }
 
-static void make_analog(const filt_filter *filter, size_t k, double *state) {
-    const filt_section *section = filter->cascade.sections + k;
-    double scale = 2 * section->scale / analog_of(filter, k).lead, s1 = state[0], s2 = state[1];
-    state[0] = ((1 - section->shift) * s1 + s2) * scale;
-    state[1] = ((1 + section->shift) * s1 - s2) * scale;
+static inline int has_changed(const filt_filter *old, const filt_filter *new, size_t k) {
+    const double *was = row_of(old, k), *is = row_of(new, k);
+    return was[0] != is[0] || was[1] != is[1] || was[2] != is[2] || was[4] != is[4] ||
+           was[5] != is[5];
 }
 
-static void make_digital(const filt_filter *filter, size_t k, double *state) {
-    const filt_section *section = filter->cascade.sections + k;
-    double scale = analog_of(filter, k).lead / section->scale / 4, n0 = state[0], n1 = state[1];
-    state[0] = (n0 + n1) * scale;
-    state[1] = ((1 + section->shift) * n0 - (1 - section->shift) * n1) * scale;
-}
-
-/* Solves (p[1] s + p[0]) x = r[1] s + r[0] at the poles of `section`. Where p vanishes at one, x is
- * not determined, and is left as it is. */
-static void divide_at_poles(const double r[2], const double p[2], analog section, double x[2]) {
-    double size = p[0] * p[0] + section.a0 * p[1] * p[1];
-    double norm = size - section.a1 * p[0] * p[1];
-    if (fabs(norm) <= DUST * size)
-        return;
-    x[0] = (r[0] * (p[0] - section.a1 * p[1]) + section.a0 * r[1] * p[1]) / norm;
-    x[1] = (r[1] * p[0] - r[0] * p[1]) / norm;
-}
-
-/* Changes the states of two neighbours, n and n + 2, to those that give the same output when the
- * second runs first. */
-static void swap_states(analog first, analog second, double *n) {
-    const double *m = n + 2;
-    /* The numerator of their joint output, lowest power first: n B(second) + m A(first). */
-    double joint[4] = {n[0] * second.b0 + m[0] * first.a0,
-                       n[0] * second.b1 + m[0] * first.a1 + n[1] * second.b0 + m[1] * first.a0,
-                       n[0] * second.b2 + m[0] + n[1] * second.b1 + m[1] * first.a1,
-                       n[1] * second.b2 + m[1]};
-    /* It has to equal x B(first) + y A(second), and at the second's poles y drops out. */
-    double square = joint[2] - second.a1 * joint[3];
-    double remainder[2] = {joint[0] - second.a0 * square,
-                           joint[1] - second.a0 * joint[3] - second.a1 * square};
-    double numerator[2] = {first.b0 - first.b2 * second.a0, first.b1 - first.b2 * second.a1};
-    double x[2] = {m[0], m[1]};
-    divide_at_poles(remainder, numerator, second, x);
-    n[0] = x[0];
-    n[1] = x[1];
-    n[3] = joint[3] - x[1] * first.b2;
-    n[2] = joint[2] - x[0] * first.b2 - x[1] * first.b1 - second.a1 * n[3];
-}
-
-/* How much higher and more damped section i is than section j, in logarithms. */
-static filt_complex difference(const filt_filter *filter, size_t i, size_t j) {
-    analog a = analog_of(filter, i), b = analog_of(filter, j);
-    double higher = log(a.a0 / b.a0) / 2;
-    return (filt_complex){higher, log(a.a1 / b.a1) - higher};
-}
-
-/* Finds which new section takes over from each old one. The designers order sections to keep
- * rounding low, so two filters of a sweep may differ in order. Pairs are swapped while that lowers
- * the sum of squared distances. */
-static void match(const filt_filter *old, const filt_filter *new, uint16_t *successors) {
-    size_t count = old->cascade.count;
-    for (size_t k = 0; k < count; k++)
-        successors[k] = (uint16_t)k;
-    for (int exchanged = 1; exchanged;) {
-        exchanged = 0;
-        for (size_t i = 0; i < count; i++) {
-            for (size_t j = 0; j < i; j++) {
-                filt_complex was = difference(old, i, j),
-                             is = difference(new, successors[i], successors[j]);
-                if (was.re * is.re + was.im * is.im < -DUST) {
-                    uint16_t kept = successors[i];
-                    successors[i] = successors[j];
-                    successors[j] = kept;
-                    exchanged = 1;
-                }
-            }
-        }
+/* A section's outputs, from its inputs and its state. In the transposed direct form II that is
+ * z[0] = b1 x1 + b2 x2 - a1 y1 - a2 y2 and z[1] = b2 x1 - a2 y1. */
+static past outputs_of(filt_span section, const double *state, past x) {
+    const double *b = section.sos, *a = b + 3;
+    double z[2] = {state[0], state[1] - section.sections->shift * state[0]};
+    double feedback = b[1] * x.last + b[2] * x.earlier - z[0];
+    past y = x;
+    if (fabs(a[2]) > AT_ORIGIN) {
+        y.last = (b[2] * x.last - z[1]) / a[2];
+        y.earlier = (feedback - a[1] * y.last) / a[2];
+        y.error_gain *= fabs(b[2]) > fabs(a[2]) ? fabs(b[2] / a[2]) : 1;
+    } else { /* older inputs are needed, unless it is flat or of the first order */
+        double third = 2 * x.earlier - x.last, fourth = 2 * third - x.earlier;
+        double forward = b[0] * x.last + b[1] * x.earlier + b[2] * third;
+        int has_pole = fabs(a[1]) > AT_ORIGIN;
+        y.last = has_pole ? feedback / a[1] : forward;
+        y.earlier =
+            has_pole ? (forward - y.last) / a[1] : b[0] * x.earlier + b[1] * third + b[2] * fourth;
     }
+    if (y.error_gain > MOST_ERROR_GAIN)
+        y.last = y.earlier = NAN;
+    return y;
 }
 
-/* Sorts the old sections, and their states, into the order of their successors. */
-static void reorder(const filt_filter *old, const uint16_t *successors, uint16_t *order,
-                    double *state) {
-    for (size_t next = 0; next < old->cascade.count; next++) {
-        size_t k = next;
-        for (; k > 0 && successors[order[k - 1]] > successors[next]; k--) {
-            swap_states(analog_of(old, order[k - 1]), analog_of(old, next), state + 2 * (k - 1));
-            order[k] = order[k - 1];
-        }
-        order[k] = (uint16_t)next;
+static void carry_as_direct_form(filt_span old, filt_span new, past x, past y, double *state) {
+    double change[FILT_ROW];
+    for (int i = 0; i < FILT_ROW; i++)
+        change[i] = new.sos[i] - old.sos[i];
+    double second = state[1] - old.sections->shift * state[0];
+    state[0] += change[1] * x.last + change[2] * x.earlier;
+    state[0] -= change[4] * y.last + change[5] * y.earlier;
+    state[1] = second + (change[2] * x.last - change[5] * y.last) + new.sections->shift * state[0];
+}
+
+static int is_smooth(const double *x) {
+    double slopes = 0, third_differences = 0;
+    for (size_t t = 3; t < FILT_RECENT; t++) {
+        double slope = x[t - 1] - x[t - 2], third = x[t] - x[t - 3] - 3 * slope;
+        slopes += slope * slope;
+        third_differences += third * third;
     }
+    return third_differences < SMOOTH * SMOOTH * slopes;
 }
 
-/* A section on its own scale of frequency: its damping, and the shares of a high-pass, a band-pass
- * and a low-pass in its output. */
-typedef struct {
-    double frequency, damping, high, band, low;
-} mix;
-
-static mix mix_of(analog a) {
-    double frequency = sqrt(a.a0);
-    mix m = {frequency, a.a1 / frequency, a.b2, a.b1 / frequency, a.b0 / a.a0};
-    double least = DUST * (fabs(m.high) + fabs(m.band) + fabs(m.low));
-    m.high = fabs(m.high) > least ? m.high : 0;
-    m.low = fabs(m.low) > least ? m.low : 0;
-    return m;
-}
-
-/* How much of a change is only in the way the gain is shared out among the sections. */
-static double rescaling(mix old, mix new) {
-    int both_pass_low = old.low != 0 && new.low != 0;
-    if (both_pass_low && fabs(new.low / old.low - 1) < sqrt(DUST))
+/* The direct form I continues the last slope. If that is steep and the new poles are slow, it rings
+ * hundreds of times louder than the signal, which is worse than a click. Returns whether the state
+ * still follows from the inputs. */
+static int carry_equalizer(filt_span old, filt_span new, past x, past y, int may_burst,
+                           double *state) {
+    const uint16_t itself = 0;
+    double analog[2] = {state[0], state[1]};
+    carry_as_direct_form(old, new, x, y, state);
+    if (!may_burst && isfinite(state[1]))
         return 1;
-    if (old.high != 0 && new.high != 0)
-        return new.high / old.high;
-    if (both_pass_low)
-        return new.low / old.low;
-    if (old.band != 0 && new.band != 0)
-        return new.band / new.damping / (old.band / old.damping);
-    return 1;
+    double signal = fmax(fabs(x.last), fabs(x.earlier));
+    double ringing = filt_ringing_of(new, state);
+    if (ringing <= MOST_BURST * signal)
+        return 1;
+    filt_carry_as_analog(old, new, &itself, isfinite(x.last) ? x.last : 0, analog);
+    if (ringing <= MOST_BURST * filt_ringing_of(new, analog))
+        return 1;
+    memcpy(state, analog, sizeof analog);
+    return 0;
 }
 
-/* The second value of a state, over the frequency, that a steady input of 1 leaves. */
-static double settled(mix m) { return m.damping * m.low - m.band; }
-
-/* What a section's state tells of its input; zeros if it tells nothing. */
+/* A change of filter, and what follows from it for every channel. */
 typedef struct {
-    double level;  /* the input, low-passed */
-    double recent; /* and with its band-passed part, which makes up for the lag */
-} input;
+    const filt_filter *old, *new;
+    size_t first, end; /* of the sections that have changed */
+    int keeps_places;  /* each section takes over from the one in its place */
+} change;
 
-static input input_of(mix m, const double *n) {
-    double readout[2] = {m.low - m.high, m.band - m.high * m.damping};
-    double state[2] = {n[0] / m.frequency, n[1]}, low[2] = {0, 0}; /* the state of the low-pass */
-    if (fabs(readout[0]) + fabs(readout[1]) > DUST * fabs(m.high))
-        divide_at_poles(state, readout, (analog){.a1 = m.damping, .a0 = 1}, low);
-    return (input){low[1], low[1] + m.damping * (low[0] - m.damping * low[1])};
+static int differ_only_in_gain(const double *a, const double *b) {
+    double size = fabs(a[0] * b[0]);
+    return a[4] == b[4] && a[5] == b[5] && fabs(a[1] * b[0] - a[0] * b[1]) <= SAME_ZEROS * size &&
+           fabs(a[2] * b[0] - a[0] * b[2]) <= SAME_ZEROS * size;
 }
 
-/* The output is kept from jumping, and a steady input from leaving a transient. `louder` is how
- * much the section's output is scaled up, and `gain` how much of that happens within it. */
-static void carry_over(mix old, mix new, double louder, double gain, double *n) {
-    input x = input_of(old, n);
-    double second = n[0] / old.frequency + (settled(new) / gain - settled(old)) * x.level;
-    n[0] = louder * second * new.frequency;
-    n[1] = louder * (n[1] - (new.high / gain - old.high) * x.recent);
+/* Whether the same sections come in another order, or share the gain in another way. */
+static int is_rearranged(const filt_filter *old, const filt_filter *new, size_t first, size_t end) {
+    size_t moved = 0;
+    for (size_t k = first; k < end; k++) {
+        if (!has_changed(old, new, k))
+            continue;
+        size_t j = first;
+        while (j < end &&
+               !(differ_only_in_gain(row_of(old, j), row_of(new, k)) && has_changed(old, new, j)))
+            j++;
+        if (j == end)
+            return 0;
+        moved++;
+    }
+    return moved > 1;
 }
 
-static filt_complex quadratic_at(double c2, double c1, double c0, filt_complex s) {
-    filt_complex value = filt_multiply((filt_complex){c2 * s.re + c1, c2 * s.im}, s);
-    value.re += c0;
-    return value;
+static change find_change(const filt_filter *old, const filt_filter *new) {
+    size_t first = 0, end = old->cascade.count;
+    while (first < end && !has_changed(old, new, first))
+        first++;
+    while (first < end && !has_changed(old, new, end - 1))
+        end--;
+    return (change){old, new, first, end,
+                    old->cascade.has_equalizer && !is_rearranged(old, new, first, end)};
 }
 
-/* Roughly the amplitude at which the sections would ring if the input stopped. The transform of
- * their output is probed at the frequency of each one's slower pole, just off the axis and its
- * zeros. */
-static double ringing(const filt_filter *filter, const double *state) {
-    double sum = 0;
-    for (size_t probe = 0; probe < filter->cascade.count; probe++) {
-        analog a = analog_of(filter, probe);
-        filt_complex poles[2], y = {0, 0};
-        filt_quadratic_roots(a.a1, a.a0, poles);
-        filt_complex s = {-poles[1].re / 16, poles[1].im};
-        for (size_t k = 0; k < filter->cascade.count; k++) {
-            a = analog_of(filter, k);
-            filt_complex own = quadratic_at(0, state[2 * k + 1], state[2 * k], s);
-            y = filt_multiply(y, quadratic_at(a.b2, a.b1, a.b0, s));
-            y = filt_divide((filt_complex){y.re + own.re, y.im + own.im},
-                            quadratic_at(1, a.a1, a.a0, s));
+static int is_changed_equalizer(const change *c, size_t k) {
+    return c->keeps_places && has_changed(c->old, c->new, k) &&
+           (filt_row_is_equalizer(row_of(c->old, k)) || filt_row_is_equalizer(row_of(c->new, k)));
+}
+
+static void carry_equalizers(const change *c, filt_recent *recent, double *state) {
+    past x = {recent->inputs[FILT_RECENT - 1], recent->inputs[FILT_RECENT - 2], 1};
+    int may_burst = !is_smooth(recent->inputs), follows_inputs = 1;
+    for (size_t k = 0; k < c->end; k++, state += 2) {
+        filt_span old = filt_span_of(c->old, k, 1);
+        past y = outputs_of(old, state, x);
+        if (k >= c->first && is_changed_equalizer(c, k))
+            follows_inputs &=
+                carry_equalizer(old, filt_span_of(c->new, k, 1), x, y, may_burst, state);
+        x = y;
+    }
+    if (!follows_inputs)
+        filt_forget_inputs(recent);
+}
+
+static double *sections_state(filt_stream *stream, size_t channel) {
+    return stream->state + channel * stream->stride + filt_history(stream->filter);
+}
+
+/* The changed sections between two equalisers go together, since they may trade places and gain. */
+static void carry_the_rest(const change *c, filt_stream *stream) {
+    uint16_t successors[FILT_MAX_SECTIONS];
+    for (size_t first = c->first, end = 0; first < c->end; first = end) {
+        end = first + 1;
+        if (!has_changed(c->old, c->new, first) || is_changed_equalizer(c, first))
+            continue;
+        for (size_t k = end; k < c->end && !is_changed_equalizer(c, k); k++)
+            end = has_changed(c->old, c->new, k) ? k + 1 : end;
+        filt_span old = filt_span_of(c->old, first, end - first);
+        filt_span new = filt_span_of(c->new, first, end - first);
+        filt_match_sections(old, new, successors);
+        for (size_t channel = 0; channel < stream->channels; channel++) {
+            filt_carry_as_analog(old, new, successors, 0,
+                                 sections_state(stream, channel) + 2 * first);
+            filt_forget_inputs(stream->recent + channel);
         }
-        sum += -poles[1].re * hypot(y.re, y.im);
     }
-    return sum;
 }
 
-/* `input_size` is roughly that of the latest input. */
-static void carry_all(const filt_filter *old, const filt_filter *new, const uint16_t *successors,
-                      double input_size, double *state) {
-    size_t count = old->cascade.count;
-    for (size_t k = 0; k < count; k++)
-        make_analog(old, k, state + 2 * k);
-    double allowed = MOST_GROWTH * fmax(ringing(old, state), input_size);
-    uint16_t order[FILT_MAX_SECTIONS];
-    reorder(old, successors, order, state);
-
-    double louder = 1; /* the last section's output is the filter's, so it keeps its scale */
-    for (size_t k = count; k-- > 0;) {
-        mix was = mix_of(analog_of(old, order[k])), is = mix_of(analog_of(new, k));
-        double gain = rescaling(was, is);
-        carry_over(was, is, louder, gain, state + 2 * k);
-        louder /= gain;
-        const double *row = new->sos + k * FILT_ROW;
-        if (row[2] == 0 && row[5] == 0) /* of the first order, so s + 1 has to cancel */
-            state[2 * k] = state[2 * k + 1];
+static void carry_state(filt_stream *stream, const change *c) {
+    const filt_section *old = c->old->cascade.sections, *new = c->new->cascade.sections;
+    size_t count = c->old->cascade.count;
+    for (size_t channel = 0; channel < stream->channels; channel++) {
+        double *state = sections_state(stream, channel);
+        filt_recent *recent = stream->recent + channel;
+        if (recent->checksum != filt_checksum(state, count)) { /* the caller has set the state */
+            filt_forget_inputs(recent);
+            recent->inputs[FILT_RECENT - 1] = NAN;
+        }
+        for (size_t k = 0; k < count; k++) {
+            state[2 * k] *= old[k].scale;
+            state[2 * k + 1] *= old[k].scale;
+        }
+        if (c->keeps_places)
+            carry_equalizers(c, recent, state);
     }
-
-    /* A leap to a steep filter of another shape could make a burst, which is worse than a click.
-     * The louder it would be, the less the state is trusted, and the nearer to rest it is put. */
-    double amplitude = ringing(new, state);
-    if (amplitude > allowed)
-        for (size_t i = 0; i < 2 * count; i++)
-            state[i] *= pow(allowed / amplitude, 3);
-    for (size_t k = 0; k < count; k++)
-        make_digital(new, k, state + 2 * k);
-}
-
-/* Adds what a steady input leaves in the sections. */
-static void add_settled(const filt_filter *filter, double level, double *state, double *scratch) {
-    filt_cascade_settle(&filter->cascade, level, scratch);
-    for (size_t i = 0; i < 2 * filter->cascade.count; i++)
-        state[i] += scratch[i];
-}
-
-/* An offset may be far larger than the signal. If both filters give it the same gain, it is taken
- * out of the state before the change and put back after. */
-static void retune_channel(const filt_filter *old, const filt_filter *new,
-                           const uint16_t *successors, double *state, double *scratch) {
-    double first[2] = {state[0], state[1]};
-    make_analog(old, 0, first);
-    input x = input_of(mix_of(analog_of(old, 0)), first);
-    double was = filt_cascade_settle(&old->cascade, 1, scratch);
-    double is = filt_cascade_settle(&new->cascade, 1, scratch);
-    double offset = fabs(is - was) <= sqrt(DUST) * fabs(was) ? x.level : 0;
-    add_settled(old, -offset, state, scratch);
-    carry_all(old, new, successors, fmax(fabs(x.level), fabs(x.recent)), state);
-    add_settled(new, offset, state, scratch);
+    carry_the_rest(c, stream);
+    for (size_t channel = 0; channel < stream->channels; channel++) {
+        double *state = sections_state(stream, channel);
+        for (size_t k = 0; k < count; k++) {
+            state[2 * k] /= new[k].scale;
+            state[2 * k + 1] /= new[k].scale;
+        }
+        stream->recent[channel].checksum = filt_checksum(state, count);
+    }
 }
 
 static int check_counts(const filt_filter *old, size_t sections, size_t tap_count,
@@ -290,18 +243,13 @@ static int check_fit(const filt_filter *old, const filt_filter *new, filt_report
 int filt_stream_retune(filt_stream *stream, const filt_filter *filter, filt_report *report) {
     if (!stream || !filter)
         return FILT_NULL_ARGUMENT(report);
-    const filt_filter *old = stream->filter;
-    int status = check_fit(old, filter, report);
+    int status = check_fit(stream->filter, filter, report);
     if (status)
         return status;
+    change c = find_change(stream->filter, filter);
+    if (c.first < c.end)
+        carry_state(stream, &c);
     stream->filter = filter;
-    if (!memcmp(old->sos, filter->sos, old->cascade.count * FILT_ROW * sizeof *old->sos))
-        return 0;
-    uint16_t successors[FILT_MAX_SECTIONS];
-    match(old, filter, successors);
-    double *state = stream->state + filt_history(filter);
-    for (size_t c = 0; c < stream->channels; c++)
-        retune_channel(old, filter, successors, state + c * stream->stride, stream->scratch);
     return 0;
 }
 

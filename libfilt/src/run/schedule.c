@@ -4,17 +4,10 @@
 #include <string.h>
 
 enum {
-    FEWEST_TILED = 128, /* frames; fewer are not worth the planning */
     MOST_TILED = 12,    /* interleaved channels whose tiles are taken together */
     STRETCH_UNIT = 16,  /* stretches are an odd multiple of this, to fall in different cache sets */
     WIDEST_FRAME = 512, /* interleaved channels that are taken together in lanes */
 };
-
-#ifdef FILT_HAS_VECTORS
-enum { MAY_HAVE_LANES = 1 };
-#else
-enum { MAY_HAVE_LANES = 0 }; /* so that a microcontroller's build holds one route only */
-#endif
 
 typedef enum {
     IN_ORDER, /* sections in lanes */
@@ -116,8 +109,8 @@ static plan cheaper(plan a, plan b) { return b.cost < a.cost ? b : a; }
 /* The cheapest way to take some of the job's channels. */
 static plan choose_plan(const filt_cascade *cascade, const filt_job *job) {
     plan best = {IN_ORDER, 1, in_order_cost(cascade, job->frames)};
-    int is_tiny = job->frames < FEWEST_TILED && job->channels < cascade->kernels->width;
-    if (!MAY_HAVE_LANES || !cascade->kernels->lanes || is_tiny)
+    int is_tiny = job->frames < FILT_FEWEST_TILED && job->channels < cascade->kernels->width;
+    if (!FILT_MAY_HAVE_LANES || !cascade->kernels->lanes || is_tiny)
         return best;
     best = cheaper(best, plan_tiles(cascade, job));
     best = cheaper(best, plan_channels(cascade, job));
@@ -151,7 +144,7 @@ static inline void read_as(filt_type type, filt_view from, double *samples, size
 void filt_read_channel(filt_view from, double *samples, size_t frames) {
     if (filt_is_array(from))
         memcpy(samples, from.data, frames * sizeof *samples);
-    else if (MAY_HAVE_LANES && from.type == FILT_DOUBLE)
+    else if (FILT_MAY_HAVE_LANES && from.type == FILT_DOUBLE)
         read_as(FILT_DOUBLE, from, samples, frames);
     else
         read_as(from.type, from, samples, frames);

@@ -4,6 +4,8 @@
 
 #include "../cascade.h"
 
+enum { FILT_FEWEST_TILED = 128 }; /* frames of a few channels; fewer are not worth the planning */
+
 /* Doubles of scratch that a run of up to this many channels needs: never less than a state. */
 FILT_INTERNAL size_t filt_cascade_scratch(const filt_cascade *cascade, size_t channels);
 

@@ -8,7 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIR_BLOCK = 4096, GAP_DOUBLES = sizeof(filt_gap) / sizeof(double) };
+enum {
+    FIR_BLOCK = 4096,
+    GAP_DOUBLES = sizeof(filt_gap) / sizeof(double),
+    RECENT_DOUBLES = sizeof(filt_recent) / sizeof(double)
+};
 
 int filt_stream_allocate(filt_stream **stream, const filt_filter *filter, size_t channels,
                          int bridges, int is_tunable) {
@@ -19,21 +23,25 @@ int filt_stream_allocate(filt_stream **stream, const filt_filter *filter, size_t
     size_t scratch = filt_cascade_scratch(cascade, channels);
     if (filter->tap_count)
         scratch += filt_history(filter) + 2 * (size_t)FIR_BLOCK;
-    if (channels > SIZE_MAX / 2 / sizeof(double) / (stride + GAP_DOUBLES))
+    if (channels > SIZE_MAX / 2 / sizeof(double) / (stride + GAP_DOUBLES + RECENT_DOUBLES))
         return FILT_ENOMEM;
     size_t state = channels * (stride + (bridges ? GAP_DOUBLES : 0));
+    size_t kept = state + channels * RECENT_DOUBLES;
     size_t own = is_tunable ? filt_filter_bytes(cascade->kernels, cascade->count, 0) : 0;
-    filt_stream *made = malloc(sizeof *made + (state + scratch) * sizeof(double) + 2 * own);
+    filt_stream *made = malloc(sizeof *made + (kept + scratch) * sizeof(double) + 2 * own);
     if (!made)
         return FILT_ENOMEM;
     *made = (filt_stream){.filter = filter,
                           .channels = channels,
                           .stride = stride,
-                          .scratch = made->state + state,
+                          .scratch = made->state + kept,
+                          .recent = (filt_recent *)(made->state + state),
                           .advance = filt_stream_advance_from,
                           .gaps = bridges ? (filt_gap *)(made->state + channels * stride) : NULL};
-    for (size_t i = 0; i < 2 && is_tunable; i++)
+    for (size_t i = 0; i < 2 && is_tunable; i++) {
         made->own[i] = (filt_filter *)((char *)(made->scratch + scratch) + i * own);
+        made->own[i]->cascade.tables = NULL;
+    }
     *stream = made;
     return filt_stream_reset(made, NULL);
 }
@@ -44,12 +52,8 @@ int filt_stream_create(filt_stream **stream, const filt_filter *filter, size_t c
 
 void filt_stream_free(filt_stream *stream) { free(stream); }
 
-static size_t state_doubles(const filt_stream *stream) {
-    return (size_t)(stream->scratch - stream->state);
-}
-
 double *filt_stream_state(filt_stream *stream, size_t *count) {
-    *count = state_doubles(stream);
+    *count = (size_t)((double *)stream->recent - stream->state);
     return stream->state;
 }
 
@@ -62,6 +66,9 @@ void filt_stream_settle_channel(filt_stream *stream, size_t channel, double leve
     for (size_t i = 0; i < filt_history(filter); i++)
         *state++ = level;
     filt_cascade_settle(&filter->cascade, fir_gain * level, state);
+    for (size_t i = 0; i < FILT_RECENT; i++)
+        stream->recent[channel].inputs[i] = fir_gain * level;
+    stream->recent[channel].checksum = filt_checksum(state, filter->cascade.count);
 }
 
 void filt_stream_settle(filt_stream *stream, const filt_job *job) {
@@ -76,7 +83,7 @@ int filt_stream_reset(filt_stream *stream, const double *levels) {
         return FILT_EINVAL;
     if (levels && !filt_is_stable(stream->filter))
         return FILT_EUNSTABLE;
-    memset(stream->state, 0, state_doubles(stream) * sizeof(double));
+    memset(stream->state, 0, (size_t)(stream->scratch - stream->state) * sizeof(double));
     int status = 0;
     for (size_t c = 0; levels && c < stream->channels; c++) {
         if (stream->gaps && !isfinite(levels[c])) {
@@ -89,9 +96,38 @@ int filt_stream_reset(filt_stream *stream, const double *levels) {
     return status;
 }
 
+/* Notes the last of one channel's inputs. */
+static void remember(filt_recent *recent, filt_view in, size_t frames) {
+    size_t taken = filt_min(frames, FILT_RECENT), kept = FILT_RECENT - taken;
+    memmove(recent->inputs, recent->inputs + taken, kept * sizeof(double));
+    filt_read_channel(filt_view_from(in, frames - taken, 0), recent->inputs + kept, taken);
+}
+
+/* New sections get their tables only once a block is long enough to use them. */
+static void prepare_own_tiles(filt_stream *stream, size_t frames) {
+    for (size_t i = 0; i < 2 && FILT_MAY_HAVE_LANES && frames >= FILT_FEWEST_TILED; i++)
+        if (stream->filter == stream->own[i] && !stream->filter->cascade.tables)
+            filt_prepare_tiles(stream->own[i], stream->own[1 - i]);
+}
+
+/* Takes a job through the sections of the stream's channels from `first` on. */
+static void run_cascade(filt_stream *stream, const filt_job *job, size_t first, int state_only) {
+    const filt_cascade *cascade = &stream->filter->cascade;
+    double *state = stream->state + first * stream->stride + filt_history(stream->filter);
+    filt_recent *recent = stream->recent + first;
+    size_t remembered = cascade->has_equalizer ? job->channels : 0;
+    for (size_t c = 0; c < remembered; c++)
+        remember(recent + c, filt_view_from(job->in, 0, c), job->frames);
+    prepare_own_tiles(stream, job->frames);
+    filt_cascade_run(cascade, job, state, stream->stride, state_only, stream->scratch);
+    for (size_t c = 0; c < remembered; c++)
+        recent[c].checksum = filt_checksum(state + c * stream->stride, cascade->count);
+}
+
 /* One channel through the FIR stage and the cascade. Returns whether the former stayed finite. */
-static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channel, double *state) {
+static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channel, size_t first) {
     const filt_filter *filter = stream->filter;
+    double *state = stream->state + (first + channel) * stream->stride;
     const filt_cascade *cascade = &filter->cascade;
     size_t history = filt_history(filter);
     double *past = stream->scratch + filt_cascade_scratch(cascade, stream->channels);
@@ -113,7 +149,7 @@ static int run_with_taps(filt_stream *stream, const filt_job *job, size_t channe
         memmove(past, in + frames - history, history * sizeof *past);
         filt_job rest = {{(char *)sums, sizeof(double), 0, FILT_DOUBLE}, to, frames, 1};
         if (cascade->count)
-            filt_cascade_run(cascade, &rest, state + history, 0, 0, stream->scratch);
+            run_cascade(stream, &rest, first + channel, 0);
         else if (!write_directly)
             filt_write_channel(to, sums, frames, 1);
     }
@@ -133,7 +169,7 @@ static size_t frames_at_a_time(const filt_stream *stream, const filt_job *job) {
 }
 
 /* Returns whether the FIR stage stayed finite. */
-static int run(filt_stream *stream, const filt_job *job, double *state, int state_only) {
+static int run(filt_stream *stream, const filt_job *job, size_t first, int state_only) {
     const filt_filter *filter = stream->filter;
     size_t step = frames_at_a_time(stream, job);
     int finite = 1;
@@ -142,10 +178,9 @@ static int run(filt_stream *stream, const filt_job *job, double *state, int stat
         filt_job part = filt_job_frames(*job, t, filt_min(step, job->frames - t));
         if (filter->tap_count) {
             for (size_t c = 0; c < job->channels; c++)
-                finite &= run_with_taps(stream, &part, c, state + c * stream->stride);
+                finite &= run_with_taps(stream, &part, c, first);
         } else {
-            filt_cascade_run(&filter->cascade, &part, state, stream->stride, state_only,
-                             stream->scratch);
+            run_cascade(stream, &part, first, state_only);
         }
     }
     filt_restore_mode(mode);
@@ -153,7 +188,7 @@ static int run(filt_stream *stream, const filt_job *job, double *state, int stat
 }
 
 void filt_stream_skip(filt_stream *stream, const filt_job *job) {
-    run(stream, &(filt_job){job->in, job->in, job->frames, job->channels}, stream->state, 1);
+    run(stream, &(filt_job){job->in, job->in, job->frames, job->channels}, 0, 1);
 }
 
 int filt_stream_advance_from(filt_stream *stream, const filt_job *job, size_t first) {
@@ -161,7 +196,7 @@ int filt_stream_advance_from(filt_stream *stream, const filt_job *job, size_t fi
         return 0;
     const filt_filter *filter = stream->filter;
     double *state = stream->state + first * stream->stride;
-    int finite = run(stream, job, state, 0);
+    int finite = run(stream, job, first, 0);
     /* Whatever was not finite is still in the last section's state. */
     if (filter->cascade.count)
         finite &= filt_all_finite(state + stream->stride - 2, job->channels, stream->stride);
@@ -223,7 +258,15 @@ double filt_stream_step(filt_stream *stream, size_t channel, double x) {
     /* Planning, and changing the floating-point mode, would take longer than the arithmetic. */
     const filt_cascade *cascade = &stream->filter->cascade;
     double *state = stream->state + channel * stream->stride;
-    filt_kernels_plain.run_sections(cascade->sections, cascade->count, state, &x, 1);
+    double y = x;
+    filt_kernels_plain.run_sections(cascade->sections, cascade->count, state, &y, 1);
     filt_clear_decayed(state, cascade->count);
-    return cascade->gain * x;
+    if (cascade->has_equalizer) {
+        filt_recent *recent = stream->recent + channel;
+        for (size_t i = 1; i < FILT_RECENT; i++)
+            recent->inputs[i - 1] = recent->inputs[i];
+        recent->inputs[FILT_RECENT - 1] = x;
+        recent->checksum = filt_checksum(state, cascade->count);
+    }
+    return cascade->gain * y;
 }

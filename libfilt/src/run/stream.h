@@ -3,6 +3,8 @@
 #define FILT_STREAM_H
 
 #include "../kernels/kernels.h"
+#include "../wide.h"
+#include "recent.h"
 
 /* Where a channel of a bridging stream stands. Before its first known sample the distance is 0,
  * or FILT_UNSETTLED if the channel is to settle on that sample. */
@@ -23,9 +25,23 @@ struct filt_stream {
     const volatile int *stop; /* if there is one, setting it ends a run early */
     filt_advancer advance;    /* a pointer, so that a program links the bridging only if it asks */
     filt_gap *gaps;           /* if it bridges, one a channel, straight after the state; or NULL */
+    filt_recent *recent;      /* one a channel, kept up to date while the filter has an equaliser */
     filt_filter *own[2];      /* if it is tunable, room for the filter in use and for the next */
     double state[];
 };
+
+static inline double filt_checksum(const double *state, size_t sections) {
+    filt_rounded sum = 0;
+    for (size_t k = 0; k < sections; k++)
+        sum += state[2 * k];
+    return sum;
+}
+
+/* For a state that does not follow from the inputs. The last one still tells the signal's level. */
+static inline void filt_forget_inputs(filt_recent *recent) {
+    for (size_t i = 0; i + 1 < FILT_RECENT; i++)
+        recent->inputs[i] = NAN;
+}
 
 /* filt_stream_create, with room for `gaps` if it `bridges`, and for `own` if it `is_tunable`. */
 FILT_INTERNAL int filt_stream_allocate(filt_stream **stream, const filt_filter *filter,
