@@ -10,6 +10,7 @@ import edfio
 import numpy as np
 import pandas as pd
 import soundfile
+from scipy.io import savemat
 
 from ..oracles import noise
 from ..toolchain import run
@@ -101,3 +102,9 @@ def file_memory(_):
             size, flags = path.stat().st_size / 1e9, ["--fs", 44100, *BAND, "-o", path]
             peak = _peak_memory("apply", path, *flags)
             yield f"peak memory of filt apply on {size:.1f} GB of {path.suffix}: {peak:.0f} MiB"
+        table = pd.DataFrame(noise(10**6, 8), columns=list("abcdefgh"))
+        table.to_parquet(parquet := Path(folder, "in.parquet"))
+        savemat(mat := Path(folder, "in.mat"), {"x": table.to_numpy()}, do_compression=True)
+        for path in (parquet, mat):
+            peak = _peak_memory("clean", path, "--fs", 1000, "--lowpass", 40, "-o", path)
+            yield f"peak memory of filt clean on 64 MB of samples in {path.suffix}: {peak:.0f} MiB"

@@ -119,12 +119,11 @@ class Parquet(Columns, Source):
     ) -> None:
         """As a file of its own. Gaps are nulls or NaN, as they were."""
         field, stored = self._reader.schema[column], self._reader.stored(column)
-        nulls = (
-            np.zeros(len(values), bool) if pa.types.is_floating(field.type) else np.isnan(values)
-        )
-        if pa.types.is_floating(field.type) and column in self._with_nulls:
-            batches = self._reader.batches(column)
-            nulls = np.concatenate(list(map(arrow.nulls_of, batches)))
+        nulls = np.zeros(len(values), bool)
+        if not pa.types.is_floating(field.type):
+            nulls = np.isnan(values)
+        elif column in self._with_nulls:
+            nulls = np.concatenate(list(map(arrow.nulls_of, self._reader.batches(column))))
         options = chunked.writer_options(self._reader.leaves[column][0])
         # As plain bytes, decimals would get a smallest and a largest in the wrong order.
         is_ordered = not (pa.types.is_decimal(field.type) and "BYTE" in stored.physical_type)
