@@ -242,6 +242,11 @@ typedef struct {
  * differentiator, if their count is odd, run only once. */
 int filt_clean(const filt_filter *filter, const double *in, double *out, size_t frames);
 
+/* The same for any number of channels, of any type. If memory runs out, the first channels may have
+ * been written already. */
+int filt_clean_strided(const filt_filter *filter, const void *in, void *out,
+                       const filt_layout *layout);
+
 /* Filters a whole record of one channel. */
 int filt_run(const filt_filter *filter, const double *in, double *out, size_t frames,
              filt_mode mode);
@@ -411,6 +416,12 @@ typedef struct {
  * signal. With `mains` given there is no such warning. */
 int filt_remove_hum_with(const double *in, double *out, size_t frames, double fs,
                          const filt_hum_options *options, double *frequency, filt_report *report);
+
+/* The same for any number of channels, of any type. Each is judged alone, and the report names the
+ * first that is in doubt. `frequencies`, unless NULL, receives one for each channel. */
+int filt_remove_hum_strided(const void *in, void *out, const filt_layout *layout, double fs,
+                            const filt_hum_options *options, double *frequencies,
+                            filt_report *report);
 
 /* ---- Files -------------------------------------------------------------------------------- */
 

@@ -51,6 +51,8 @@ void test_a_missing_level_settles_on_the_first_known_sample(void);
 void test_the_float_cascade_follows_any_stable_section(void);
 void test_the_float_cascade_refuses_and_changes_nothing(void);
 void test_the_float_cascade_has_no_subnormals(void);
+void test_cleaning_in_any_layout(void);
+void test_hum_in_any_layout(void);
 void test_cleaning_keeps_the_gaps_and_nothing_else(void);
 void test_cleaning_differentiates_once(void);
 void test_hum_is_removed_at_any_length(void);

@@ -69,6 +69,8 @@ int main(void) {
                                           test_the_float_cascade_follows_any_stable_section,
                                           test_the_float_cascade_refuses_and_changes_nothing,
                                           test_the_float_cascade_has_no_subnormals,
+                                          test_cleaning_in_any_layout,
+                                          test_hum_in_any_layout,
                                           test_cleaning_keeps_the_gaps_and_nothing_else,
                                           test_cleaning_differentiates_once,
                                           test_hum_is_removed_at_any_length,

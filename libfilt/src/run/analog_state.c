@@ -266,6 +266,7 @@ void filt_carry_as_analog(filt_span old, filt_span new, const uint16_t *successo
 
 double filt_ringing_of(filt_span section, const double *state) {
     double copy[2] = {state[0], state[1]};
+    section.count = 1;
     make_analog(section, 0, copy);
     return ringing(section, copy);
 }

@@ -3,6 +3,8 @@
 #include "../filter.h"
 #include "ends.h"
 #include "gaps.h"
+#include "schedule.h"
+#include "stream.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -75,6 +77,10 @@ static int differentiate(const filt_filter *filter, const double *in, double *ou
     return second ? second : first;
 }
 
+static int runs_once(const filt_filter *filter) {
+    return filter->tap_count % 2 && filt_is_differentiator(filter);
+}
+
 int filt_clean(const filt_filter *filter, const double *in, double *out, size_t frames) {
     if (!filter || (frames && (!in || !out)))
         return FILT_EINVAL;
@@ -82,7 +88,63 @@ int filt_clean(const filt_filter *filter, const double *in, double *out, size_t 
         return FILT_EUNSTABLE;
     if (!frames)
         return 0;
-    if (filter->tap_count % 2 && filt_is_differentiator(filter))
+    if (runs_once(filter))
         return differentiate(filter, in, out, frames);
     return run_across_gaps(run_both_ways, filter, in, out, frames);
+}
+
+/* Reads the samples in the order in which they lie in memory. */
+static int has_gap(filt_job job) {
+    if (job.in.type != FILT_DOUBLE && job.in.type != FILT_FLOAT)
+        return 0;
+    int by_frames = filt_is_interleaved(job.in, job.channels);
+    size_t lines = by_frames ? job.frames : job.channels;
+    size_t length = by_frames ? job.channels : job.frames;
+    ptrdiff_t step = by_frames ? job.in.channel : job.in.frame;
+    for (size_t i = 0; i < lines; i++) {
+        const char *line = filt_view_from(job.in, by_frames ? i : 0, by_frames ? 0 : i).data;
+        for (size_t j = 0; j < length; j++)
+            if (!isfinite(filt_sample(line + (ptrdiff_t)j * step, job.in.type)))
+                return 1;
+    }
+    return 0;
+}
+
+static int clean_a_copy(const filt_filter *filter, filt_job channel) {
+    double *samples = filt_allocate_channel(channel.frames);
+    if (!samples)
+        return FILT_ENOMEM;
+    filt_read_channel(channel.in, samples, channel.frames);
+    int status = filt_clean(filter, samples, samples, channel.frames);
+    for (size_t t = 0; t < channel.frames && !status && channel.out.type == FILT_FLOAT; t++)
+        if (isfinite(samples[t]) && !isfinite((float)samples[t]))
+            status = FILT_WNONFINITE;
+    if (status >= 0)
+        filt_write_channel(channel.out, samples, channel.frames, 1);
+    free(samples);
+    return status;
+}
+
+/* Neighbouring channels without a gap run together, so that they can share the vector lanes. */
+int filt_clean_strided(const filt_filter *filter, const void *in, void *out,
+                       const filt_layout *layout) {
+    filt_job all;
+    if (!filter || filt_job_from_layout(&all, in, out, layout))
+        return FILT_EINVAL;
+    int can_share = !runs_once(filter);
+    if (!all.frames || !all.channels || (can_share && !has_gap(all)))
+        return filt_run_strided(filter, in, out, layout, FILT_ZERO_PHASE_PREDICT);
+    int status = 0;
+    for (size_t c = 0, end = 0; c < all.channels && status >= 0; c = end > c ? end : c + 1) {
+        for (end = c; can_share && end < all.channels && !has_gap(filt_job_channels(all, end, 1));)
+            end++;
+        filt_job from_here = filt_job_channels(all, c, 1);
+        filt_layout whole = *layout;
+        whole.channels = end - c;
+        int outcome = end == c ? clean_a_copy(filter, from_here)
+                               : filt_run_strided(filter, from_here.in.data, from_here.out.data,
+                                                  &whole, FILT_ZERO_PHASE_PREDICT);
+        status = outcome ? outcome : status;
+    }
+    return status;
 }
