@@ -37,10 +37,9 @@ def may_saturate(rows: Floats) -> NDArray[np.bool_]:
 def _has_excess(x: Floats, extreme: float, count: int) -> bool:
     distances = abs(x[x != extreme] - extreme)
     enough = count * NEXT_VALUES // EXCESS  # more than this near the extreme is no excess
-    nearest = (
-        np.partition(distances, enough)[: enough + 1] if enough < len(distances) else distances
-    )
-    return len(np.unique(nearest)) > NEXT_VALUES
+    if enough < len(distances):
+        distances = np.partition(distances, enough)[: enough + 1]
+    return len(np.unique(distances)) > NEXT_VALUES
 
 
 def is_periodic(runs: list[slice]) -> bool:
