@@ -13,29 +13,23 @@
 /* Zeros this near to the unit circle are on it, but for rounding. */
 #define ON_CIRCLE 1e-12
 
-/* Positive if both zeros are inside the unit circle, and negative if one is outside. */
-static double zeros_inside(const double *b) {
-    double size = fabs(b[0]), last = b[0] < 0 ? -b[2] : b[2];
-    double by_product = size - last, by_sum = size + last - fabs(b[1]);
-    double least = by_product < by_sum ? by_product : by_sum;
-    return fabs(least) > ON_CIRCLE * size ? least : 0;
-}
-
-int filt_row_is_equalizer(const double *row) {
+filt_zeros filt_zeros_of(const double *row) {
+    double size = fabs(row[0]), last = row[0] < 0 ? -row[2] : row[2];
+    double margin = fmin(size - last, size + last - fabs(row[1])); /* inside the unit circle */
     double from_all_pass = fabs(row[0] - row[5]) + fabs(row[1] - row[4]) + fabs(row[2] - 1);
-    return zeros_inside(row) > 0 || from_all_pass < ON_CIRCLE;
+    if (fabs(margin) <= ON_CIRCLE * size)
+        return FILT_ZEROS_ON_CIRCLE;
+    return margin > 0 || from_all_pass < ON_CIRCLE ? FILT_ZEROS_OF_EQUALIZER : FILT_ZEROS_OUTSIDE;
 }
 
 /* Zeros outside the circle come from impulse invariance, say, whose sections have no fixed role. */
 static int has_equalizer(const double *sos, size_t count) {
-    int found = 0;
-    for (const double *row = sos; row < sos + count * FILT_ROW; row += FILT_ROW) {
-        if (filt_row_is_equalizer(row))
-            found = 1;
-        else if (zeros_inside(row) < 0)
-            return 0;
+    filt_zeros farthest = FILT_ZEROS_ON_CIRCLE;
+    for (size_t k = 0; k < count; k++) {
+        filt_zeros zeros = filt_zeros_of(sos + k * FILT_ROW);
+        farthest = zeros > farthest ? zeros : farthest;
     }
-    return found;
+    return farthest == FILT_ZEROS_OF_EQUALIZER;
 }
 
 static int can_be_monic(const double *row) {

@@ -20,8 +20,13 @@ typedef struct {
     double memory; /* samples after which an input has faded below rounding */
 } filt_cascade;
 
-/* Whether a row is a peak or a shelf, whose zeros lie inside the unit circle, or an all-pass. */
-FILT_INTERNAL int filt_row_is_equalizer(const double *row);
+typedef enum {
+    FILT_ZEROS_ON_CIRCLE,    /* as in a low-pass, a band-pass or a notch */
+    FILT_ZEROS_OF_EQUALIZER, /* inside the unit circle, as in a peak or a shelf; or an all-pass's */
+    FILT_ZEROS_OUTSIDE
+} filt_zeros;
+
+FILT_INTERNAL filt_zeros filt_zeros_of(const double *row);
 
 /* Fills `sections`, `gain`, `has_equalizer` and the steady state from `count` rows with a0 = 1. */
 FILT_INTERNAL void filt_cascade_prepare(filt_cascade *cascade, const double *sos);

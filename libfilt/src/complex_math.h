@@ -42,8 +42,17 @@ static inline void filt_quadratic_roots(double p, double q, filt_complex roots[2
     }
 }
 
+/* Where doubles are done in software, each inlined copy of a few operations takes a hundred bytes.
+ * The linker keeps only one copy of a weak function. */
+#if defined(__GNUC__) && defined(__ELF__) && defined(__arm__) &&                                   \
+    !(defined(__ARM_FP) && __ARM_FP & 8)
+#define FILT_INLINE_OR_SHARED __attribute__((weak, visibility("hidden")))
+#else
+#define FILT_INLINE_OR_SHARED static inline
+#endif
+
 /* a + b + c, right even where the terms all but cancel. */
-static inline double filt_sum3(double a, double b, double c) {
+FILT_INLINE_OR_SHARED double filt_sum3(double a, double b, double c) {
     filt_wide sum = filt_exact_sum(a, b);
     return (sum.hi + c) + sum.lo;
 }

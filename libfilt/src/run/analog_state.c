@@ -211,7 +211,7 @@ static void carry_all(filt_span old, filt_span new, const uint16_t *successors, 
     for (size_t k = count; k-- > 0;) {
         mix was = mix_of(analog_of(old, order[k])), is = mix_of(analog_of(new, k));
         double gain = rescaling(was, is);
-        input x = input_of(was, state + 2 * k, last_input);
+        input x = input_of(was, state + 2 * k, k ? 0 : last_input);
         carry_over(was, is, louder, gain, x, state + 2 * k);
         louder /= gain;
         const double *row = new.sos + k * FILT_ROW;

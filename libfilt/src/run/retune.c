@@ -142,7 +142,8 @@ static change find_change(const filt_filter *old, const filt_filter *new) {
 
 static int is_changed_equalizer(const change *c, size_t k) {
     return c->keeps_places && has_changed(c->old, c->new, k) &&
-           (filt_row_is_equalizer(row_of(c->old, k)) || filt_row_is_equalizer(row_of(c->new, k)));
+           (filt_zeros_of(row_of(c->old, k)) == FILT_ZEROS_OF_EQUALIZER ||
+            filt_zeros_of(row_of(c->new, k)) == FILT_ZEROS_OF_EQUALIZER);
 }
 
 static void carry_equalizers(const change *c, filt_recent *recent, double *state) {
