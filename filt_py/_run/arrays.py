@@ -18,7 +18,7 @@ from .._samples import (
     time_axis,
     time_last,
 )
-from .gaps import run_across_gaps, run_between_gaps, with_nan_in
+from .gaps import run_across_gaps, run_between_gaps
 from .plan import Plan
 
 
@@ -60,15 +60,12 @@ def apply_in_memory(
 
     finite = True
     if gaps is not None and gaps.any():
-        kept = x[gaps]
+        places = np.flatnonzero(gaps)  # one pass over the mask, where indexing by it takes four
+        kept = x.flat[places]
         source, target, missing = (np.moveaxis(each, axis, -1) for each in (x, y, gaps))
-        if nan != "bridge":
-            finite = run_between_gaps(plan, source, target, missing, workers)
-        elif mask is None and x.dtype.kind != "c":
-            finite = run_across_gaps(plan, source, target, workers)
-        else:
-            finite = run_across_gaps(plan, with_nan_in(missing, source), target, workers)
-        y[gaps] = kept
+        run = run_across_gaps if nan == "bridge" else run_between_gaps
+        finite = run(plan, source, target, missing, workers)
+        y.flat[places] = kept
     elif x.size:
         for plane in planes(time_last(x, axis), time_last(y, axis)):
             finite &= plan.run(*plane, workers)

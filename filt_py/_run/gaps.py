@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Floats
-from .._core import Core, create, doubles
-from .._native import check, lib
-from .._samples import Samples, finite_runs, planes, result_dtype, time_last
+from .._core import Core, create
+from .._native import check, ffi, lib
+from .._samples import Samples, c_buffers, finite_runs, planes, result_dtype, time_last
+from .groups import INTERLEAVED_CHANNELS
 from .passes import Ends, predicted_ends
 from .plan import Plan
 
 Gaps = NDArray[np.bool_]
-BRIDGED_AT_A_TIME = 1 << 18  # samples of short channels, so that their copies stay in the cache
+BRIDGED_AT_A_TIME = 1 << 18  # samples of short channels, so that Ctrl-C does not wait long
 POSITION_ROUNDING = 1e-6  # samples: so that a sample just half a step away always counts as near
 
 
@@ -33,41 +34,25 @@ def run_between_gaps(plan: Plan, x: Samples, y: Samples, gaps: Gaps, workers: in
     return finite
 
 
-def _rows_of_doubles(x: Samples) -> Floats:
-    if len(x) > 1 and abs(x.strides[0]) < abs(x.strides[1]):
-        x = x.copy(order="K")  # a narrow array is transposed several times faster than a wide one
-    return np.ascontiguousarray(x, np.float64)
-
-
-def _bridge(core: Core, x: Samples, y: Samples) -> None:
-    """Copy x to y, which may be x, and fill what is not finite. C leaves gaps that are too long."""
-    if not x.size:
-        return
-    at_a_time = 1 + BRIDGED_AT_A_TIME // x.shape[-1]
-    in_place = np.may_share_memory(x, y)
-    for source, target in planes(time_last(x, -1), time_last(y, -1)):
-        for start in range(0, len(source), at_a_time):
-            marked = _rows_of_doubles(source[start : start + at_a_time])
-            part = target[start : start + at_a_time]
-            is_direct = part.flags.c_contiguous and part.dtype == np.float64 and not in_place
-            filled = part if is_direct else np.empty(part.shape)
-            buffers = doubles(marked), doubles(filled)
-            check(lib.filt_bridge_each(core.handle, *buffers, part.shape[1], len(part)))
-            if not is_direct:
-                part[...] = filled
-
-
-def with_nan_in(gaps: Gaps, x: Samples) -> Samples:
-    """A copy in the result's dtype. A complex sample is missing in both of its parts."""
-    marked = x.astype(result_dtype(x.dtype))
-    marked[gaps] = complex(np.nan, np.nan) if x.dtype.kind == "c" else np.nan
-    return marked
+def _bridge(core: Core, y: Samples, gaps: Gaps) -> Gaps:
+    """Fill the gaps in place. Returns those that are left: at the ends, or too long to bridge."""
+    parts = time_last(y, -1)
+    left = np.broadcast_to(gaps, parts.shape).copy()
+    for plane, masks in planes(parts, left) if y.size else ():
+        at_a_time = max(BRIDGED_AT_A_TIME // y.shape[-1], INTERLEAVED_CHANNELS)
+        for start in range(0, len(plane), at_a_time):
+            some = plane[start : start + at_a_time]
+            _, samples, layout = c_buffers(some, some)
+            mask = ffi.from_buffer("unsigned char[]", masks[start])
+            check(lib.filt_fill_gaps(core.handle, samples, layout, mask, masks.strides[0]))
+    return left[0] if y.dtype.kind == "c" else left
 
 
 def with_short_gaps_filled(x: Samples) -> Samples:
     """A copy with the gaps filled whose values are the same for every filter. The rest are NaN."""
-    y = with_nan_in(~np.isfinite(x), x)
-    _bridge(create(1, taps=np.ones(1)), y, y)
+    y = x.astype(result_dtype(x.dtype))
+    left = _bridge(create(1, taps=np.ones(1)), y, ~np.isfinite(x))
+    y[left] = complex(np.nan, np.nan) if x.dtype.kind == "c" else np.nan
     return y
 
 
@@ -84,24 +69,31 @@ def _run_predicted(plan: Plan, y: Samples, before: bool, after: bool, workers: i
     return finite
 
 
-def run_across_gaps(plan: Plan, x: Samples, y: Samples, workers: int) -> bool:
-    """The gaps are the samples of x that are not finite."""
-    _bridge(plan.core, x, y)
-    finite, known = True, np.isfinite(y)
-    if known.all():
-        for plane, _ in planes(time_last(y, -1), time_last(y, -1)):
-            finite &= plan.run(plane, plane, workers)
-        return finite
-    is_whole = known.all(axis=-1)
-    if is_whole.any():  # together, these fill the vector lanes
-        whole = y[is_whole]
-        for plane, _ in planes(time_last(whole, -1), time_last(whole, -1)):
-            finite &= plan.run(plane, plane, workers)
-        y[is_whole] = whole
-        known[is_whole] = False
-    for plane, _, stretch in _stretches(y, y, ~known):
+def _run_all(plan: Plan, y: Samples, workers: int) -> bool:
+    parts = time_last(y, -1)
+    return all(plan.run(plane, plane, workers) for plane, _ in planes(parts, parts))
+
+
+def _run_stretches(plan: Plan, y: Samples, gaps: Gaps, workers: int) -> bool:
+    finite = True
+    for plane, _, stretch in _stretches(y, y, gaps):
         after_gap, before_gap = stretch.start > 0, stretch.stop < y.shape[-1]
         finite &= _run_predicted(plan, plane, after_gap, before_gap and not plan.is_causal, workers)
+    return finite
+
+
+def run_across_gaps(plan: Plan, x: Samples, y: Samples, gaps: Gaps, workers: int) -> bool:
+    y[...] = x
+    left = _bridge(plan.core, y, gaps)
+    is_broken = left.any(axis=-1)
+    if not is_broken.any():
+        return _run_all(plan, y, workers)
+    if is_broken.all():
+        return _run_stretches(plan, y, left, workers)
+    # The whole channels stay where they are, and together fill the vector lanes.
+    broken, y[is_broken] = y[is_broken], 0
+    finite = _run_all(plan, y, workers) & _run_stretches(plan, broken, left[is_broken], workers)
+    y[is_broken] = broken
     return finite
 
 

@@ -80,6 +80,8 @@ void filt_cascade_prepare(filt_cascade *cascade, const double *sos) {
         } else if (can_be_monic(row) && taken < GAIN_RANGE && taken > 1 / GAIN_RANGE) {
             c = (filt_section){0, 1, row[1] / row[0], 1, row[4], row[5], FILT_FORM_MONIC, 1};
             gain *= row[0];
+        } else if (row[0] == row[2]) {
+            c.form = FILT_FORM_SYMMETRIC;
         }
         if (c.form != FILT_FORM_MONIC && gain != 1) { /* put its power of two back */
             int octaves = 0;

@@ -71,3 +71,14 @@ def test_channels_with_gaps_come_out_as_each_would_alone(dtype):
     expected = np.array([made.clean(row) for row in x])
     for found in (made.clean(x, axis=1), made.clean(x.T.copy(), axis=0).T):
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-5 if dtype == "f4" else 1e-9)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_long_channels_come_out_as_each_would_alone(isa, dtype):
+    """Their ends are predicted together, and interleaved ones are bridged block by block."""
+    made, x = fp.bandpass(0.5, 40, fs=250, order=2), resonant(11, 9000).astype(dtype)
+    x[1:][np.random.default_rng(0).random((10, 9000)) < 0.002] = np.nan
+    x[2, 4000:4200] = x[4, 4090:4100] = x[5, 3000:8192] = x[6, :4096] = x[8, 8900:] = np.nan
+    expected = np.array([made.clean(row) for row in x])
+    for found in (made.clean(x, axis=1), made.clean(x.T.copy(), axis=0).T):
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-5 if dtype == "f4" else 1e-9)

@@ -32,10 +32,11 @@ enum { FILT_MAY_HAVE_LANES = 0 }; /* so that a microcontroller's build holds one
 /* Which of a section's multiplications the fastest kernel may leave out. */
 typedef enum {
     FILT_FORM_GENERAL,
-    FILT_FORM_DIRECT,   /* shift = 0 */
-    FILT_FORM_MONIC,    /* shift = 0, b0 = b2 = 1 */
-    FILT_FORM_NEAR_DC,  /* shift = 1 */
-    FILT_FORM_HIGH_PASS /* shift = 1, b1 = b2 = 0 */
+    FILT_FORM_DIRECT,    /* shift = 0 */
+    FILT_FORM_SYMMETRIC, /* shift = 0, b0 = b2 */
+    FILT_FORM_MONIC,     /* shift = 0, b0 = b2 = 1 */
+    FILT_FORM_NEAR_DC,   /* shift = 1 */
+    FILT_FORM_HIGH_PASS  /* shift = 1, b1 = b2 = 0 */
 } filt_form;
 
 /* (b0 d^2 + b1 d + b2) / (d^2 + a1 d + a2) with d = z - shift. Every kernel computes
@@ -79,6 +80,10 @@ typedef struct {
 } filt_task;
 
 enum { FILT_CACHE_LINE = 64 };
+
+static inline double *filt_next_cache_line(double *at) {
+    return at + (FILT_CACHE_LINE - (uintptr_t)at % FILT_CACHE_LINE) / sizeof *at;
+}
 
 typedef struct filt_model_kernels filt_model_kernels;
 

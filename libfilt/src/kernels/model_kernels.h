@@ -5,33 +5,44 @@
 #include "kernels.h"
 
 enum {
-    FILT_LAGS = 128,    /* the order is below this; a whole number of the FIR kernels' blocks */
-    FILT_GROUP = 8,     /* samples whose mean is one sample of the next lower rate */
-    FILT_MOST_WIDTH = 8 /* doubles in the widest vector */
+    FILT_LAGS = 128,     /* the order is below this; a whole number of the FIR kernels' blocks */
+    FILT_LAG_BLOCK = 32, /* lags that are worked out together */
+    FILT_GROUP = 8,      /* samples whose mean is one sample of the next lower rate */
+    FILT_MOST_WIDTH = 8, /* doubles in the widest vector */
+    FILT_MODEL_VECTORS = 5 * (FILT_LAGS + 1) /* of scratch, for a fit or a continuation */
 };
+
+/* No fit is trusted further than this many times the range that it saw. */
+#define FILT_MOST_DEVIATION 3.0
 
 /* level + slope t */
 typedef struct {
     double level, slope;
 } filt_line;
 
-/* Burg's recursion on the autocorrelation, as in K. Vos, "A Fast Implementation of Burg's Method",
- * with a signal in each lane. Row i holds element i of each of these, a vector each. */
-typedef enum {
-    FILT_BURG_A,        /* the coefficients */
-    FILT_BURG_G,        /* the covariance matrix of the forward and backward errors, times a */
-    FILT_BURG_EDGE,     /* that matrix's last row */
-    FILT_BURG_HEAD,     /* the first samples */
-    FILT_BURG_TAIL,     /* the last samples, from the end inward */
-    FILT_BURG_RESPONSE, /* the model's impulse response, negated */
-    FILT_BURG_COLUMNS
-} filt_burg_column;
-
+/* Sample t is line(t) + scale r[t], where r[t] + a[1] r[t - 1] + ... is white. The peak of r is 1,
+ * unless the scale is 0. The same coefficients predict r backward. */
 typedef struct {
-    double *rows;
-    double count[FILT_MOST_WIDTH], order[FILT_MOST_WIDTH]; /* each lane's samples, and its order */
-    double energy[FILT_MOST_WIDTH]; /* of the forward and backward errors before its last step */
-} filt_burg;
+    size_t count; /* of the samples */
+    filt_line line;
+    double scale;
+
+    /* All that a fit needs of r: its first samples, its last from the end inward, and its
+     * autocorrelation. Past the order they are finite, and of no use. */
+    double head[FILT_LAGS], tail[FILT_LAGS], lags[FILT_LAGS];
+
+    size_t order;
+    double a[FILT_LAGS]; /* zeros past the order */
+    double error;        /* the RMS error of predicting the next r */
+} filt_model;
+
+/* Where the samples that a model expects next are to go. After the first `needed`, its line may do.
+ */
+typedef struct {
+    const filt_model *model;
+    double *out;
+    size_t needed;
+} filt_continuation;
 
 struct filt_model_kernels {
     /* The sum of x[t] - offset. The sum of t times that is added to *moment. */
@@ -44,9 +55,9 @@ struct filt_model_kernels {
     /* r = (x - line) / peak, for the peak that it returns. r may be x. */
     double (*normalize)(const double *x, size_t count, filt_line line, double *r);
 
-    /* out = line + scale r, with r held within +-`most`. Returns the peak of r. */
-    double (*restore)(const double *r, size_t count, filt_line line, double scale, double most,
-                      double *out);
+    /* lags[j] = sum of r[t] r[t + j], for j below `wanted`, a multiple of FILT_LAG_BLOCK. Zeros
+     * lie round r: FILT_MOST_WIDTH before it, and 2 FILT_LAGS after. It starts on a cache line. */
+    void (*correlate)(const double *r, size_t count, double *lags, size_t wanted);
 
     /* out = line */
     void (*draw)(filt_line line, double *out, size_t count);
@@ -54,17 +65,19 @@ struct filt_model_kernels {
     /* Straight pieces of FILT_GROUP samples, whose ends are values[i] and values[i + 1]. */
     void (*draw_pieces)(const double *values, size_t pieces, double *out);
 
-    /* How many samples come before the first NaN or infinity. */
-    size_t (*finite_run)(const double *x, size_t count);
-
     double (*dot)(const double *a, const double *b, size_t count);
 
     /* sums[j] += gain (middle[j] + middle[-j]), for each j below `count`, a multiple of 8. */
     void (*add_both_sides)(double *sums, size_t count, const double *middle, double gain);
 
-    /* Takes rows that hold order 0, and are zeros elsewhere, to `highest`. Then it works out
-     * `responses` samples of the impulse response. */
-    void (*run_burg)(filt_burg *burg, size_t highest, size_t responses);
+    /* These two take up to a vector of models, in the time of one, and scratch on a cache line. */
+
+    /* Sets `a` and `error`. */
+    void (*fit)(filt_model *const *models, size_t count, double *scratch);
+
+    /* Returns how many of the `length` samples it wrote. The models' lines will do for the rest. */
+    size_t (*extrapolate)(const filt_continuation *ends, size_t count, size_t length,
+                          double *scratch);
 };
 
 FILT_INTERNAL extern const filt_model_kernels filt_model_kernels_plain;

@@ -1,6 +1,8 @@
 /* The model's kernels in plain C: the vector source, with one double for a vector. */
 #include "kernels.h"
 
+#include <string.h>
+
 #define WIDTH 1
 #define TARGET
 #define INLINE static inline
@@ -15,6 +17,7 @@ INLINE vec load(const void *from, filt_type type) { return filt_sample(from, typ
 INLINE void store(void *to, filt_type type, vec value) { filt_set_sample(to, type, value); }
 INLINE vec lane_numbers(void) { return 0; }
 INLINE vec reversed(vec x) { return x; }
+INLINE void transpose(const vec *rows) { (void)rows; }
 INLINE vec magnitude(vec x) { return fabs(x); }
 INLINE vec if_less(vec a, vec b, vec x) { return a < b ? x : 0; }
 INLINE double sum_of_lanes(vec x) { return x; }

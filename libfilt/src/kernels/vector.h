@@ -41,7 +41,7 @@ typedef int32_t int32_vec __attribute__((vector_size(WIDTH * sizeof(int32_t))));
 #define BY_FOURS _Pragma("clang loop unroll_count(4)")
 #define SHUFFLE(x, y, index, a) __builtin_shufflevector(x, y, EACH(index, a))
 #else
-#define UNROLLED _Pragma("GCC unroll 16")
+#define UNROLLED _Pragma("GCC unroll 64")
 #define BY_FOURS _Pragma("GCC unroll 4")
 #define SHUFFLE(x, y, index, a) __builtin_shuffle(x, y, (bits_vec){EACH(index, a)})
 #endif
@@ -121,6 +121,7 @@ INLINE section_vec splat_section(const filt_section *c) {
 /* Calls function(form, ...) with the form as a constant. */
 #define WITH_FORM(form, function, ...)                                                             \
     ((form) == FILT_FORM_MONIC       ? function(FILT_FORM_MONIC, __VA_ARGS__)                      \
+     : (form) == FILT_FORM_SYMMETRIC ? function(FILT_FORM_SYMMETRIC, __VA_ARGS__)                  \
      : (form) == FILT_FORM_DIRECT    ? function(FILT_FORM_DIRECT, __VA_ARGS__)                     \
      : (form) == FILT_FORM_HIGH_PASS ? function(FILT_FORM_HIGH_PASS, __VA_ARGS__)                  \
      : (form) == FILT_FORM_NEAR_DC   ? function(FILT_FORM_NEAR_DC, __VA_ARGS__)                    \
@@ -133,6 +134,10 @@ INLINE vec step(const section_vec *c, filt_form form, vec *s1, vec *s2, vec x) {
         y = x + *s1;
         ahead1 = FMA(c->b1, x, *s2);
         ahead2 = x;
+    } else if (form == FILT_FORM_SYMMETRIC) {
+        ahead2 = c->b0 * x;
+        y = ahead2 + *s1;
+        ahead1 = FMA(c->b1, x, *s2);
     } else if (form == FILT_FORM_DIRECT) {
         y = FMA(c->b0, x, *s1);
         ahead1 = FMA(c->b1, x, *s2);

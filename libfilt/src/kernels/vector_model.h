@@ -1,8 +1,6 @@
-/* The kernels of model_kernels.h, with consecutive samples in lanes, or for Burg's recursion
- * separate signals. Part of vector.h, and of plain_model.c, where a vector is one double. */
+/* The kernels of model_kernels.h that pass over samples, with consecutive ones in lanes. Part of
+ * vector.h, and of plain_model.c, where a vector is one double. */
 #include "model_kernels.h"
-
-#include <float.h>
 
 /* Vectors that a sum takes at a turn, so that no addition waits for the last. */
 enum { CHAINS = 4, TURN = CHAINS * WIDTH };
@@ -10,6 +8,10 @@ enum { CHAINS = 4, TURN = CHAINS * WIDTH };
 #define EACH_CHAIN UNROLLED for (size_t i = 0; i < CHAINS; i++)
 
 INLINE vec doubles_at(const double *x) { return load(x, FILT_DOUBLE); }
+
+/* Where a loop's turns read overlapping vectors, GCC would keep those in registers, and the sums in
+ * memory. */
+INLINE vec loaded_anew(const vec *x) { return *(const volatile vec *)x; }
 
 /* x[0], x[-1], x[-2] ... */
 INLINE vec doubles_down_from(const double *x) { return reversed(doubles_at(x + 1 - WIDTH)); }
@@ -103,22 +105,45 @@ static TARGET double normalize(const double *x, size_t count, filt_line line, do
     return peak;
 }
 
-static TARGET double restore(const double *r, size_t count, filt_line line, double scale,
-                             double most, double *out) {
-    vec peaks = splat(0), times = lane_numbers();
-    size_t t = 0;
-    for (; t + WIDTH <= count; t += WIDTH) {
-        vec value = doubles_at(r + t), held = MAX(-MAX(-value, splat(-most)), splat(-most));
-        store(out + t, FILT_DOUBLE, FMA(splat(scale), held, on_line_at(line, times)));
-        peaks = MAX(magnitude(value), peaks);
-        times += WIDTH;
+/* A pass of `correlate` sums the lags WIDTH m + j for some offsets m and phases j. They all meet
+ * the same late vectors of r, and so do the next few early ones, so one load serves many. */
+enum {
+    LAG_OFFSETS = WIDTH == 8 ? 4 : 8,
+    LAG_PHASES = WIDTH == 8 ? 4 : 1,
+    LAG_SUMS = LAG_OFFSETS * LAG_PHASES,
+    EARLY_VECTORS = WIDTH == 8 ? 2 : 4, /* of each phase */
+    LAG_FACTORS = EARLY_VECTORS * LAG_PHASES
+};
+
+INLINE void add_products(vec sums[LAG_SUMS], const double *early, const vec *late) {
+    vec factors[LAG_FACTORS];
+    UNROLLED for (size_t f = 0; f < LAG_FACTORS; f++) {
+        factors[f] = doubles_at(early + f / LAG_PHASES * WIDTH - f % LAG_PHASES);
     }
-    double peak = peak_of_lanes(peaks);
-    for (; t < count; t++) {
-        peak = greater(fabs(r[t]), peak);
-        out[t] = on_line(line, t) + scale * greater(-greater(-r[t], -most), -most);
+    UNROLLED for (size_t i = 0; i < LAG_OFFSETS + EARLY_VECTORS - 1; i++) {
+        const vec x = loaded_anew(late + i);
+        UNROLLED for (size_t f = 0; f < LAG_FACTORS; f++) {
+            const size_t m = i - f / LAG_PHASES, n = f % LAG_PHASES * LAG_OFFSETS + m;
+            if (i >= f / LAG_PHASES && m < LAG_OFFSETS)
+                sums[n] = FMA(factors[f], x, sums[n]);
+        }
     }
-    return peak;
+}
+
+INLINE void correlate_pass(const double *early, const double *late, size_t count, double *lags) {
+    vec sums[LAG_SUMS];
+    UNROLLED for (size_t i = 0; i < LAG_SUMS; i++) { sums[i] = splat(0); }
+    for (size_t t = 0; t < count; t += (size_t)EARLY_VECTORS * WIDTH)
+        add_products(sums, early + t, (const vec *)(late + t));
+    UNROLLED for (size_t i = 0; i < LAG_SUMS; i++) {
+        lags[i % LAG_OFFSETS * WIDTH + i / LAG_OFFSETS] = sum_of_lanes(sums[i]);
+    }
+}
+
+static TARGET void correlate(const double *r, size_t count, double *lags, size_t wanted) {
+    for (size_t lag = 0; lag < wanted; lag += (size_t)LAG_OFFSETS * WIDTH)
+        for (size_t phase = 0; phase < WIDTH; phase += LAG_PHASES)
+            correlate_pass(r - phase, r + lag, count - filt_min(lag, count), lags + lag + phase);
 }
 
 static TARGET void draw(filt_line line, double *out, size_t count) {
@@ -144,19 +169,6 @@ static TARGET void draw_pieces(const double *values, size_t pieces, double *out)
     }
 }
 
-static TARGET size_t finite_run(const double *x, size_t count) {
-    size_t t = 0;
-    for (; t + TURN <= count; t += TURN) {
-        vec zero_if_finite[CHAINS];
-        EACH_CHAIN { zero_if_finite[i] = doubles_at(x + t + i * WIDTH) * 0; }
-        if (sum_of_chains(zero_if_finite) != 0)
-            break;
-    }
-    while (t < count && isfinite(x[t]))
-        t++;
-    return t;
-}
-
 static TARGET double dot(const double *a, const double *b, size_t count) {
     vec sums[CHAINS] = {0};
     size_t t = 0;
@@ -179,116 +191,8 @@ static TARGET void add_both_sides(double *sums, size_t count, const double *midd
     }
 }
 
-INLINE vec element(const double *rows, filt_burg_column column, size_t i) {
-    return doubles_at(rows + (i * FILT_BURG_COLUMNS + column) * WIDTH);
-}
-
-INLINE void set_element(double *rows, filt_burg_column column, size_t i, vec value) {
-    store(rows + (i * FILT_BURG_COLUMNS + column) * WIDTH, FILT_DOUBLE, value);
-}
-
-/* Step m takes two errors out of the covariances, as they no longer fit in the record: the forward
- * one of the first samples, and the backward one of the last. */
-typedef struct {
-    vec first, last;
-} end_errors;
-
-/* Stores a[i], and adds its part to the errors. `samples` are those m from each end. */
-INLINE void set_coefficient(double *rows, size_t m, size_t i, vec a, end_errors samples,
-                            end_errors *errors) {
-    vec early = element(rows, FILT_BURG_HEAD, m - i), late = element(rows, FILT_BURG_TAIL, m - i);
-    set_element(rows, FILT_BURG_A, i, a);
-    errors->first = FMA(a, early, errors->first);
-    errors->last = FMA(a, late, errors->last);
-    vec edge = FMA(-early, samples.first, element(rows, FILT_BURG_EDGE, i));
-    set_element(rows, FILT_BURG_EDGE, i, FMA(-late, samples.last, edge));
-}
-
-/* The parts of the next step's sums. `next` is g[m + 1]. */
-typedef struct {
-    vec crossed, power, next;
-} burg_sums;
-
-INLINE void set_covariance(double *rows, size_t m, size_t i, vec g, end_errors errors,
-                           burg_sums *sums) {
-    g = FMA(-element(rows, FILT_BURG_HEAD, m - i), errors.first, g);
-    g = FMA(-element(rows, FILT_BURG_TAIL, m - i), errors.last, g);
-    vec a = element(rows, FILT_BURG_A, i), backward = element(rows, FILT_BURG_A, m + 1 - i);
-    sums->crossed = FMA(backward, g, sums->crossed);
-    sums->power = FMA(a, g, sums->power);
-    sums->next = FMA(backward, element(rows, FILT_BURG_EDGE, i), sums->next);
-    set_element(rows, FILT_BURG_G, i, g);
-}
-
-/* a and g each gain k times their own reverse, so their elements are taken in pairs. */
-INLINE burg_sums burg_step(double *rows, size_t m, vec k) {
-    const vec zero = splat(0);
-    const end_errors samples = {element(rows, FILT_BURG_HEAD, m), element(rows, FILT_BURG_TAIL, m)};
-    end_errors errors = {zero, zero}, upper = errors;
-    size_t i = 0;
-    for (; 2 * i < m; i++) {
-        vec low = element(rows, FILT_BURG_A, i), high = element(rows, FILT_BURG_A, m - i);
-        set_coefficient(rows, m, i, FMA(k, high, low), samples, &errors);
-        set_coefficient(rows, m, m - i, FMA(k, low, high), samples, &upper);
-    }
-    if (2 * i == m)
-        set_coefficient(rows, m, i,
-                        FMA(k, element(rows, FILT_BURG_A, i), element(rows, FILT_BURG_A, i)),
-                        samples, &errors);
-    errors = (end_errors){errors.first + upper.first, errors.last + upper.last};
-
-    burg_sums sums = {zero, zero, zero}, more = {zero, zero, element(rows, FILT_BURG_EDGE, m + 1)};
-    for (i = 0; 2 * i < m; i++) {
-        vec low = element(rows, FILT_BURG_G, i), high = element(rows, FILT_BURG_G, m - i);
-        set_covariance(rows, m, i, FMA(k, high, low), errors, &sums);
-        set_covariance(rows, m, m - i, FMA(k, low, high), errors, &more);
-    }
-    if (2 * i == m)
-        set_covariance(rows, m, i,
-                       FMA(k, element(rows, FILT_BURG_G, i), element(rows, FILT_BURG_G, i)), errors,
-                       &sums);
-    vec next = sums.next + more.next;
-    set_element(rows, FILT_BURG_G, m + 1, next);
-    return (burg_sums){sums.crossed + more.crossed + next, sums.power + more.power, next};
-}
-
-/* A reflection coefficient k becomes k^3 / (k^2 + SHRINKAGE v), for its sampling variance v. */
-#define SHRINKAGE 0.25
-
-/* k = -crossed / power, from so many errors. One that is no larger than its own sampling error is
- * mostly noise, and is shrunk: that spares a short record the choice of an order. */
-INLINE vec reflection(burg_sums sums, vec errors) {
-    /* k^2 and v, both times errors * power^2, so that one division does. */
-    vec crossed = sums.crossed, power = sums.power;
-    vec square = errors * crossed * crossed, variance = power * power - crossed * crossed;
-    vec divisor = power * (square + SHRINKAGE * variance);
-    vec k = -crossed * square / MAX(divisor, splat(DBL_MIN));
-    return if_less(magnitude(crossed), power, k);
-}
-
-static TARGET void run_burg(filt_burg *burg, size_t highest, size_t responses) {
-    double *rows = burg->rows;
-    const vec count = doubles_at(burg->count), order = doubles_at(burg->order);
-    burg_sums sums = {element(rows, FILT_BURG_G, 1), element(rows, FILT_BURG_G, 0), splat(0)};
-    vec energy = splat(0);
-    for (size_t m = 1; m <= highest; m++) {
-        vec before = splat((double)(m - 1)), step = splat((double)m);
-        energy = if_less(order, step, energy) + if_less(before, order, sums.power);
-        sums = burg_step(rows, m, if_less(before, order, reflection(sums, count - step)));
-    }
-    store(burg->energy, FILT_DOUBLE, energy);
-
-    set_element(rows, FILT_BURG_RESPONSE, 0, splat(-1));
-    for (size_t t = 0; t < responses; t++) {
-        vec known = -element(rows, FILT_BURG_RESPONSE, t);
-        for (size_t n = t + 1; n < responses; n++) {
-            vec so_far = element(rows, FILT_BURG_RESPONSE, n);
-            set_element(rows, FILT_BURG_RESPONSE, n,
-                        FMA(element(rows, FILT_BURG_A, n - t), known, so_far));
-        }
-    }
-}
+#include "vector_burg.h"
 
 #define MODEL_KERNELS                                                                              \
-    {sum,         largest_step, step_energy, normalize,      restore, draw,                        \
-     draw_pieces, finite_run,   dot,         add_both_sides, run_burg}
+    {sum,         largest_step, step_energy,    normalize, correlate,  draw,                       \
+     draw_pieces, dot,          add_both_sides, fit,       extrapolate}

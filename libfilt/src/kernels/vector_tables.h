@@ -2,8 +2,8 @@
  * Part of vector.h. */
 
 enum {
-    COLUMNS = WIDTH == 8 ? 4 : 3, /* independent vectors: as many as the registers hold */
-    SLICE = WIDTH == 8 ? 56 : 88  /* frames; no power of two, for the sake of the cache's sets */
+    COLUMNS = WIDTH == 8 ? 4 : 5, /* independent vectors: as many as the registers hold */
+    SLICE = WIDTH == 8 ? 56 : 72  /* frames; no power of two, for the sake of the cache's sets */
 };
 enum { DOUBLINGS = WIDTH == 8 ? 3 : WIDTH / 2, TILE = WIDTH * COLUMNS * SLICE };
 

@@ -9,6 +9,10 @@
 
 typedef vec tile_column[SLICE];
 
+/* Whether the registers hold a section's states and the next one's ends together. If not, the sums
+ * take a pass of their own. */
+enum { WEIGHS_AT_ONCE = WIDTH == 8 };
+
 /* A section's state in every lane. */
 typedef struct {
     vec s1, s2;
@@ -58,13 +62,14 @@ INLINE void weigh(state_vec *end, state_vec weight, vec x) {
     end->s2 = FMA(weight.s2, x, end->s2);
 }
 
-/* The first section's ends. With `spacing`, the tile is first picked from every so many of `dense`.
- */
-INLINE void weigh_input(const section_table *table, tile_column *tile, const vec *dense,
-                        size_t spacing, state_vec ends[COLUMNS], prefetch_cursor ahead) {
+/* A section's ends. With `spacing`, the tile is first picked from every so many of `dense`. */
+INLINE void weigh_tile(const section_table *table, tile_column *tile, const vec *dense,
+                       size_t spacing, state_vec ends[COLUMNS], int prefetches,
+                       prefetch_cursor ahead) {
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
     for (size_t t = 0; t < SLICE; t++) {
-        prefetch(&ahead);
+        if (prefetches)
+            prefetch(&ahead);
         const state_vec weight = weight_at(table, t);
         UNROLLED for (size_t v = 0; v < COLUMNS; v++) {
             if (spacing)
@@ -74,18 +79,18 @@ INLINE void weigh_input(const section_table *table, tile_column *tile, const vec
     }
 }
 
-/* One section from its starts, and the ends of the `next` unless it is the last. */
-INLINE void filter_tile(filt_form form, int last, const filt_section *section,
+/* One section from its starts, and the ends of the `next` if it `weighs`. */
+INLINE void filter_tile(filt_form form, int weighs, const filt_section *section,
                         state_vec starts[COLUMNS], tile_column *tile, const section_table *next,
                         state_vec ends[COLUMNS], prefetch_cursor ahead) {
     const section_vec c = splat_section(section);
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
     for (size_t t = 0; t < SLICE; t++) {
         prefetch(&ahead);
-        const state_vec weight = last ? ends[0] : weight_at(next, t);
+        const state_vec weight = weighs ? weight_at(next, t) : ends[0];
         UNROLLED for (int v = 0; v < COLUMNS; v++) {
             vec y = tile[v][t] = step(&c, form, &starts[v].s1, &starts[v].s2, tile[v][t]);
-            if (!last)
+            if (weighs)
                 weigh(ends + v, weight, y);
         }
     }
@@ -98,17 +103,19 @@ static TARGET void run_tile(const filt_task *task, double *state, const vec *den
     tile_column *tile = (tile_column *)task->scratch;
     state_vec starts[COLUMNS], ends[COLUMNS];
     if (spacing)
-        weigh_input(table, tile, dense, spacing, ends, prefetch_share(next, SLICE));
+        weigh_tile(table, tile, dense, spacing, ends, 1, prefetch_share(next, SLICE));
     else
-        weigh_input(table, tile, NULL, 0, ends, prefetch_share(next, SLICE));
+        weigh_tile(table, tile, NULL, 0, ends, 1, prefetch_share(next, SLICE));
     for (size_t pass = 1; pass < task->count; pass++, section++, table++, state += 2) {
         scan(table, ends, starts, state, slices);
-        WITH_FORM(section->form, filter_tile, 0, section, starts, tile, table + 1, ends,
-                  prefetch_share(next, SLICE));
+        WITH_FORM(section->form, filter_tile, WEIGHS_AT_ONCE, section, starts, tile, table + 1,
+                  ends, prefetch_share(next, SLICE));
+        if (!WEIGHS_AT_ONCE)
+            weigh_tile(table + 1, tile, NULL, 0, ends, 0, *next);
     }
     scan(table, ends, starts, state, slices);
     if (!task->state_only)
-        WITH_FORM(section->form, filter_tile, 1, section, starts, tile, NULL, ends,
+        WITH_FORM(section->form, filter_tile, 0, section, starts, tile, NULL, ends,
                   prefetch_share(next, SLICE));
 }
 

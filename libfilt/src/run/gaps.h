@@ -7,10 +7,14 @@
 /* Short gaps are filled in blocks of this many frames, counted from the record's start. */
 #define FILT_BRIDGE_BLOCK 4096
 
-/* Copies channels that follow each other to `out`, which may not overlap `in`, with their runs of
- * NaN and infinity filled. Those at the ends stay, and so do those that are too long for the filter
- * to see across.
+/* Fills the gaps of doubles or floats in place. Those at the ends stay, and so do those that are
+ * too long for the filter to see across. Each channel has a mask, `apart` bytes from the last
+ * one's, with a byte for each frame. That is 1 for a missing sample, and becomes 0 if it is filled.
  */
+FILT_INTERNAL int filt_fill_gaps(const filt_filter *filter, void *samples,
+                                 const filt_layout *layout, unsigned char *masks, ptrdiff_t apart);
+
+/* Copies channels that follow each other to `out`, and fills their runs of NaN and infinity. */
 FILT_INTERNAL int filt_bridge_each(const filt_filter *filter, const double *in, double *out,
                                    size_t frames, size_t channels);
 

@@ -5,16 +5,16 @@
  * the time is linear in their number. */
 #include "interpolate.h"
 #include "model.h"
+#include "schedule.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 3, TRIED_EACH_SIDE = 6 };
+enum { ROUNDS = 3, TRIED_EACH_SIDE = 6, FRAMES_A_TURN = 128 };
 /* Gaps of one or two samples are settled by their near neighbours, so long as no more than one
  * sample in SPARSE is missing. A low order is then as good. */
 enum { LONGEST_TINY = 2, SPARSE = 16, TINY_GAP_ORDER = 31 };
-enum { LEAD = 2 * FILT_LAGS }; /* zeros before r, which the FIR kernel may read */
 
 /* A model gives way to a straight line where its error is this many times the line's. */
 #define CLEARLY_WORSE 3
@@ -119,41 +119,42 @@ static int solve(band *b, double *gain) {
     return 1;
 }
 
-static double on_line(const double *x, size_t from, size_t to, size_t t) {
-    return x[from] + (x[to] - x[from]) * (double)(t - from) / (double)(to - from);
+/* Between the values at `from` and `to`. */
+static double on_line(double first, double last, size_t from, size_t to, size_t t) {
+    return first + (last - first) * (double)(t - from) / (double)(to - from);
 }
 
-static size_t next_known(const double *in, size_t t) {
+static size_t next_known(const unsigned char *mask, size_t t) {
     do
         t++;
-    while (!isfinite(in[t]));
+    while (mask[t] == FILT_MISSING);
     return t;
 }
 
-static size_t previous_known(const double *in, size_t t) {
+static size_t previous_known(const unsigned char *mask, size_t t) {
     do
         t--;
-    while (!isfinite(in[t]));
+    while (mask[t] == FILT_MISSING);
     return t;
 }
 
 /* Whether a line would guess the known sample t much better than the model would. */
-static int line_wins_at(const band *b, const double *in, size_t t) {
+static int line_wins_at(const band *b, const unsigned char *mask, size_t t) {
     const double *r = b->r;
-    size_t from = previous_known(in, t), to = next_known(in, t);
-    double by_model = gradient(b, t) / entry(b, t, t);
-    return fabs(by_model) > CLEARLY_WORSE * fabs(r[t] - on_line(r, from, to, t));
+    size_t from = previous_known(mask, t), to = next_known(mask, t);
+    double by_line = r[t] - on_line(r[from], r[to], from, to, t);
+    return fabs(gradient(b, t)) > CLEARLY_WORSE * fabs(by_line) * entry(b, t, t);
 }
 
 /* A glitch or a step elsewhere may have spoilt the model. So test it on the known samples around
- * the gap. */
-static int line_is_better(const band *b, const double *in, size_t from, size_t to) {
+ * the gap, for as long as the line can still win most of them. */
+static int line_is_better(const band *b, const unsigned char *mask, size_t from, size_t to) {
     int votes = 0;
-    for (int i = 0; i < TRIED_EACH_SIDE && from > 0; i++, from = previous_known(in, from))
-        votes += line_wins_at(b, in, from);
-    for (int i = 0; votes && i < TRIED_EACH_SIDE && to + 1 < b->model.count;
-         i++, to = next_known(in, to))
-        votes += line_wins_at(b, in, to);
+    for (int i = 0; i < TRIED_EACH_SIDE && from > 0; i++, from = previous_known(mask, from))
+        votes += line_wins_at(b, mask, from);
+    for (int i = 0; i < votes && i < TRIED_EACH_SIDE && to + 1 < b->model.count;
+         i++, to = next_known(mask, to))
+        votes += line_wins_at(b, mask, to);
     return votes > TRIED_EACH_SIDE;
 }
 
@@ -166,44 +167,57 @@ static size_t end_of_gap(const band *b, size_t i) {
 }
 
 /* Lists the missing samples in `rows`, unless that is NULL. Returns their number. */
-static size_t find_missing(const filt_model_kernels *loops, const filt_gap_window *window,
-                           unknown *rows) {
-    size_t missing = 0;
-    for (size_t t = 0; (t += loops->finite_run(window->in + t, window->count - t)) < window->count;
+static size_t find_missing(const filt_gap_window *window, unknown *rows) {
+    size_t missing = 0, end = window->count;
+    for (size_t t = 0; (t = filt_find_mark(window->mask, FILT_MISSING, t, end)) < end;
          t++, missing++)
         if (rows)
             rows[missing].t = t;
     return missing;
 }
 
-/* The first guess is a straight line across each gap. NULL if there is no memory. */
-static band *start_band(const filt_kernels *kernels, const filt_gap_window *window) {
-    const filt_model_kernels *loops = filt_model_kernels_of(kernels);
-    size_t missing = find_missing(loops, window, NULL);
+/* NULL if there is no memory. */
+static band *create_band(const filt_kernels *kernels, const filt_gap_window *window) {
+    size_t missing = find_missing(window, NULL);
     band *b = malloc(sizeof *b + missing * sizeof(unknown) +
-                     (LEAD + filt_model_room(window->count)) * sizeof(double));
+                     filt_model_room(window->count) * sizeof(double));
     if (!b)
         return NULL;
     b->kernels = kernels;
-    b->loops = loops;
-    b->missing = find_missing(loops, window, b->rows);
-    b->r = (double *)(b->rows + missing) + LEAD;
-    memset(b->r - LEAD, 0, LEAD * sizeof *b->r);
-    memcpy(b->r, window->in, window->count * sizeof *b->r);
+    b->loops = filt_model_kernels_of(kernels);
+    b->missing = find_missing(window, b->rows);
+    b->r = filt_model_samples((double *)(b->rows + missing));
+    return b;
+}
+
+/* Interleaved channels share their cache lines, so their windows take turns. */
+static void read_windows(band *const *bands, const filt_gap_window *windows, size_t count) {
+    size_t longest = 0;
+    for (size_t i = 0; i < count; i++)
+        longest = windows[i].count > longest ? windows[i].count : longest;
+    size_t turn = filt_is_array(windows->samples) ? longest : FRAMES_A_TURN;
+    for (size_t t = 0; t < longest; t += turn)
+        for (size_t i = 0; i < count; i++)
+            if (t < windows[i].count)
+                filt_read_channel(filt_view_from(windows[i].samples, t, 0), bands[i]->r + t,
+                                  filt_min(turn, windows[i].count - t));
+}
+
+/* The first guess is a straight line across each gap. */
+static void start_model(band *b, size_t count) {
     size_t longest = 0;
     for (size_t i = 0, end = 0; i < b->missing; i = end) {
         end = end_of_gap(b, i);
         longest = end - i > longest ? end - i : longest;
         size_t from = b->rows[i].t - 1, to = b->rows[end - 1].t + 1;
         for (size_t t = from + 1; t < to; t++)
-            b->r[t] = on_line(window->in, from, to, t);
+            b->r[t] = on_line(b->r[from], b->r[to], from, to, t);
     }
-    filt_model_detrend(&b->model, kernels, b->r, window->count, 1, b->r);
-    if (longest <= LONGEST_TINY && missing * SPARSE <= window->count)
+    filt_model_detrend(&b->model, b->kernels, b->r, count, 1, b->r);
+    if (longest <= LONGEST_TINY && b->missing * SPARSE <= count)
         b->model.order = filt_min(b->model.order, TINY_GAP_ORDER);
     filt_model_keep_ends(&b->model, b->r);
-    filt_model_correlate(&b->model, kernels, b->r);
-    return b;
+    filt_model_correlate(&b->model, b->kernels, b->r);
 }
 
 /* Moves the missing samples to the values that the model finds likeliest. Returns whether to fit
@@ -235,12 +249,16 @@ static void write_gaps(const band *b, const filt_gap_window *window) {
         size_t from = b->rows[i].t - 1, to = b->rows[end - 1].t + 1;
         if (to <= window->first || from >= window->end)
             continue;
-        int by_line = line_is_better(b, window->in, from, to);
+        int by_line = line_is_better(b, window->mask, from, to);
+        const filt_view x = window->samples;
+        double before = filt_sample(filt_view_from(x, from, 0).data, x.type);
+        double after = filt_sample(filt_view_from(x, to, 0).data, x.type);
         for (size_t t = from < window->first ? window->first : from + 1;
              t < filt_min(to, window->end); t++)
-            window->out[t] = by_line
-                                 ? on_line(window->in, from, to, t)
-                                 : filt_line_from(model->line, t).level + model->scale * b->r[t];
+            filt_set_sample(filt_view_from(x, t, 0).data, x.type,
+                            by_line
+                                ? on_line(before, after, from, to, t)
+                                : filt_line_from(model->line, t).level + model->scale * b->r[t]);
     }
 }
 
@@ -266,13 +284,17 @@ int filt_interpolate(const filt_kernels *kernels, const filt_gap_window *windows
         return FILT_ENOMEM;
     size_t started = 0;
     for (; started < count; started++) {
-        bands[started] = start_band(kernels, windows + started);
+        bands[started] = create_band(kernels, windows + started);
         if (!bands[started])
             break;
     }
     int status = started == count ? 0 : FILT_ENOMEM;
-    if (!status)
+    if (!status) {
+        read_windows(bands, windows, count);
+        for (size_t i = 0; i < count; i++)
+            start_model(bands[i], windows[i].count);
         run_rounds(bands, count, kernels, scratch);
+    }
     for (size_t i = 0; i < started; i++) {
         if (!status)
             write_gaps(bands[i], windows + i);

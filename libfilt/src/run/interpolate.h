@@ -4,10 +4,21 @@
 
 #include "../kernels/model_kernels.h"
 
-/* Samples that one model is fitted to. The first and the last are finite. */
+#include <string.h>
+
+/* A mask has a byte for each sample. */
+enum { FILT_KNOWN, FILT_MISSING };
+
+/* The first sample from `t` on that has this mark, or `end`. */
+static inline size_t filt_find_mark(const unsigned char *mask, int mark, size_t t, size_t end) {
+    const unsigned char *found = memchr(mask + t, mark, end - t);
+    return found ? (size_t)(found - mask) : end;
+}
+
+/* Samples that one model is fitted to. The first and the last are known. */
 typedef struct {
-    const double *in;
-    double *out; /* takes the missing ones from `first` up to `end`; no part of `in` */
+    filt_view samples; /* the missing ones from `first` up to `end` are filled in */
+    const unsigned char *mask;
     size_t count, first, end;
 } filt_gap_window;
 

@@ -107,7 +107,7 @@ static int predict_at_one_rate(const filt_predictor *predictor, const filt_end *
     filt_model *models = malloc(count * sizeof *models + doubles * sizeof(double));
     if (!models)
         return FILT_ENOMEM;
-    double *scratch = (double *)(models + count);
+    double *scratch = (double *)(models + count), *r = filt_model_samples(scratch);
     filt_model *fitted[FILT_ENDS_AT_ONCE] = {0};
     int shares[FILT_ENDS_AT_ONCE]; /* whether an end takes the coefficients of the one before */
     int is_smooth = 0;
@@ -117,21 +117,23 @@ static int predict_at_one_rate(const filt_predictor *predictor, const filt_end *
         if (follows_whole && is_reverse(ends[i].past, ends[i - 1].past, frames) && is_smooth)
             filt_model_reverse(model, model - 1);
         else
-            is_smooth = read_past(model, predictor, ends[i].past, fit, scratch);
+            is_smooth = read_past(model, predictor, ends[i].past, fit, r);
         shares[i] = follows_whole && model->count == frames && model->order == model[-1].order;
         if (!shares[i]) {
-            filt_model_correlate(model, kernels, scratch);
+            filt_model_correlate(model, kernels, r);
             fitted[fits++] = model;
         }
     }
     filt_model_fit(fitted, fits, kernels, scratch);
+    filt_continuation wanted[FILT_ENDS_AT_ONCE] = {0};
     for (size_t i = 0; i < count; i++) {
         filt_model *model = models + i;
         if (shares[i])
             filt_model_copy_fit(model, model - 1);
-        filt_model_continue(model, kernels, ends[i].out, frames_needed(predictor, model, length),
-                            length, scratch);
+        wanted[i] =
+            (filt_continuation){model, ends[i].out, frames_needed(predictor, model, length)};
     }
+    filt_model_continue(wanted, count, kernels, length, scratch);
     free(models);
     return 0;
 }

@@ -66,27 +66,22 @@ static filt_job pad_at(double *samples, size_t length, size_t channels) {
     return (filt_job){view, view, length, channels};
 }
 
-static int write_padding(padding *pads, const filt_job *record, const filt_ends *ends,
-                         double *scratch) {
-    double *before = scratch + ends->length * record->channels;
-    *pads = (padding){pad_at(before, ends->length, record->channels),
-                      pad_at(scratch, ends->length, record->channels), 0};
-    filt_view in = record->in;
-    return filt_ends_continue(ends, in.data, in.frame, in.type, record->channels, in.channel,
-                              before, scratch);
+/* From the scratch of write_padding for `channels`, the pads of the record that starts at `first`.
+ */
+static padding written_padding(const filt_job *record, const filt_ends *ends, double *scratch,
+                               size_t first, size_t channels) {
+    double *after = scratch + first * ends->length, *before = after + channels * ends->length;
+    return (padding){pad_at(before, ends->length, record->channels),
+                     pad_at(after, ends->length, record->channels), 0};
 }
 
-static int run_zero_phase(filt_stream *stream, const filt_job *record, const filt_ends *ends,
-                          double *scratch) {
-    padding pads;
-    int status = 0;
-    if (can_mirror(record, ends))
-        pads = mirrored_padding(record, ends, scratch);
-    else
-        status = write_padding(&pads, record, ends, scratch);
-    if (status)
-        return status;
+static int write_padding(const filt_job *batch, const filt_ends *ends, double *scratch) {
+    filt_view in = batch->in;
+    return filt_ends_continue(ends, in.data, in.frame, in.type, batch->channels, in.channel,
+                              scratch + ends->length * batch->channels, scratch);
+}
 
+static int run_between(filt_stream *stream, const filt_job *record, padding pads) {
     filt_job backward = filt_job_reversed(*record);
     lead_in(stream, &pads.head, record);
     if (pads.is_turned)
@@ -104,6 +99,22 @@ static int run_zero_phase(filt_stream *stream, const filt_job *record, const fil
     return filt_stream_advance(stream, &filtered);
 }
 
+/* Pads a batch, and runs as many of its channels at a time as the stream has. */
+static int run_zero_phase(filt_stream *stream, const filt_job *batch, const filt_ends *ends,
+                          double *scratch) {
+    if (can_mirror(batch, ends))
+        return run_between(stream, batch, mirrored_padding(batch, ends, scratch));
+    int status = write_padding(batch, ends, scratch);
+    for (size_t c = 0; c < batch->channels && status >= 0; c += stream->channels) {
+        filt_job record =
+            filt_job_channels(*batch, c, filt_min(stream->channels, batch->channels - c));
+        int outcome = run_between(stream, &record,
+                                  written_padding(&record, ends, scratch, c, batch->channels));
+        status = outcome ? outcome : status;
+    }
+    return status;
+}
+
 static int run_causal(filt_stream *stream, const filt_job *record, filt_mode mode) {
     if (mode == FILT_CAUSAL_STEADY)
         filt_stream_settle(stream, record);
@@ -114,22 +125,29 @@ static int run_causal(filt_stream *stream, const filt_job *record, filt_mode mod
 
 /* As few channels as fill the lanes, so that the backward pass finds them in the cache; but of
  * interleaved ones as many as there is room for, since they share cache lines. */
-static size_t batch_size(const filt_filter *filter, const filt_job *all, size_t pad_frames) {
+static size_t channels_a_run(const filt_filter *filter, const filt_job *all, size_t room) {
     size_t group = filter->tap_count ? 1 : filt_cascade_group(&filter->cascade, all);
-    size_t room =
-        1 + BATCH_ROOM / (pad_frames + filt_history(filter) + 2 * filter->cascade.count + 1);
     if (!filt_is_interleaved(all->out, all->channels) || room < group)
         return filt_min(group, room);
     return filt_min(all->channels, room - room % group);
 }
 
-static int run_batches(filt_stream *stream, const filt_job *all, filt_mode mode,
+/* A vector of channels is predicted in the time of one, even if they are then run one by one. */
+static size_t channels_a_batch(const filt_ends *ends, const filt_job *all, size_t a_run,
+                               size_t room) {
+    if (ends->mode != FILT_ZERO_PHASE_PREDICT)
+        return a_run;
+    size_t wanted = filt_min(ends->filter->cascade.kernels->width, filt_min(all->channels, room));
+    return wanted > a_run ? wanted - wanted % a_run : a_run;
+}
+
+static int run_batches(filt_stream *stream, const filt_job *all, size_t batch, filt_mode mode,
                        const filt_ends *ends, double *scratch) {
     int status = 0;
-    for (size_t c = 0; c < all->channels && status >= 0; c += stream->channels) {
+    for (size_t c = 0; c < all->channels && status >= 0; c += batch) {
         if (stream->stop && *stream->stop)
             break;
-        filt_job record = filt_job_channels(*all, c, filt_min(stream->channels, all->channels - c));
+        filt_job record = filt_job_channels(*all, c, filt_min(batch, all->channels - c));
         int outcome = ends->filter ? run_zero_phase(stream, &record, ends, scratch)
                                    : run_causal(stream, &record, mode);
         status = outcome ? outcome : status;
@@ -152,13 +170,16 @@ int filt_run_until(const filt_filter *filter, const void *in, void *out, const f
         return 0;
 
     size_t pad_frames = can_mirror(&all, &ends) ? ends.length : 2 * ends.length;
-    size_t batch = batch_size(filter, &all, pad_frames);
+    size_t room =
+        1 + BATCH_ROOM / (pad_frames + filt_history(filter) + 2 * filter->cascade.count + 1);
+    size_t a_run = channels_a_run(filter, &all, room);
+    size_t batch = channels_a_batch(&ends, &all, a_run, room);
     double *scratch = malloc((pad_frames * batch + 1) * sizeof *scratch);
     filt_stream *stream = NULL;
-    int status = scratch ? filt_stream_create(&stream, filter, batch) : FILT_ENOMEM;
+    int status = scratch ? filt_stream_create(&stream, filter, a_run) : FILT_ENOMEM;
     if (!status) {
         stream->stop = stop;
-        status = run_batches(stream, &all, mode, &ends, scratch);
+        status = run_batches(stream, &all, batch, mode, &ends, scratch);
     }
     filt_stream_free(stream);
     free(scratch);

@@ -240,7 +240,6 @@ static size_t run_plan(const filt_cascade *cascade, const filt_task *task, filt_
 
 void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *state,
                       size_t stride, int state_only, double *scratch) {
-    size_t to_line = (FILT_CACHE_LINE - (uintptr_t)scratch % FILT_CACHE_LINE) / sizeof *scratch;
     filt_task task = {.sections = cascade->sections,
                       .count = cascade->count,
                       .tables = cascade->tables,
@@ -248,7 +247,7 @@ void filt_cascade_run(const filt_cascade *cascade, const filt_job *job, double *
                       .state = state,
                       .stride = (ptrdiff_t)stride,
                       .state_only = state_only,
-                      .scratch = scratch + to_line};
+                      .scratch = filt_next_cache_line(scratch)};
     filt_job rest = *job;
     for (;;) {
         plan p = choose_plan(cascade, &rest);
