@@ -110,7 +110,7 @@ def _search(signals: Signals, channels: int) -> tuple[Findings, list[Artifact]]:
     """Search for hum and artifacts, in a part of the rows and a few of the signals at a time."""
     plan = Plan(signals.fs, [FindArtifacts(), FindHum(signals.rows.container.mains or "auto")])
     timeline, blocks = signals.timeline, 1
-    if timeline.order is None and not timeline.uneven_seconds:
+    if timeline.order is None and not (timeline.uneven_seconds or timeline.rates):
         blocks = math.ceil(timeline.rows / MOST_SEARCHED)
     edges = [timeline.rows * i // blocks for i in range(blocks + 1)]
     count = max(MOST_SEARCHED // max(edges[1] * channels // len(signals.columns), 1), 1)
@@ -151,7 +151,10 @@ def _examine(found: Interpretation, signals: Signals) -> Group:
         x = signals.rows.read(signals.columns, rows).T
         blocks.append(find_gaps(x, rows.start, omitted))
         channels = max(len(x), 1)
-    gaps = Gaps.counted(merge_gaps(blocks), signals.timeline.rows - len(omitted))
+    found_gaps = merge_gaps(blocks)
+    gaps = Gaps.counted(
+        found_gaps[signals.timeline.includes(found_gaps[:, 1])], signals.timeline.sample_count
+    )
     rate = signals.found_rate if isinstance(signals.found_rate, Rate) else None
     group = Group(
         [found.columns[i].name for i in signals.columns],
@@ -168,7 +171,7 @@ def _inspection(found: Interpretation, notes: list[str]) -> Inspection:
     faults = (each.timing.fault for each in found.signals if each.timing)
     errors = (each.found_rate for each in found.signals if isinstance(each.found_rate, FilterError))
     found.check_for_mixed_records(refuse=False)
-    groups = [_examine(found, each) for each in found.signals]
+    groups = [_examine(found, own) for each in found.signals for own in each.at_each_rate()]
     return Inspection(
         groups, found.columns, describe(found) + notes, next(faults, ""), str(next(errors, ""))
     )

@@ -47,8 +47,8 @@ def read(path: FilePath, **options: Unpack[ReadingKeywords]) -> Recording:
     how = from_keywords(FileOptions, read, {"nan": "propagate", **options})
     with ExitStack() as opened:
         source = open_source(path, how, opened).source
-        found = Interpretation(source, how)
-        found.require(uneven=False)
+        found = Interpretation(source, how, use="read")
+        found.require()
         joined = read_joined(source, found)
     columns = [found.columns[i] for i in joined.columns]
     names, units = tuple(each.name for each in columns), tuple(each.unit for each in columns)

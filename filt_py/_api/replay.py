@@ -52,7 +52,10 @@ class Replay:
     def _check(self, found: Interpretation) -> None:
         """Refuse a recording that the report does not fit."""
         runs, container = self._report.runs, found.container
-        rates = {each.name: run.rate for run in runs for each in run.signals}
+        rates: dict[str, list[Rate]] = {}
+        for run in runs:
+            for column in run.signals:
+                rates.setdefault(column.name, []).append(run.rate)
         has_same_columns = container.has_columns and self._report.options.columns is not None
         has_same_columns &= "columns" not in self._overrides
         names = {found.columns[i].name for each in found.signals for i in each.columns}
@@ -63,10 +66,10 @@ class Replay:
             )
         for signals in found.signals:
             for name in (found.columns[i].name for i in signals.columns):
-                if name in rates and not agree(signals.rate, rates[name]):
+                if name in rates and not any(agree(signals.rate, rate) for rate in rates[name]):
                     raise FilterError(
                         f"{name} is at {signals.fs:.9g} Hz, but the report has it at "
-                        f"{rates[name].hertz:.9g} Hz; resample the recording first"
+                        f"{rates[name][0].hertz:.9g} Hz; resample the recording first"
                     )
         was_grouped = any(each.reason == "group" for run in runs for each in run.segments)
         if was_grouped and not found.is_grouped:

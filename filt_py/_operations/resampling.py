@@ -9,6 +9,7 @@ import numpy as np
 
 from .._core import create
 from .._decimate import decimate
+from .._errors import FilterError
 from .._native import lib
 from .._run.gaps import mark_gaps, with_all_gaps_filled
 from .._run.inputs import is_lazy
@@ -21,11 +22,22 @@ KEPT_BAND = 0.4  # of the lower rate
 LONGEST_STEP = 256  # times; a greater fall begins with decimation, to keep the padding short
 LONGEST_PERIOD = 1 << 20  # samples, from one that lies on both grids to the next
 MODEL_REACH = 8192  # samples that a predicted end or gap depends on
+# A result of more samples than this, and of this many times those of the input, is refused.
+MOST_SAMPLES, MOST_GROWTH = 10**8, 100
 
 
 def new_length(frames: int, ratio: float) -> int:
     """As many samples as start within the record."""
     return math.ceil(frames * ratio * (1 - SAME))
+
+
+def check_size(samples: int, new_samples: float, to: float) -> None:
+    """Both count those of all the channels."""
+    if new_samples > max(MOST_SAMPLES, MOST_GROWTH * samples):
+        raise FilterError(
+            f"at {to:g} Hz, {samples:,} samples would become {new_samples:,.0f}, which is over the "
+            f"limit of {MOST_SAMPLES:,}; check that the rate is in Hz, or resample a shorter part"
+        )
 
 
 def _whole_factor(ratio: float) -> int | None:
@@ -55,12 +67,17 @@ def _in_memory(x: Samples, ratio: float) -> Samples:
     return y
 
 
-def _lazily(x: Any, ratio: float) -> Any:
-    """Chunks start where samples of the two rates coincide, and overlap their neighbours."""
-    frames, fraction = x.shape[-1], Fraction(ratio).limit_denominator(LONGEST_PERIOD)
+def period_and_reach(ratio: float, frames: int) -> tuple[int, int]:
+    """For a run in chunks: they start where samples of the two rates coincide, and overlap their
+    neighbours by the reach."""
+    fraction = Fraction(ratio).limit_denominator(LONGEST_PERIOD)
     unit = fraction.denominator if abs(fraction / ratio - 1) < SAME else frames
     gap_reach = lib.filt_bridge_reach(create(1, taps=np.ones(1)).handle)
-    depth = unit * math.ceil((4 * reach_at(ratio) + gap_reach + MODEL_REACH) / unit)
+    return unit, unit * math.ceil((4 * reach_at(ratio) + gap_reach + MODEL_REACH) / unit)
+
+
+def _lazily(x: Any, ratio: float) -> Any:
+    unit, depth = period_and_reach(ratio, x.shape[-1])
     run = functools.partial(_in_memory, ratio=ratio)
     length = functools.partial(new_length, ratio=ratio)
     return run_in_chunks(run, x, aligned_chunks(x, depth, unit), depth, length)

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import FilterError, listed
+from .._operations.resampling import check_size
 from .._recording.formats.converting import CONVERSIONS, Timed, evenly_timed, timed_segments
 from .._recording.formats.detection import TEXT, WFDB, XLSX, Opened, is_unread_suffix, named_format
-from .._recording.formats.joining import Joined, Whole, check_spread, join
+from .._recording.formats.joining import Joined, Whole, check_spread, from_segments, join
 from .._recording.formats.replacing import Target
 from .._recording.formats.source import Source
 from .._recording.grid import on_grid
@@ -88,7 +89,7 @@ def convert(
             for each in results
         ]
         joined = join(source, wholes, fs)
-        columns, blocks = joined.columns, timed_segments(joined, fs)
+        columns, blocks = joined.columns, timed_segments(joined)
         if joined.breaks and target.suffix == ".npy":
             source.note(
                 f"in the array, new segments start at rows {listed(map(str, joined.breaks))}"
@@ -102,7 +103,8 @@ def _joined(source: Source, tasks: Sequence[Task]) -> Joined:
         Whole(t.signals, t.columns, source.read_all(t.signals.part, t.columns)) for t in tasks
     ]
     for task, whole in zip(tasks, wholes, strict=True):
-        task.see(whole.columns, whole.x, 1)
+        for each in (task, *task.at_other_rates):
+            each.see(whole.columns, whole.x, 1)
     return join(source, wholes, fs)
 
 
@@ -111,16 +113,19 @@ def convert_resampled(
 ) -> None:
     """The signals are joined first, so that traces which start at different times stay in step."""
     plan, joined = tasks[0].plan, _joined(source, tasks)
-    to = plan.new_rate or plan.fs
-    ratio, pieces = to / plan.fs, [plan.run(x, 0)[0] for x in np.split(joined.data, joined.breaks)]
+    to, segments = plan.new_rate or plan.fs, np.split(joined.data, joined.breaks)
+    check_size(
+        joined.data.size,
+        sum(x.size * to / fs for x, fs in zip(segments, joined.rates, strict=True)),
+        to,
+    )
+    pieces = [
+        plan._replace(fs=fs).run(x, 0)[0] for x, fs in zip(segments, joined.rates, strict=True)
+    ]
     if not source.has_own_starts:
         lengths = Resampling(found, found.signals[0], to).lengths
         pieces = [piece[:length] for piece, length in zip(pieces, lengths, strict=True)]
-    old = np.diff([0, *joined.breaks])
-    pauses = [  # so that each segment starts when it did
-        None if pause is None else (frames + pause) * ratio - len(piece)
-        for pause, frames, piece in zip(joined.pauses, old, pieces, strict=False)
-    ]
-    breaks = tuple(np.cumsum([len(piece) for piece in pieces[:-1]], dtype=int).tolist())
-    blocks = timed_segments(Joined(joined.columns, np.concatenate(pieces), breaks, pauses), to)
+    blocks = timed_segments(
+        from_segments(joined.columns, pieces, joined.starts, [to] * len(pieces))
+    )
     CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in joined.columns])

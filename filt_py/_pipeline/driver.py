@@ -5,7 +5,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -15,17 +15,18 @@ from .._errors import FilterError, listed, warn
 from .._operations.hum import Findings as HumFindings
 from .._operations.repair import Artifact
 from .._operations.resampling import KEPT_BAND
-from .._operations.steps import FindArtifacts, Findings
+from .._operations.steps import FindArtifacts, Findings, Step
 from .._recording.gaps import find_gaps, merge_gaps
-from .._recording.grid import on_grid
+from .._recording.grid import is_uneven, on_grid
 from .._recording.interpret.facts import Container, Indices
 from .._recording.interpret.interpretation import Interpretation, Signals
 from .._recording.interpret.options import Options
+from .._recording.interpret.rates import settle
 from .._recording.interpret.timeline import Timeline
 from .._run.inputs import as_floats, is_lazy, is_masked
 from .._samples import Samples
 from .plan import Job, Plan
-from .segments import run_plan
+from .segments import first_part, run_plan
 
 KEEPS_A_LEVEL = 0.5  # the least gain at 0 Hz: a low-pass with ripple has a little below 1
 LONG_STEP = 95  # the percentile of uneven steps that must still hold the band
@@ -33,8 +34,8 @@ MOST_PLOTTED_FRAMES, MOST_PLOTTED_SIGNALS = 1 << 20, 4
 
 
 def interpret(container: Container, options: Options, job: Job) -> Interpretation:
-    found = Interpretation(container, options, job.given_rate, job.saved_rate)
-    found.require(gaps=job.nan in ("split", "bridge"), uneven=job.command != "apply")
+    found = Interpretation(container, options, job.given_rate, job.saved_rate, job.command)
+    found.require(gaps=job.nan in ("split", "bridge"))
     if job.check:
         job.check(found)
     return found
@@ -47,7 +48,7 @@ def check_steps(plan: Plan, x: Any, axis: int, timeline: Timeline, names: Sequen
     if is_masked(x) or not timeline.is_plain:
         first = next(timeline.segments(plan.fs, slice(0, x.shape[axis])), None)
         x, axis = np.moveaxis(as_floats(x), axis, -1), -1
-        x = on_grid(x, first) if first else x
+        x = on_grid(x, first_part(first, x)) if first else x
     for step in checks:
         step.check(x, axis, names)
 
@@ -63,19 +64,27 @@ class Found(NamedTuple):
 class Task:
     """A plan for the signals that were sampled together. It keeps what is found in them.
 
-    With `reports`, it also looks for what only a report shows.
+    With `reports`, it also looks for what only a report shows. If the segments differ in their
+    rates, `own` has those at the plan's rate, and it runs the tasks `at_other_rates` too.
     """
 
     def __init__(
-        self, found: Interpretation, signals: Signals, plan: Plan, command: str, reports: bool
+        self,
+        found: Interpretation,
+        signals: Signals,
+        own: Signals,
+        plan: Plan,
+        command: str,
+        reports: bool,
     ) -> None:
-        self.signals, self.plan, self._reports = signals, plan, reports
+        self.signals, self.own, self.plan, self._reports = signals, own, plan, reports
         self.names = [each.name for each in found.columns]
         others = [i for i in signals.columns if found.columns[i].role != "level"]
         keeps_levels = others == signals.columns or plan.gain(0) >= KEEPS_A_LEVEL
         self.columns = signals.columns if keeps_levels else others
         self._lists_artifacts = reports and command == "clean" and not plan.repairs
         self._found: dict[int, Found] = {}  # by the first of the columns that came together
+        self.at_other_rates: list[Task] = []
         self.is_lazy = False  # whether some samples wait until a Dask array is computed
         self.kept: list[Samples] | None = None  # blocks before and after, for a plot
 
@@ -90,7 +99,7 @@ class Task:
 
     def see(self, columns: Sequence[int], x: Any, axis: int, first_row: int = 0) -> Found:
         """Check the samples before they are run, and note their gaps. Later blocks may follow."""
-        timeline = self.signals.timeline
+        timeline = self.own.timeline
         if not first_row:
             names = self._names_in(columns, x.shape[:axis] + x.shape[axis + 1 :])
             self._found[columns[0]] = Found(names, Findings(), [])
@@ -99,7 +108,13 @@ class Task:
         self.is_lazy |= is_lazy(x)
         if self._reports and x.size and not is_lazy(x):
             rows = np.moveaxis(as_floats(x), axis, -1).reshape(-1, x.shape[axis])
-            found.gaps.append(find_gaps(rows, first_row, timeline.omitted_in_container))
+            gaps = find_gaps(rows, first_row, timeline.omitted_in_container)
+            if timeline.only:
+                order = timeline.order
+                gaps = gaps[
+                    timeline.includes(gaps[:, 1] if order is None else order.argsort()[gaps[:, 1]])
+                ]
+            found.gaps.append(gaps)
         return found
 
     def run(self, columns: Sequence[int], x: Any, axis: int) -> Any:
@@ -107,8 +122,14 @@ class Task:
         found, plan = self.see(columns, x, axis), self.plan
         if self._lists_artifacts and not is_lazy(x):
             plan = plan._replace(steps=[FindArtifacts(), *plan.steps])
-        y, findings = run_plan(plan, x, axis, self.signals.timeline)
+        if plan.new_rate:  # the new rows of all the segments are made together
+            for other in self.at_other_rates:
+                other.see(columns, x, axis)
+            return run_plan(plan, x, axis, self.signals.timeline)[0]
+        y, findings = run_plan(plan, x, axis, self.own.timeline)
         self._found[columns[0]] = found._replace(findings=findings)
+        for other in self.at_other_rates:
+            y = other.run(columns, y, axis)
         return y
 
     def keep(self, before: Samples, after: Samples) -> None:
@@ -145,11 +166,13 @@ class Task:
 def _warn_of_long_steps(signals: Signals, plan: Plan) -> None:
     """Warn if the plan has an edge that uneven samples are too far apart to show."""
     edges = [edge for each in plan.filters for edge in each.edges()]
-    if plan.new_rate and plan.new_rate < plan.fs:
+    segments = signals.timeline.segments(signals.fs)
+    places = [each.places for each in segments if each.places is not None and is_uneven(each)]
+    if not (steps := np.concatenate([[], *map(np.diff, places)]) / signals.fs).size:
+        return
+    if plan.new_rate and plan.new_rate * steps.mean() < 1:
         edges.append(KEPT_BAND * plan.new_rate)
-    highest, segments = max(edges, default=0), signals.timeline.segments(signals.fs)
-    steps = np.concatenate([np.diff(each.places) for each in segments if each.places is not None])
-    long = float(np.percentile(steps, LONG_STEP)) / signals.fs if steps.size else 0
+    highest, long = max(edges, default=0), float(np.percentile(steps, LONG_STEP))
     if 2 * long * highest > 1:
         warn(
             f"the times are uneven, and steps of {long:.3g} s hold nothing above "
@@ -158,25 +181,43 @@ def _warn_of_long_steps(signals: Signals, plan: Plan) -> None:
         )
 
 
+def _plan_at(signals: Signals, steps_at: Callable[[float], Sequence[Step]], job: Job) -> Plan:
+    """An error names the segment whose rate does not suit the job, if there are several rates."""
+    timeline = signals.timeline
+    try:
+        if timeline.only:
+            settle(signals.rate, None, None, job.saved_rate, [])
+        steps = steps_at(signals.fs)
+    except FilterError as error:
+        for row in (row for row, rate in timeline.rates if rate == timeline.only):
+            where = f"the segment from {signals.rows.place(row)} is at {signals.fs:.9g} Hz"
+            raise FilterError(f"{where}, and {error}") from error
+        raise
+    if mains := signals.rows.container.mains:
+        steps = [each.for_mains(mains) for each in steps]
+    return Plan(signals.fs, steps, job.workers)
+
+
 def plan_tasks(found: Interpretation, options: Options, job: Job, reports: bool) -> list[Task]:
     """A filter meant for the fastest signals may not suit the slow ones beside them."""
     steps_at, fastest = functools.cache(job.steps_at), max(each.fs for each in found.signals)
     tasks, unsuited = [], dict[str, list[str]]()
     for signals in found.signals:
         try:
-            steps = steps_at(signals.fs)
+            plans = [(each, _plan_at(each, steps_at, job)) for each in signals.at_each_rate()]
         except FilterError as error:
             if signals.fs == fastest or options.columns:
                 raise
             names = unsuited.setdefault(f"at {signals.fs:.9g} Hz: not filtered, as {error}", [])
             names += [found.columns[i].name for i in signals.columns]
             continue
-        if mains := found.container.mains:
-            steps = [each.for_mains(mains) for each in steps]
-        plan = Plan(signals.fs, steps, job.workers)
-        if signals.timeline.uneven_seconds:
-            _warn_of_long_steps(signals, plan)
-        tasks.append(Task(found, signals, plan, job.command, reports))
+        for each, plan in plans if signals.timeline.uneven_seconds else ():
+            _warn_of_long_steps(each, plan)
+        task, *others = (
+            Task(found, signals, each, plan, job.command, reports) for each, plan in plans
+        )
+        task.at_other_rates = others
+        tasks.append(task)
     for reason, names in unsuited.items():
         warn(f"{listed(names)} {reason}")
     return [each for each in tasks if each.columns]

@@ -54,7 +54,8 @@ def _process(found: Interpretation, task: Task, inputs: list[Bundle]) -> Process
     for each in inputs:
         y = task.run(each.columns, each.x, each.axis)
         results.append(each._replace(x=float_copy(y) if y is each.x else y))
-    _warn_of_findings(task.findings(), task.plan, task.signals.timeline)
+    for done in (task, *task.at_other_rates):
+        _warn_of_findings(done.findings(), done.plan, task.signals.timeline)
     to = task.plan.new_rate
     new_rows = Resampling(found, task.signals, to).new_rows() if to else None
     return Processed(task.signals.part, results, new_rows)

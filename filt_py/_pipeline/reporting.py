@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,6 +16,7 @@ from .._operations.repair import Artifact, describe_artifacts, describe_left
 from .._recording.containers.base import Bundle
 from .._recording.formats.options import FileOptions
 from .._recording.gaps import Gaps
+from .._recording.grid import is_uneven
 from .._recording.interpret.describing import describe
 from .._recording.interpret.interpretation import Interpretation, Signals
 from .._recording.interpret.options import Options
@@ -107,24 +108,25 @@ def _channels(task: Task) -> Iterator[Channel]:
         )
 
 
-def _segments(signals: Signals) -> Iterator[Segment]:
-    timeline = signals.timeline
+def _segments(task: Task) -> list[Segment]:
+    timeline, fs = task.own.timeline, task.signals.fs
     starts = [0, *(each.row for each in timeline.breaks), timeline.rows]
-    yield Segment(timeline.container_row(0), starts[1], "start")
+    segments = [Segment(timeline.container_row(0), starts[1], "start")]
     for each, stop in zip(timeline.breaks, starts[2:], strict=True):
-        pause = None if each.steps is None else float(each.steps) / signals.fs
-        yield Segment(timeline.container_row(each.row), stop - each.row, each.cause, pause)
+        pause = None if each.steps is None else float(each.steps) / fs
+        segments += [Segment(timeline.container_row(each.row), stop - each.row, each.cause, pause)]
+    return list(compress(segments, timeline.includes(np.array(starts[:-1]))))
 
 
 def _run(found: Interpretation, task: Task, command: str) -> Run:
-    signals, timeline = task.signals, task.signals.timeline
+    timeline = task.own.timeline
     run = Run.of_steps(
         [found.columns[i] for i in task.columns],
-        signals.rate,
-        signals.part.rows - len(timeline.omitted),
-        list(_segments(signals)),
-        int(timeline.skip_counts.sum()),
-        bool(timeline.uneven_seconds),
+        task.own.rate,
+        timeline.sample_count,
+        _segments(task),
+        int(timeline.skip_counts[timeline.includes(timeline.skip_rows)].sum()),
+        bool(timeline.uneven_seconds) and any(map(is_uneven, timeline.segments(task.plan.fs))),
         list(task.plan.steps),
         list(_channels(task)),
         list(_findings_in_words(task, command)),
@@ -172,7 +174,9 @@ def make_report(
     inputs: Sequence[Input],
     takes: Collection[str] = ("time_column",),
 ) -> Report:
-    runs = [_run(found, task, job.command) for task in tasks]
+    runs = [
+        _run(found, task, job.command) for first in tasks for task in (first, *first.at_other_rates)
+    ]
     settled = _settled_options(found, options, job, tasks, takes)
     return Report(
         runs, found.columns, describe(found), False, VERSION, job.command, inputs, settled

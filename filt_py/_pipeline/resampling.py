@@ -61,7 +61,7 @@ class Resampling:
     def __init__(self, found: Interpretation, signals: Signals, to: float) -> None:
         self._found, self._signals, self.to, self._ratio = found, signals, to, to / signals.fs
         self._segments = list(signals.timeline.segments(signals.fs))
-        self.lengths = [resampled_length(each, self._ratio) for each in self._segments]
+        self.lengths = [resampled_length(each, to) for each in self._segments]
 
     @property
     def breaks(self) -> tuple[int, ...]:
@@ -73,7 +73,8 @@ class Resampling:
             rows = segment.rows
             rows = np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
             places = np.arange(len(rows)) if segment.places is None else segment.places
-            yield rows, places * self._ratio, _nearest(places * self._ratio, np.arange(length))
+            places = places * (self.to / segment.fs)
+            yield rows, places, _nearest(places, np.arange(length))
 
     def _rows_with_pulses(self, column: int) -> Indices:
         labels, found = self._found.container.labels(self._signals.part, column), []

@@ -111,7 +111,7 @@ class Results:
     @property
     def _streams(self) -> bool:
         steps, filters = self._plan.steps, self._plan.filters
-        is_in_order = self._timeline.order is None
+        is_in_order = self._timeline.order is None and not self._timeline.rates
         return len(steps) == len(filters) == 1 and filters[0].streams and is_in_order
 
     def finish(self) -> None:

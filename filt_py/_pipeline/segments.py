@@ -1,5 +1,6 @@
 """A plan on each segment of a recording by itself. Masks and uneven times end here."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._operations.repair import Artifact
-from .._operations.resampling import new_length
+from .._operations.resampling import check_size, new_length
 from .._operations.steps import NOTHING, Findings
 from .._recording import uneven
 from .._recording.grid import at_rows, is_uneven, on_grid, rows_in
 from .._recording.interpret.timeline import Segment, Timeline
 from .._run.inputs import as_floats, is_lazy, is_masked, masked_like
 from .plan import Plan
+from .sparse import WINDOW_SAMPLES, is_sparse, part_of, windows, with_short_gaps
 
 BATCH_SAMPLES = 1 << 20  # of equally long segments that are run in one call
 
@@ -64,9 +66,32 @@ def _off_grid(plan: Plan, x: Any, grid: Any, result: Any, segment: Segment) -> A
         return np.where(np.isfinite(rows), change + gain * rows, rows)
 
 
+def _channels(x: Any) -> int:
+    return max(math.prod(x.shape[:-1]), 1)
+
+
+def _is_sparse(segment: Segment, x: Any) -> bool:
+    return not is_lazy(x) and is_sparse(segment, _channels(x))
+
+
+def first_part(segment: Segment, x: Any) -> Segment:
+    """All of it, unless its grid would be too large."""
+    if not _is_sparse(segment, x):
+        return segment
+    return part_of(segment, slice(0, max(WINDOW_SAMPLES // _channels(x), 1)))
+
+
 def _at_same_rows(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
-    y, found, channels = x, [], x.size // max(x.shape[-1], 1)
-    for batch in _batches(segments, channels):
+    y, found, channels = x, [], _channels(x)
+    for window, kept in (
+        w for s in segments if _is_sparse(s, x) for w in windows(plan, s, channels)
+    ):
+        result, findings = plan.run(grid := on_grid(x, window), -1)
+        found.append(findings)
+        if result is not grid:
+            y, inner = x.copy() if y is x else y, part_of(window, kept)
+            y[..., inner.rows] = at_rows(result[..., kept], inner)
+    for batch in _batches([each for each in segments if not _is_sparse(each, x)], channels):
         grids = [on_grid(x, each) for each in batch]
         stacked = np.stack(grids) if grids[1:] else grids[0][None]
         results, findings = plan.run(stacked, x.ndim)
@@ -79,25 +104,33 @@ def _at_same_rows(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
     return y, Findings.of_all(found)
 
 
-def resampled_length(segment: Segment, ratio: float) -> int:
+def resampled_length(segment: Segment, to: float) -> int:
     """Uneven times have no step after their last, so nothing follows that."""
     if segment.places is None or not is_uneven(segment):
-        return new_length(segment.frames, ratio)
-    return int(segment.places[-1] * ratio) + 1
+        return new_length(segment.frames, to / segment.fs)
+    return int(round(segment.places[-1] * to / segment.fs, 6)) + 1
 
 
-def _at_new_rows(plan: Plan, segments: Sequence[Segment], lengths: list[int], x: Any) -> Outcome:
-    grids = (on_grid(x, each).astype(x.dtype, copy=False) for each in segments)
-    pieces = [plan.run(grid, -1)[0][..., :n] for grid, n in zip(grids, lengths, strict=True)]
+def _at_new_rows(plan: Plan, segments: Sequence[Segment], to: float, x: Any) -> Outcome:
+    pieces = []
+    for segment in segments:
+        at_own_rate, ratio = plan._replace(fs=segment.fs), to / segment.fs
+        if not _is_sparse(segment, x):
+            grid = on_grid(x, segment).astype(x.dtype, copy=False)
+            pieces.append(at_own_rate.run(grid, -1)[0][..., : resampled_length(segment, to)])
+            continue
+        for window, kept in windows(plan, segment, _channels(x)):
+            y = at_own_rate.run(on_grid(x, window), -1)[0]
+            pieces.append(y[..., new_length(kept.start, ratio) : new_length(kept.stop, ratio)])
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces or [x], axis=-1), NOTHING
 
 
 def _over(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
     """Time is the last axis."""
     run, rows = partial(_at_same_rows, plan, segments), x.shape[-1]
-    if plan.new_rate:
-        lengths = [resampled_length(each, plan.new_rate / plan.fs) for each in segments]
-        run, rows = partial(_at_new_rows, plan, segments, lengths), sum(lengths)
+    if to := plan.new_rate:
+        run = partial(_at_new_rows, plan, segments, to)
+        rows = sum(resampled_length(each, to) for each in segments)
     if not (is_lazy(x) and any(map(is_uneven, segments))):
         return run(x)
     whole = x.rechunk({x.ndim - 1: -1})  # interpolation needs the rows in memory
@@ -105,11 +138,17 @@ def _over(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
     return y if plan.new_rate else y.rechunk(x.chunks), NOTHING
 
 
+def _as_recorded(segment: Segment, x: Any) -> Segment:
+    if is_uneven(segment):
+        return segment._replace(places=None)
+    return with_short_gaps(segment) if _is_sparse(segment, x) else segment
+
+
 def _run_segments(plan: Plan, x: Any, axis: int, segments: Sequence[Segment]) -> Outcome:
     y = samples = np.moveaxis(as_floats(x), axis, -1)
     findings = NOTHING
     for as_recorded, steps in groupby(plan.steps, lambda step: step.takes_recorded_rows):
-        rows = [s._replace(places=None) if as_recorded and is_uneven(s) else s for s in segments]
+        rows = [_as_recorded(each, y) for each in segments] if as_recorded else segments
         y, found = _over(plan._replace(steps=list(steps)), rows, y)
         findings = Findings.of_all([findings, found])
     return x if y is samples else np.moveaxis(y, -1, axis), findings
@@ -123,10 +162,14 @@ def run_plan(
     If no step changes anything, the result is `x` itself.
     """
     samples = as_floats(x) if is_masked(x) else x
+    segments = list(timeline.segments(plan.fs, block))
+    if (to := plan.new_rate) and x.size and not is_lazy(x):
+        rows = sum(resampled_length(each, to) for each in segments)
+        check_size(x.size, rows * (x.size // x.shape[axis]), to)
     if timeline.is_plain:
         y, findings = plan.run(samples, axis)
     else:
-        y, findings = _run_segments(plan, samples, axis, list(timeline.segments(plan.fs, block)))
+        y, findings = _run_segments(plan, samples, axis, segments)
     if samples is not x:
         y = x if y is samples else masked_like(x, y, has_same_rows=not plan.new_rate)
     return y, findings

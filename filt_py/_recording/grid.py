@@ -24,7 +24,11 @@ def on_grid(x: Any, segment: Segment) -> Any:
         return rows
     if is_uneven(segment):
         return uneven.onto_grid(places, rows, segment.frames)
-    source = np.full(segment.frames, -1)
+    if isinstance(rows, np.ndarray):
+        grid = np.full((*rows.shape[:-1], segment.frames), np.nan, rows.dtype)
+        grid[..., places] = rows
+        return grid
+    source = np.full(segment.frames, -1)  # Dask can't assign to scattered places
     source[places] = np.arange(len(places))
     grid = np.take(rows, np.maximum(source, 0), axis=-1)
     grid[..., np.flatnonzero(source < 0)] = np.nan

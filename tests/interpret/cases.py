@@ -242,6 +242,7 @@ CASES = {
     "steps that swing": clock(
         np.cumsum(10 + 8 * np.sin(np.arange(1001) * np.pi / 12.5)), uneven=True
     ),
+    "steps that swing fast": clock(np.cumsum(10 + 8 * np.sin(N * np.pi / 5)), uneven=True),
     "stamps cut to the millisecond": clock(np.arange(999) * 1000 // 700, rate=700, skips=False),
     "a phone's times": clock(np.cumsum(np.random.default_rng(3).uniform(8, 50, 150)), uneven=True),
     "a solver's times": clock(np.cumsum(10 ** np.sin(np.arange(999) / 5)), uneven=True),
@@ -253,6 +254,20 @@ CASES = {
         np.maximum.accumulate(arrivals(3000, 2) + 20 * (np.arange(3000) == 900)), breaks=()
     ),
     "a change of rate": clock(np.cumsum(np.repeat([10, 12], 400)), uneven=True),
+    "a rate that halves": clock(np.cumsum(np.repeat([10, 20], [400, 99])), rate=100, uneven=True),
+    "stamps that are late for a while": clock(
+        10 * np.arange(3000) + np.convolve(noise(3029), np.ones(30), "valid") / 3, uneven=False
+    ),
+    "true times that stray by a step": clock(
+        10 * N + np.cumsum(np.repeat([0.2, -0.2], 60)) + Y / 100, uneven=True
+    ),
+    "a change of rate, in another unit": case(
+        "Rate: 2 kHz\ntime,x\n"
+        + rows(np.cumsum(np.repeat([0.498, 0.502], 400)).round(3), noise(800)),
+        rate=2000,
+    ),
+    "a grid that is given": clock(np.cumsum(np.repeat([10, 13], 60)), {"fs": 200}, refused=False),
+    "a grid that is too slow": clock(np.cumsum(np.repeat([10, 13], 60)), {"fs": 9}, refused=True),
     "slight jitter": clock(10 * N + Y.clip(-2, 2), rate=100, uneven=False),
     "months": clock(MONTHS, name="at", rate=float(f"{12 / 365.2425 / 86400:.7g}")),
     "floats that are too short": clock(

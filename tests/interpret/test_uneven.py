@@ -69,4 +69,6 @@ def test_a_real_ecg_at_uneven_times(recordings):
     frame = pd.DataFrame({"time_ms": kept, "ecg": x[kept]})
     truth = fp.clean(x[kept[0] : kept[-1] + 1], fs=1000, highpass=0.5)[kept - kept[0]]
     error = fp.clean(frame, highpass=0.5).ecg - truth
-    assert np.std(error[800:-800]) < 0.001 * np.std(truth)  # both have to guess at the ends
+    assert np.std(error[800:-800]) < 0.001 * np.std(truth)
+    assert abs(error).max() < 0.01 * abs(truth).max()  # both have to guess at the ends
+    assert fp.lowpass(20, fs=250).clean(frame).ecg.notna().all()  # a slower grid serves too

@@ -20,6 +20,7 @@ from .joining import Joined
 LOOKS_LIKE_A_FORMULA = re.compile(
     r"\s*[=@]|\s*[-+](?![-+]*\s*$|inf$|[0-9.,]*(?:[eE][-+]?[0-9]+)?\s*$)"
 )
+FRAME_DIGITS = 6  # of a start that is counted in frames; the rest is rounding
 
 Timed = Iterable[tuple[Floats, Samples]]  # blocks of (frames, channels), with their times in s
 
@@ -37,13 +38,10 @@ def evenly_timed(blocks: Iterable[Samples], fs: float, first: float = 0) -> Time
         first += len(block)
 
 
-def timed_segments(joined: Joined, fs: float) -> Iterator[tuple[Floats, Samples]]:
-    """Time runs on over a pause, and starts again at any other break."""
-    first, pauses = 0.0, iter(joined.pauses)
-    for segment in np.split(joined.data, joined.breaks):
-        yield from evenly_timed([segment], fs, first)
-        pause = next(pauses, None)
-        first = 0 if pause is None else first + len(segment) + pause
+def timed_segments(joined: Joined) -> Iterator[tuple[Floats, Samples]]:
+    segments = np.split(joined.data, joined.breaks)
+    for segment, start, fs in zip(segments, joined.starts, joined.rates, strict=True):
+        yield from evenly_timed([segment], fs, round(start * fs, FRAME_DIGITS))
 
 
 def _real(blocks: Timed, format_: str) -> Timed:

@@ -10,6 +10,7 @@ from filt_py._samples import Samples
 
 from ..grid import on_grid
 from ..interpret.interpretation import Interpretation, Signals
+from ..interpret.timeline import Segment
 from .source import Source
 
 MOST_PADDING = 1 << 26  # samples of NaN between the pieces of signals: 512 MB
@@ -25,23 +26,26 @@ class Joined(NamedTuple):
     columns: list[int]
     data: Samples  # (frames, columns)
     breaks: tuple[int, ...]  # frames
-    pauses: Sequence[float | None] = ()  # in frames, at each break; None where time starts again
+    starts: Sequence[float]  # of each segment, in seconds
+    rates: Sequence[float]
 
 
-def _pieces(signals: Signals) -> Iterator[tuple[float, int]]:
-    """The start of each segment in seconds, and its frames."""
+def _pieces(signals: Signals, restarts: bool = False) -> Iterator[tuple[float, Segment]]:
+    """Each segment with its start in seconds. With `restarts`, only a pause lets time run on."""
     start, pauses = signals.part.start, iter(signals.timeline.breaks)
     for segment in signals.timeline.segments(signals.fs):
-        yield start, segment.frames
+        yield start, segment
         if pause := next(pauses, None):
-            start += (segment.frames + (pause.steps or 0)) / signals.fs
+            steps = segment.frames if segment.places is None else segment.places[-1] + 1
+            start += steps / segment.fs + (pause.steps or 0) / signals.fs
+            start = 0 if restarts and pause.cause != "pause" else start
 
 
 def check_spread(source: Source, signals: Sequence[Signals], fs: float) -> None:
     """Refuse, before any work, traces that would be mostly NaN on one time axis."""
     if not source.has_own_starts:
         return
-    pieces = [piece for each in signals for piece in _pieces(each)]
+    pieces = [(start, s.frames) for each in signals for start, s in _pieces(each)]
     seconds = max(start + frames / fs for start, frames in pieces) - min(pieces)[0]
     channels = len({i for each in signals for i in each.columns})
     if seconds * fs * channels > MOST_PADDING + sum(frames for _, frames in pieces):
@@ -59,9 +63,7 @@ def _on_one_time_axis(source: Source, wholes: Sequence[Whole], fs: float) -> Joi
     placed = [
         (start, np.searchsorted(columns, each.columns), on_grid(each.x, segment))
         for each in wholes
-        for (start, _), segment in zip(
-            _pieces(each.signals), each.signals.timeline.segments(fs), strict=True
-        )
+        for start, segment in _pieces(each.signals)
     ]
     first = min(start for start, _, _ in placed)
     frames = max(round((start - first) * fs) + x.shape[1] for start, _, x in placed)
@@ -72,7 +74,7 @@ def _on_one_time_axis(source: Source, wholes: Sequence[Whole], fs: float) -> Joi
         if np.isfinite(data[where]).any():
             source.note("where two pieces of a signal overlap, the later one stands")
         data[where] = x.T
-    return Joined(columns, data, ())
+    return Joined(columns, data, (), [0], [fs])
 
 
 def join(source: Source, wholes: Sequence[Whole], fs: float) -> Joined:
@@ -81,11 +83,17 @@ def join(source: Source, wholes: Sequence[Whole], fs: float) -> Joined:
         return _on_one_time_axis(source, wholes, fs)
     ((signals, columns, x),) = wholes
     if signals.timeline.is_plain:
-        return Joined(columns, np.ascontiguousarray(x.T), ())
-    pieces = [on_grid(x, segment).T for segment in signals.timeline.segments(fs)]
+        return Joined(columns, np.ascontiguousarray(x.T), (), [0], [fs])
+    timed = list(_pieces(signals, restarts=True))
+    pieces, starts = [on_grid(x, each).T for _, each in timed], [start for start, _ in timed]
+    return from_segments(columns, pieces, starts, [each.fs for _, each in timed])
+
+
+def from_segments(
+    columns: list[int], pieces: Sequence[Samples], starts: Sequence[float], rates: Sequence[float]
+) -> Joined:
     breaks = np.cumsum([len(piece) for piece in pieces[:-1]], dtype=int)
-    pauses = [each.steps if each.cause == "pause" else None for each in signals.timeline.breaks]
-    return Joined(columns, np.concatenate(pieces), tuple(breaks.tolist()), pauses)
+    return Joined(columns, np.concatenate(pieces), tuple(breaks.tolist()), starts, rates)
 
 
 def read_joined(source: Source, found: Interpretation) -> Joined:

@@ -1,5 +1,6 @@
 """The usual step of a time column, and how its times were made, judged from the first rows."""
 
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -94,6 +95,7 @@ class Clock:
         self.is_bursty = self.is_monthly = False
         self.is_straight = True  # whether bursty times can be trusted for a rate
         self.longest_between_bursts = 0.0
+        self._steps = steps
         self.span = float(abs(steps).sum())
         self.is_falling = share(steps <= 0) >= NEARLY_ALL
         if not (steps > 0).any():
@@ -107,6 +109,24 @@ class Clock:
         if len(steps) >= FEWEST_STEPS and many_are_far:
             self._look_for_bursts(steps)
         self.is_erratic = not self.is_bursty and share(is_far) > ERRATIC
+
+    @cached_property
+    def stamps_are_late(self) -> bool:
+        """Whether the times are late or rounded stamps, and not the true times of the samples."""
+        if self.is_bursty:
+            return True
+        steps = self._steps[abs(self._steps - self.step) < self.step]
+        varies = len(steps) >= FEWEST_STEPS and np.ptp(steps) > EXACT * self.step
+        return bool(varies and _lateness_is_bounded(steps))
+
+    def common_step(self) -> float:
+        """The step of an even record that the rows were picked from, or 0. One below half of their
+        shortest step is only the last digit of the times."""
+        rises = self._steps[self._steps > 0]
+        for step in (rises.min(), rises.min() / 2) if rises.size else ():
+            if np.all(abs(rises / step - np.rint(rises / step)) < EXACT):
+                return float(step)
+        return 0
 
     def _find_step(self, times: Floats, steps: Floats, dated: bool) -> None:
         rises, typical = steps[steps > 0], lower_median(steps)

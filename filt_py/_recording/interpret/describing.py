@@ -1,6 +1,8 @@
 """What an interpretation found, in words."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -69,6 +71,12 @@ def describe(found: Interpretation) -> list[str]:
     lines = [note.text for note in found.notes] + list(describe_breaks(found))
     for signals in found.signals:
         timeline = signals.timeline
+        if timeline.rates:
+            starts = (
+                f"{rate.hertz:.9g} Hz from {signals.rows.place(next(alike)[0])}"
+                for rate, alike in groupby(timeline.rates, itemgetter(1))
+            )
+            lines.append(f"the segments differ in their rates: {listed(starts)}")
         if timeline.skip_rows.size:
             lines.append(_describe_skips(signals))
         if slips := signals.timing and signals.timing.describe_slips():

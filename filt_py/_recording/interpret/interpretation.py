@@ -1,7 +1,7 @@
 """From a container's facts and the user's options to signals, rates and segments."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from .columns import find_roles, gather_evidence, require_a_signal, shown_names
 from .facts import Container, Part
 from .mixing import find_mixing
 from .options import Options, find_columns
+from .pieces import Use
 from .rates import Note, own_rate, settle
 from .roles import Column, Evidence
 from .rows import Rows
@@ -47,6 +48,14 @@ class Signals:
     @property
     def fs(self) -> float:
         return self.rate.hertz
+
+    def at_each_rate(self) -> list["Signals"]:
+        """One for each rate that the segments have, with only those segments."""
+        rates = dict.fromkeys(rate for _, rate in self.timeline.rates)
+        return [
+            replace(self, timeline=replace(self.timeline, only=rate), found_rate=rate)
+            for rate in rates
+        ] or [self]
 
 
 def _index_keys(container: Container) -> list[int]:
@@ -105,13 +114,15 @@ class Interpretation:
         options: Options,
         given: Rate | None = None,
         saved: Rate | None = None,
+        use: Use = "clean",
     ) -> None:
-        self.container, self._options = container, options
+        self.container, self._options, self._use = container, options, use
         self.notes: list[Note] = []
         if options.fs is not None:
             given = Rate(positive(parameter_name("fs"), options.fs), parameter_name("fs"))
         choice(parameter_name("time_unit"), options.time_unit, (*SECONDS, None))
 
+        self._has_set_rate = bool(given or (saved and use == "apply"))
         parts = _group_rows(container, options.by)
         self.is_grouped = any(each.is_grouped for each in parts)
         self._evidence: Sequence[Evidence] = gather_evidence(container.fields, parts)
@@ -151,7 +162,14 @@ class Interpretation:
             time = min(candidates, key=TimeColumn.doubts)
             signals = self._on_this_clock(time, candidates, signals)
             visible = [i for i in signals if evidence[i].kind != "array"]
-            timing = Timing(rows, time, visible if visible == signals else [], options.allow_uneven)
+            timing = Timing(
+                rows,
+                time,
+                visible if visible == signals else [],
+                options.allow_uneven,
+                self._use,
+                self._has_set_rate,
+            )
             timeline = timing.timeline
         self.container.check_cells(signals, timeline.omitted)
         yield Signals(rows, signals, timeline, timing, own_rate(rows.part, timing, has_fs))
@@ -226,16 +244,15 @@ class Interpretation:
             if sign:
                 warn(sign.message, by=sign.column)
 
-    def require(self, gaps: bool = True, uneven: bool = True) -> None:
-        """Refuse what an operation can't follow. The flags say whether it can take skipped rows as
-        gaps, and uneven times."""
+    def require(self, gaps: bool = True) -> None:
+        """Refuse what can't be followed. `gaps` says whether skipped rows can be taken as gaps."""
         self.check_for_mixed_records(refuse=True)
         for each in self.signals:
             rows, timing = each.rows, each.timing
             if isinstance(each.found_rate, FilterError):
                 raise each.found_rate
             if timing:
-                timing.require(gaps, uneven, self._options.fs is not None or bool(rows.part.rates))
+                timing.require(gaps, self._options.fs is not None or bool(rows.part.rates))
             elif rows.order is None:
                 for i in filter(lambda i: numbers_the_rows(self._evidence[i]), rows.part.columns):
                     _warn_of_dropped_rows(rows, i)

@@ -46,12 +46,13 @@ def _from_header(part: Part, stated: Sequence[Rate]) -> Rate | FilterError:
 def _weigh(timing: Timing, timed: Rate, stated: Sequence[Rate], has_fs: bool) -> Rate | FilterError:
     """Choose between the times and the header. Even times in a known unit win; other times must
     agree with the header."""
-    if timing.timeline.uneven_seconds:
+    if timing.is_followed or timing.timeline.rates:
         return timed
     for rate in stated:
         if agree(timed._replace(uncertainty=timed.uncertainty + HEADER_DRIFT), rate):
             within_rounding = abs(rate.hertz / timed.hertz - 1) <= timed.uncertainty
-            if timing.steps.spacing == "even" and not within_rounding:
+            times_win = timing.steps.spacing == "even" or timing.use == "resample"
+            if times_win and not within_rounding:
                 return timed
             origin = f"{rate.origin}, and {timing.time.label} agrees"
             return rate._replace(origin=origin, weak=timed.weak)
@@ -82,11 +83,20 @@ def own_rate(part: Part, timing: Timing | None, has_fs: bool) -> Rate | FilterEr
     return _weigh(timing, timed, stated, has_fs) if stated else timed
 
 
+def _serves_as_grid(rate: Rate, timing: Timing | None) -> bool:
+    """Times that are followed can be interpolated at any rate near their own."""
+    if not (timing and timing.is_followed and timing.time.unit):
+        return False
+    return (
+        GRID_RATES[0] <= rate.hertz * timing.steps.step * SECONDS[timing.time.unit] <= GRID_RATES[1]
+    )
+
+
 def _overrule(own: Rate, given: Rate, timing: Timing | None) -> Note | None:
     problem = conflict(given, own)
-    if timing and timing.timeline.uneven_seconds:
-        if GRID_RATES[0] <= given.hertz / own.hertz <= GRID_RATES[1]:
-            return None
+    if _serves_as_grid(given, timing):
+        return None
+    if timing and timing.is_followed:
         raise FilterError(f"{problem}; correct it, or give $time_unit", time_unit=None)
     if own.weak:
         is_expected = math.isclose(own.hertz, 1) or _same_but_for_unit(own, given)
@@ -115,6 +125,6 @@ def settle(
     rate = given or (own if isinstance(own, Rate) else saved or own)
     if isinstance(rate, FilterError) or not saved:
         return rate
-    if not agree(rate, saved):
+    if not (agree(rate, saved) or (not given and _serves_as_grid(saved, timing))):
         raise FilterError(f"{conflict(rate, saved)}; design the filter for that rate")
     return rate._replace(hertz=saved.hertz)

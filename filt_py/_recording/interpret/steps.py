@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 
+from .. import uneven
 from .clock import (
     CHANCE_FAULTS,
     ERRATIC,
@@ -17,16 +18,19 @@ from .clock import (
     Clock,
     Spacing,
 )
+from .course import STRETCH, Course
 from .facts import Indices
 from .patterns import NEARLY_ALL, lower_median
 
 LONGEST_SKIP = 1000  # rows; a longer pause is no mere loss of samples
 PAUSE = 10  # steps: from here on, one that is not a whole number of rows is a pause
 OUT_OF_ORDER_ROWS = 32  # within which a late packet is put right
-# How far jittery times may stray from a straight line: in steps, or as a share of their span.
-WANDER_STEPS, WANDER_SHARE = 1.5, 0.005
-STRETCHES, LONGEST_STRETCH = 4096, 1024  # over which the mean step is followed
-SHORTEST_STRETCH, OTHER_RATE = 64, 0.2  # a stretch this long, whose step is this far off
+# How far times may stray from a straight line, beyond the spread of their steps.
+LATE_STAMPS = 1.5  # steps, where the stamps are late or rounded
+TRUE_TIMES = 0.1  # steps, where they are not
+UNEVEN_SHARE = 0.005  # of their span: beyond this, no one rate describes them
+STRETCHES, LONGEST_STRETCH = 4096, 1024  # at whose ends the times are compared with the line
+SLOW_STEPS = 32  # long steps in a row: these are a slower rate, not lost rows or pauses
 STEADY_BURSTS = 0.02  # the change or uncertainty of their rate that can be accepted
 SHORT_SEGMENT, MANY_SEGMENTS = 100, 10  # rows, segments: more like packets than like trials
 WALL_CLOCK = 5e-7  # seconds: the digits of a date beyond these are no reason for an odd rate
@@ -64,28 +68,32 @@ class Steps:
         self, clock: Clock, blocks: Iterable[Floats], rows: int, keep_all: bool = True
     ) -> None:
         """Without `keep_all`, irregular steps are counted, but few are kept and none is sorted."""
-        self._clock, self._rows, self._keep_all = clock, rows, keep_all
+        self.clock, self._rows, self._keep_all = clock, rows, keep_all
         self._found: list[tuple[Indices, Floats]] = [(np.empty(0, np.intp), np.empty(0))]
-        self._stretches: list[Floats] = [np.empty((0, 2))]  # of regular steps: count and sum
+        self._count, self._sum = 0, 0.0  # of the regular steps
+        self._stretches = [
+            (np.empty(0, np.intp), np.empty(0))
+        ]  # the last row of each, and its time
         self._bursts: list[tuple[float, float]] = []  # the row and time of the first and the last
         self._shortest, self._longest, self._elapsed = np.inf, -np.inf, 0.0
         self.irregular = self._jittered = 0  # counts
+        self.bend = 0.0  # how far the times stray, if that makes them uneven
         self.slips: list[tuple[int, float]] = []  # the row and size of the first jittered steps
         for row, padded in _with_neighbours(blocks, clock.step):
-            if clock.is_bursty:
-                self._add_bursts(row, padded[1:-1])
-            else:
-                self._add(row, padded)
+            steps = padded[1:-1]
+            odd = self._add_bursts(row, steps) if clock.is_bursty else self._add(row, padded)
+            if keep_all:
+                self._add_stretches(row, steps, odd)
 
         self.rows, self.sizes = (np.concatenate(each) for each in zip(*self._found, strict=True))
-        self._counts, self._sums = np.vstack(self._stretches).T
         self.step, self.uncertainty, self.is_straight = clock.step, 0.0, clock.is_straight
         self.spacing: Spacing = "jittery" if self._jittered > CHANCE_FAULTS else "even"
         if clock.is_bursty:
             self._measure_bursts()
-        elif self._counts.sum() and not clock.is_monthly:
-            self.step = float(self._sums.sum() / self._counts.sum())
+        elif self._count and not clock.is_monthly:
+            self.step = self._sum / self._count
         self.is_erratic = clock.is_erratic
+        self._breaks_in_mean = self.irregular + len(self.slips[:CHANCE_FAULTS])
         self._sort()
 
     @classmethod
@@ -108,9 +116,9 @@ class Steps:
 
     def _find_regular(self, row: int, padded: Floats) -> NDArray[np.bool_]:
         """Note the irregular steps, and return those that tell the rate."""
-        steps, usual = padded[1:-1], self._clock.step
+        steps, usual = padded[1:-1], self.clock.step
         error = abs(steps - usual)
-        regular = exact = (error <= self._clock.allowance) & (steps > 0)
+        regular = exact = (error <= self.clock.allowance) & (steps > 0)
         if self._rows > FEWEST_STEPS:
             regular = (error < NEAR * usual) | _around_late_stamps(padded, usual)
         jittered = np.flatnonzero(regular & ~exact)
@@ -119,32 +127,40 @@ class Steps:
         self._note_irregular(row, steps, ~regular & ~np.isnan(steps))
         return np.asarray(regular if self._jittered > CHANCE_FAULTS else exact)
 
-    def _add(self, row: int, padded: Floats) -> None:
-        steps, usual, allowance = padded[1:-1], self._clock.step, self._clock.allowance
-        shortest, longest = steps.min(), steps.max()
-        if usual and usual - allowance <= shortest and longest <= usual + allowance:
-            self._stretches.append(np.array([[len(steps), steps.sum()]]))
-        else:
-            steps = steps[self._find_regular(row, padded)]
-            length = np.clip(self._rows // STRETCHES, 1, LONGEST_STRETCH)
-            if (starts := np.arange(0, len(steps), length)).size:
-                counts = np.diff(starts, append=len(steps))
-                self._stretches.append(np.column_stack([counts, np.add.reduceat(steps, starts)]))
+    def _add(self, row: int, padded: Floats) -> Indices:
+        """Returns the positions of the steps that are not regular."""
+        steps, usual, allowance = padded[1:-1], self.clock.step, self.clock.allowance
+        shortest, longest, odd = steps.min(), steps.max(), np.empty(0, np.intp)
+        if not (usual and usual - allowance <= shortest and longest <= usual + allowance):
+            is_regular = self._find_regular(row, padded)
+            steps, odd = steps[is_regular], np.flatnonzero(~is_regular)
             shortest, longest = steps.min(initial=np.inf), steps.max(initial=-np.inf)
+        self._count, self._sum = self._count + len(steps), self._sum + float(steps.sum())
         self._shortest, self._longest = min(self._shortest, shortest), max(self._longest, longest)
+        return odd
 
-    def _add_bursts(self, row: int, steps: Floats) -> None:
-        clock = self._clock
+    def _add_stretches(self, row: int, steps: Floats, odd: Indices) -> None:
+        """Each odd step is a stretch by itself."""
+        is_start = np.zeros(len(steps) + 1, bool)
+        is_start[:: min(self._rows // STRETCHES + 1, LONGEST_STRETCH)] = True
+        is_start[odd] = is_start[odd + 1] = is_start[-1] = True
+        edges = np.flatnonzero(is_start)
+        self._stretches.append((row - 1 + edges[1:], np.add.reduceat(steps, edges[:-1])))
+
+    def _add_bursts(self, row: int, steps: Floats) -> Indices:
+        clock = self.clock
         regular = (steps <= clock.longest_between_bursts) & (steps >= -clock.long_step)
         self._note_irregular(row, steps, ~regular & ~np.isnan(steps))
         steps = np.where(regular, steps, clock.long_step)
+        self._longest = max(self._longest, steps.max())
         elapsed, starts = self._elapsed + np.cumsum(steps), np.flatnonzero(steps > clock.step)
         found = self._bursts + [(row + i, elapsed[i]) for i in (*starts[:1], *starts[-1:])]
         self._bursts, self._elapsed = found[:1] + found[-1:], elapsed[-1]
+        return np.flatnonzero(~regular)
 
     def _measure_bursts(self) -> None:
         """From the first burst's start to the last one's."""
-        clock, self.spacing = self._clock, "bursty"
+        clock, self.spacing = self.clock, "bursty"
         rows, span = np.diff(self._bursts, axis=0)[0] if self._bursts else (0, 0)
         if not (rows and span > 0):
             self.is_straight = False
@@ -157,30 +173,60 @@ class Steps:
 
     def allow_for_digits(self, largest: float, dated: bool) -> None:
         """Set the uncertainty of the step, for times up to `largest`."""
-        if self.spacing in ("even", "jittery") and self._sums.sum() and not self._clock.is_monthly:
+        if self.spacing in ("even", "jittery") and self._sum and not self.clock.is_monthly:
             slack = self._longest - self._shortest + SPACINGS * np.spacing(largest)
             if dated and self.step > 100 * WALL_CLOCK:
                 slack += WALL_CLOCK
-            self.uncertainty = float(
-                slack
-                * np.sqrt(1 + self.irregular + len(self.slips[:CHANCE_FAULTS]))
-                / self._sums.sum()
-            )
+            self.uncertainty = float(slack * np.sqrt(1 + self._breaks_in_mean) / self._sum)
 
-    def _changes_rate(self) -> bool:
-        """Whether the steps, though each is near the usual one, drift off a straight line."""
-        if self.spacing == "even":
-            return False
-        ahead = self._sums - self._counts * self.step
-        long = self._counts >= SHORTEST_STRETCH
-        if (abs(ahead[long]) > OTHER_RATE * self._counts[long] * self.step).any():
-            return True
-        wander = np.ptp(np.cumsum(np.append(0, ahead)))
-        return bool(wander > max(WANDER_STEPS * self.step, WANDER_SHARE * self._sums.sum()))
+    @property
+    def jitter(self) -> float:
+        """By how much a time stamp may be off."""
+        if self.clock.is_bursty:
+            return float(2 * self._longest)
+        slips = (abs(size - self.step) for _, size in self.slips)
+        return float(max(self._longest - self._shortest, *slips, 0))
+
+    @property
+    def rows_to_smooth(self) -> int:
+        """Over which late stamps are averaged; 0 for true times."""
+        if self.spacing == "uneven" or not self.clock.stamps_are_late:
+            return 0
+        return STRETCH * max(round(self.clock.long_step / self.step), 1)
+
+    def stray(self, drift: float = 0, least: float = TRUE_TIMES) -> float:
+        """How far the times stray from even rows; 0 if their stamps can explain that, or if it is
+        below `least` steps. `drift` is an error of the rate that does not count."""
+        if self.spacing == "uneven" or self.clock.is_monthly or self.faults or not self.step:
+            return 0
+        stray = self.course.stray(self.step, drift)
+        if stray <= self.jitter + least * self.step:
+            return 0
+        return 0 if stray <= LATE_STAMPS * self.step and self.clock.stamps_are_late else stray
+
+    def _trace(self) -> None:
+        """Find the course of the times, now that their steps are sorted."""
+        ends, spans = (np.concatenate(each) for each in zip(*self._stretches, strict=True))
+        advances, is_break = np.diff(ends, prepend=0), np.isnan(spans)
+        if self._keep_all:
+            at = np.searchsorted(ends, self.rows)
+            advances[at] += self.skipped * self.is_skip
+            is_break[at] = self.is_pause | self.is_restart
+        self.course = Course(advances, spans, is_break)
+
+    def _slow_steps(self) -> Floats:
+        """For each irregular step in a stretch at a slower rate, the step there. Else 0."""
+        is_long = self.sizes > self.step
+        continues = (np.diff(self.rows, prepend=-1) == 1) & is_long & np.roll(is_long, 1)
+        slow, edges = np.zeros(len(self.rows)), np.append(np.flatnonzero(~continues), len(is_long))
+        for i in np.flatnonzero(np.diff(edges) >= SLOW_STEPS):
+            run = slice(edges[i], edges[i + 1])
+            slow[run] = uneven.usual_steps(self.sizes[run])
+        return slow
 
     def _restarts(self) -> NDArray[np.bool_]:
         """Time that goes far back, and does not jump forward again as after a misplaced row."""
-        found = self.sizes <= -RESTART * self._clock.long_step
+        found = self.sizes <= -RESTART * self.clock.long_step
         if not self.step or np.count_nonzero(self.sizes < 0) > ERRATIC * self._rows:
             return np.zeros_like(found)
         rows, sizes = self.rows[self.sizes > 0], self.sizes[self.sizes > 0]
@@ -194,38 +240,63 @@ class Steps:
         self.is_unsorted = (self.sizes < 0) & ~self.is_restart
         self.is_skip = self.is_pause = np.zeros(len(self.rows), bool)
         self.skipped = np.zeros(len(self.rows), np.intp)  # rows
+        self._slow = np.zeros(len(self.rows))
         if self.spacing == "bursty":
             self.is_pause = self.sizes > 0
-        elif self._keep_all and self.step and (self.rows.size or self._jittered):
+        if self.spacing != "bursty" and self._keep_all and self.step:
             self._sort_long_steps()
+        else:
+            self._trace()
 
     def _sort_long_steps(self) -> None:
-        multiples = np.rint(self.sizes / self.step)
+        self._slow, multiples = self._slow_steps(), np.rint(self.sizes / self.step)
         error = abs(self.sizes - multiples * self.step)
-        is_whole = error <= self._clock.allowance
+        is_whole = error <= self.clock.allowance
         is_long = self.sizes >= PAUSE * self.step
         self.is_pause = (multiples - 1 > LONGEST_SKIP) | (is_long & ~is_whole)
+        self.is_pause &= self.sizes >= PAUSE * self._slow
         is_clear = (error < SURELY_NEAREST * self.step) | (self.spacing == "jittery")
-        self.is_skip = (multiples > 1) & is_clear & ~self.is_pause
+        self.is_skip = (multiples > 1) & (multiples - 1 <= LONGEST_SKIP) & is_clear & ~self.is_pause
         self.skipped = np.where(self.is_skip, multiples - 1, 0).astype(np.intp)
+        self._trace()
 
-        is_other = (self.sizes >= 0) & ~self.is_skip & ~self.is_pause
         inexact = np.count_nonzero(self.is_skip & ~is_whole)
-        if is_other.any() or inexact > (1 - NEARLY_ALL) * self._rows or self._changes_rate():
-            self._take_as_uneven()
+        is_on_a_line = self.spacing == "jittery" or not (inexact or self.slips)
+        is_other = (self.sizes >= 0) & ~self.is_skip & ~self.is_pause
+        if self.is_skip.any() and is_on_a_line and not (self.faults or self.clock.is_monthly):
+            self.step = self.course.mean_step()  # or the jitter beside each skip would add up
+            self._breaks_in_mean = self.course.segment_count - 1
+        if (stray := self.stray(least=LATE_STAMPS)) > UNEVEN_SHARE * self.course.span:
+            self.bend = stray
+        if is_other.any() or inexact > (1 - NEARLY_ALL) * self._rows or self.bend:
+            self.take_as_uneven()
 
-    def _take_as_uneven(self) -> None:
+    @property
+    def slows_down(self) -> bool:
+        """Whether a stretch has a lower rate, which could also be read as lost rows."""
+        return bool(self._slow.any())
+
+    def _is_pause_if_uneven(self) -> NDArray[np.bool_]:
+        return np.asarray(self.sizes >= PAUSE * np.maximum(self.clock.long_step, self._slow))
+
+    def pauses_if_uneven(self) -> Indices:
+        return self.rows[self.is_pause | self._is_pause_if_uneven()]
+
+    def take_as_uneven(self) -> None:
         self.spacing, self.is_skip = "uneven", np.zeros_like(self.is_skip)
-        self.is_pause = self.sizes >= PAUSE * self._clock.long_step
+        self.is_pause = self._is_pause_if_uneven()
         others = self.sizes[(self.sizes >= 0) & ~self.is_pause]
-        mean = (self._sums.sum() + others.sum()) / max(self._counts.sum() + len(others), 1)
-        self.step, self.uncertainty = float(min(self._clock.step, mean)), STEADY_BURSTS
+        mean = (self._sum + others.sum()) / max(self._count + len(others), 1)
+        self.step, self.uncertainty = float(min(self.clock.step, mean)), STEADY_BURSTS
         self.irregular += self._jittered * (not others.size)
+        self._trace()
 
     def come_in_packets(self) -> bool:
         """Many short runs of jittery times: stamps made on arrival look like that, and short trials
         do too. Nothing here tells them apart."""
-        pauses = self.rows[self.is_pause | (self.skipped >= PAUSE)].astype(float)
+        pauses = self.rows[self.is_pause | ((self.skipped >= PAUSE) & (self._slow == 0))].astype(
+            float
+        )
         if self.spacing in ("even", "bursty") or len(pauses) < MANY_SEGMENTS:
             return False
         return lower_median(np.diff(pauses)) < SHORT_SEGMENT
