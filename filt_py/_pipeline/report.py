@@ -173,7 +173,7 @@ class Report:
             raise FileFormatError(f"{path} is no report of libfilt; give one that it saved")
         if (version := saved.pop("format_version", None)) != FORMAT_VERSION:
             raise FileFormatError(
-                f"{path} has format version {version}, and libfilt {VERSION} reads version "
+                f"{path} has format version {version!r}, and libfilt {VERSION} reads version "
                 f"{FORMAT_VERSION}; install a newer libfilt"
             )
         saved = {key: saved[key] for key in saved if key not in ("methods", "SoftwareFilters")}

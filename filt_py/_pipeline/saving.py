@@ -6,6 +6,7 @@ still open. Any other change needs a new FORMAT_VERSION, and a migration.
 
 import functools
 import inspect
+import json
 import math
 import types
 from collections.abc import Callable, Mapping, Sequence
@@ -146,9 +147,11 @@ def from_json(kind: Any, saved: Any, place: str) -> Any:
     elif kind is float:
         if type(saved) in (int, float) or saved in NOT_FINITE:
             return float(str(saved))  # as text, so that a huge integer becomes infinite
+    elif kind is int and type(saved) is float and saved.is_integer():  # as other programs write it
+        return int(saved)
     elif kind in (str, int, bool, types.NoneType):
         if type(saved) is kind:
             return saved
     elif origin is None:
         return _step(saved, place) if kind is Step else _record(kind, saved, place)
-    raise Damaged(f"{place} can't be {str(saved)[:40]!r}")
+    raise Damaged(f"{place} can't be {json.dumps(saved)[:40]}")
