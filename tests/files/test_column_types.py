@@ -208,8 +208,6 @@ def test_any_column_beside_a_signal_is_kept(library, values):
     result = cleaned(table, fs=1, **options)
     assert_allclose(result["x"], as_array(X))
     assert_same(contents(result), (kind, items))
-    if library == "parquet" and kind in (pa.string_view(), pa.binary_view()):
-        pytest.xfail("pyarrow can't pick rows of a view, as Parquet's resampling asks it to")
     fewer = contents(resampled(table, **options))
     assert fewer[0] == kind and len(fewer[1]) == ROWS // 2
     assert set(map(repr, fewer[1])) <= set(map(repr, items))

@@ -123,6 +123,15 @@ class Source(Container):
             )
         warn(f"{what} of {self.path} could not be copied; keep that file")
 
+    def report_stale(self, target: Target, what: str) -> None:
+        """The same for a part that is copied, but does not fit the new sampling rate."""
+        if target.replaces_input:
+            raise FilterError(
+                f"{what} of {self.path} would not fit the new rate; give $target another name",
+                target=None,
+            )
+        warn(f"{what} of {self.path} were copied, but are for the old rate; check them")
+
     def scratch(self, dtype: DTypeLike = float) -> Scratch:
         scratch = Scratch(dtype)
         self.opened.enter_context(scratch.file)

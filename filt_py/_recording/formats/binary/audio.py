@@ -17,7 +17,8 @@ from filt_py._samples import Samples
 
 from ..replacing import Target
 from ..source import Input, Result, Results, Source, copy_bytes, read_at
-from . import chunks, flac
+from . import chunk_rates, chunks, flac
+from .chunk_rates import Change
 from .chunks import Extent
 
 with needs_extra("cli"):
@@ -186,7 +187,15 @@ class Audio(Source):
         if not float(new.fs).is_integer():
             raise FilterError(f"audio has a whole rate, and not {new.fs:g} Hz; write .npy instead")
         stored = self._to_stored(self.as_one_array(signals, new)).astype(self._dtype)
-        self._write_anew(target, [stored], samplerate=int(new.fs))
+        if not self._extent:
+            self._write_anew(target, [stored], samplerate=int(new.fs))
+            return
+        if stale := chunks.names(self.file) & chunk_rates.WITH_POSITIONS:
+            self.report_stale(target, f"the chunks {', '.join(sorted(stale))}")
+        blocks = np.split(stored, range(BLOCK_SAMPLES, len(stored), BLOCK_SAMPLES))
+        change = Change(self._form["samplerate"], int(new.fs), len(stored))
+        with self._explaining():
+            self._splice(target.open(), blocks, self._extent, [], change)
 
     def write(self, target: Target, results: Results) -> None:
         self._refuse_if_lossy()
@@ -232,7 +241,7 @@ class Audio(Source):
                 chunks.merge_caf(self.file, encoded, sink)
                 self._warn_of_stale({*chunks.ABOUT_THE_SAMPLES, "peak"})
             else:
-                if not (self._extent or chunks.names(self.file)):  # a layout that we don't know
+                if not chunks.names(self.file):  # a layout that we don't know
                     self.report_loss(target, "any tags")
                 elif lost := chunks.names(self.file) - chunks.names(encoded) - {"fact"}:
                     self.report_loss(target, f"the chunks {', '.join(sorted(lost))}")
@@ -251,7 +260,12 @@ class Audio(Source):
         return new.tobytes()
 
     def _splice(
-        self, sink: BinaryIO, blocks: Iterable[Samples], extent: Extent, kept: Sequence[int]
+        self,
+        sink: BinaryIO,
+        blocks: Iterable[Samples],
+        extent: Extent,
+        kept: Sequence[int],
+        change: Change | None = None,
     ) -> None:
         """Write the new samples, and copy all other bytes, those of the `kept` channels too."""
         peaks = chunks.Peaks(self.file, len(self.fields))
@@ -266,8 +280,11 @@ class Audio(Source):
                 data = read_at(scratch, 0, len(block) * self._frame_bytes)
                 sink.write(self._with_old_bytes(data, sink.tell(), kept) if kept else data)
                 peaks.add(block, self._full_scale)
-        copy_bytes(self.file, sink, sink.tell())
+        if change:
+            chunk_rates.finish(self.file, sink, extent, change)
+        else:
+            copy_bytes(self.file, sink, sink.tell())
+            if extent.unsized:
+                chunks.state_sizes(sink, extent)
         peaks.write(sink)
-        if extent.unsized:
-            chunks.state_sizes(sink, extent)
         self._warn_of_stale(chunks.ABOUT_THE_SAMPLES)

@@ -60,12 +60,15 @@ class Extent:
     unstated: int = 0  # bytes after the end that the header states, which are no chunk or tag
 
 
-def _chunks(file: BinaryIO, form: ChunkLayout) -> Iterator[tuple[bytes, int, int]]:
+def each_chunk(file: BinaryIO, form: ChunkLayout) -> Iterator[tuple[bytes, int, int]]:
     """Each chunk's name, and the position and stated size of its body."""
     head_bytes = form.name_bytes + form.size_bytes
     position, length = form.first, file.seek(0, io.SEEK_END)
+    is_rf64 = read_at(file, 0, 4) == b"RF64"
     while len(head := read_at(file, position, head_bytes)) == head_bytes:
         size = max(int.from_bytes(head[form.name_bytes :], form.order) - form.counted, 0)
+        if is_rf64 and head == b"data\xff\xff\xff\xff":  # its size is in the first chunk
+            size = int.from_bytes(read_at(file, 28, 8), form.order)
         yield head[:4], position + head_bytes, size
         position += head_bytes + size + -size % form.alignment
         if position >= length:
@@ -97,7 +100,7 @@ def _samples_go_on(file: BinaryIO, start: int, end: int, length: int, form: Chun
 def names(file: BinaryIO) -> set[str]:
     """The names of the chunks, except padding chunks."""
     form = CONTAINERS.get(read_at(file, 0, 4))
-    found = islice(_chunks(file, form), MOST_CHUNKS) if form else ()
+    found = islice(each_chunk(file, form), MOST_CHUNKS) if form else ()
     return {name.decode("latin-1") for name, _, _ in found} - {"free", "JUNK"}
 
 
@@ -106,7 +109,7 @@ def _find_in_caf_or_au(file: BinaryIO) -> Extent | None:
     if order := AU_ORDERS.get(read_at(file, 0, 4)):
         start, size = (int.from_bytes(read_at(file, at, 4), order, signed=True) for at in (4, 8))
     else:
-        bodies = {name: (at, size) for name, at, size in _chunks(file, CONTAINERS[b"caff"])}
+        bodies = {name: (at, size) for name, at, size in each_chunk(file, CONTAINERS[b"caff"])}
         if not bodies.keys() >= {b"desc", b"data"}:
             return None
         flags = int.from_bytes(read_at(file, bodies[b"desc"][0] + 12, 4))
@@ -126,7 +129,7 @@ def find_samples(file: BinaryIO) -> Extent | None:
     if not form:
         return None
     bodies: dict[bytes, tuple[int, int]] = {}
-    for name, start, size in _chunks(file, form):
+    for name, start, size in each_chunk(file, form):
         bodies.setdefault(name, (start, size))
         if len(bodies.keys() & {b"fmt ", b"data", b"COMM", b"SSND"}) == 2:
             break
@@ -183,8 +186,8 @@ def merge_caf(old: BinaryIO, new: BinaryIO, sink: BinaryIO) -> None:
     """Copy the old file, with the new one's compressed samples and what describes them."""
     form, done = CONTAINERS[b"caff"], 0
     head = form.name_bytes + form.size_bytes
-    encoded = {name: (start - head, start + size) for name, start, size in _chunks(new, form)}
-    for name, start, size in islice(_chunks(old, form), MOST_CHUNKS):
+    encoded = {name: (start - head, start + size) for name, start, size in each_chunk(new, form)}
+    for name, start, size in islice(each_chunk(old, form), MOST_CHUNKS):
         if name in ENCODING_CHUNKS:
             copy_bytes(old, sink, done, start - head)
             copy_bytes(new, sink, *encoded[name])
@@ -199,7 +202,7 @@ class Peaks:
         form = CONTAINERS.get(read_at(file, 0, 4))
         order = "<" if form and form.order == "little" else ">"
         self._position, self._layout = 0, f"{order}fI"
-        for name, start, size in islice(_chunks(file, form), MOST_CHUNKS) if form else ():
+        for name, start, size in islice(each_chunk(file, form), MOST_CHUNKS) if form else ():
             lead, layout = {b"PEAK": (8, f"{order}fI"), b"peak": (4, ">fQ")}.get(name, (0, ""))
             if lead and size >= lead + channels * struct.calcsize(layout):
                 self._position, self._layout = start + lead, layout
@@ -215,6 +218,7 @@ class Peaks:
 
     def write(self, sink: BinaryIO) -> None:
         if self._position:
-            sink.seek(self._position)
+            moved = Peaks(sink, len(self._values))._position  # if it follows the samples
+            sink.seek(moved or self._position)
             for peak in zip(self._values, self._frames, strict=True):
                 sink.write(struct.pack(self._layout, *peak))

@@ -23,6 +23,7 @@ from ..scratch import naming_the_folder
 from ..source import Input, Results, Source, explaining
 from .parquet_chunks import ChunkedFile
 from .parquet_columns import ColumnReader, as_stored
+from .parquet_pandas import named_range, with_true_metadata
 
 with needs_extra("formats"):
     import pyarrow as pa
@@ -59,9 +60,12 @@ class Parquet(Columns, Source):
             self._places: dict[int, tuple[int, np.dtype[Any]]] = {}  # of the columns in that file
             self._with_nulls: set[int] = set()
             self.holds_gaps = True
+            self._range = named_range(schema, self.parts[0].rows)  # a last column, if there is one
             index = (schema.pandas_metadata or {}).get("index_columns", [])
             for field in schema:
                 self._describe(field, "index" if field.name in index else "nothing")
+            if self._range:
+                self.add_numbers(self._range[0], "i", "index")
 
     def _reading(self) -> AbstractContextManager[None]:
         return explaining(f"read {self.path} as Parquet", "check that it is whole")
@@ -93,6 +97,8 @@ class Parquet(Columns, Source):
         pa.default_memory_pool().release_unused()
 
     def to_numpy(self, column: int) -> NDArray[Any]:
+        if self._range and column == len(self._reader.schema):
+            return np.arange(self._range[1].start, self._range[1].stop, self._range[1].step)
         if column not in self._places:
             with self._reading():
                 self._decode(column)
@@ -143,6 +149,8 @@ class Parquet(Columns, Source):
         with explaining("write Parquet", "convert it to CSV or .npy instead"):
             chunked = ChunkedFile(self.file, self.temporary_file())
             for i, values in result.each_column() if chunked.group_rows else ():
+                if i == len(self._reader.schema):
+                    raise FilterError("the index can't be filtered; change $columns", columns=None)
                 write = partial(self._write_column, i, values, chunked)
                 with naming_the_folder():
                     chunked.replace(self._reader.leaves[i][0], write)
@@ -161,9 +169,8 @@ class Parquet(Columns, Source):
 
     def _like(self, values: Samples, old: Any) -> Any:
         """With the column's type. Gaps are nulls or NaN, as they were."""
-        nulls = old.is_null().to_numpy() if len(old) == len(values) else np.zeros(len(values), bool)
-        if not pa.types.is_floating(old.type) or (old.null_count and len(old) != len(values)):
-            nulls = np.isnan(values)
+        has_nulls = old.null_count or not pa.types.is_floating(old.type)
+        nulls = np.isnan(values) if has_nulls else np.zeros(len(values), bool)
         return self._as_arrow(values, old.type, nulls)
 
     def _table_options(self, schema: Any) -> dict[str, Any]:
@@ -202,16 +209,19 @@ class Parquet(Columns, Source):
             pq.write_table(table, target.open(), **options)
 
     def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:
-        old, schema = self._table.columns, self._table.schema
-        columns = {i: old[i].take(rows) for i, rows in new.rows.items()}
+        table = self._table
+        if self._range:
+            table = table.append_column(self._range[0], [self.array(table.num_columns)])
+        old, schema = table.columns, table.schema
+        columns = {i: arrow.take(old[i], rows) for i, rows in new.rows.items()}
         columns |= {
             i: self._like(x, old[i]) for i, x in zip(signals.columns, signals.x, strict=True)
         }
         for i, times in self.new_times(new.times).items():
-            columns[i], kind = pa.array(times), old[i].type
-            if pa.types.is_timestamp(kind):
-                columns[i] = columns[i].cast(pa.timestamp(columns[i].type.unit, kind.tz))
-            elif pa.types.is_time(kind):
-                columns[i] = columns[i].cast(pa.int64()).cast(pa.time64("ns"))
+            if times.dtype.kind in "mM":
+                columns[i] = arrow.times_like(times, old[i].type)
+            else:
+                columns[i] = pa.array(times, from_pandas=bool(old[i].null_count))
             schema = schema.set(i, schema.field(i).with_type(columns[i].type))
-        self._write_table(target, pa.table([columns[i] for i in range(len(old))], schema=schema))
+        table = pa.table([columns[i] for i in range(len(old))], schema=schema)
+        self._write_table(target, with_true_metadata(table, self._table.schema))
