@@ -53,6 +53,17 @@ highpass, lowpass : float, optional
 order : int, default 2
     The order of the Butterworth filter in each of its two passes. A higher one is steeper, and
     rings for longer. Note that the default of `lowpass` and `highpass` is 12.""",
+    "mains": """\
+mains : "auto" or float, default "auto"
+    The nominal frequency of the hum in Hz; it may be 2 % from that. "auto" stands for both 50 and
+    60 Hz. One above half the rate is looked for where it is aliased.
+protect : list of float or (float, float), optional
+    Frequencies, or bands, at which nothing is taken for hum, such as ``[100, (58, 62)]``. A
+    frequency reaches 0.5 % to each side.""",
+    "hum_bandwidth": """\
+hum_bandwidth : float, optional
+    How fast the tracked hum may change, in Hz. A small value such as 0.05 keeps brief signals at
+    the mains frequency. By default it is chosen from the data, up to about 4 Hz.""",
     "workers": """\
 workers : int, default 1
     How many threads may share the work.""",

@@ -6,6 +6,7 @@ from typing import Unpack
 from .._arguments import from_keywords
 from .._filter import Filter
 from .._help import with_shared_help
+from .._operations.hum import HumOptions, Mains, Protect
 from .._pipeline.files import Outputs, run_on_file
 from .._pipeline.report import Report
 from .._pipeline.request import ORDER, HumChoice, Request, filtering_job, resampling_job
@@ -23,6 +24,9 @@ def clean_file(
     highpass: float | None = None,
     lowpass: float | None = None,
     hum: HumChoice = "auto",
+    mains: Mains = "auto",
+    protect: Protect = None,
+    hum_bandwidth: float | None = None,
     order: int = ORDER,
     workers: int = 1,
     repair: bool = False,
@@ -42,6 +46,8 @@ def clean_file(
     hum : "auto", float, Hum or None, default "auto"
         Hum is removed by default, unlike in `clean`. "auto" looks for it in each channel and
         subtracts it, a frequency in Hz or a `Hum` gives fixed notches, and None leaves it in.
+    $mains
+    $hum_bandwidth
     $workers
     repair : bool, default False
         Make spikes and saturated stretches into gaps, and subtract steps, before all else.
@@ -77,7 +83,8 @@ def clean_file(
     True
     """
     options = from_keywords(FileOptions, clean_file, reading, nan="bridge")
-    job = Request(highpass, lowpass, hum, order, repair, filter=filter).job(workers)
+    wanted = HumOptions.checked(mains, protect, hum_bandwidth)
+    job = Request(highpass, lowpass, hum, order, repair, wanted, filter).job(workers)
     return run_on_file(source, options, job, Outputs(target, removed, keep, progress))
 
 

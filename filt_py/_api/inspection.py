@@ -141,6 +141,7 @@ def _with_search(group: Group, signals: Signals, channels: int) -> Group:
     if len(faults) > MOST_LISTED:
         faults[MOST_LISTED:] = [f"and in {len(faults) - MOST_LISTED} more signals"]
     lines = [("hum", str(hum).removeprefix("hum ").replace("no mains hum", "none"))]
+    lines += [("hum", hum.doubt)] if hum.doubt else []
     lines += [("artifact", line) for line in faults]
     return replace(group, hum=hum.strongest, artifacts=tuple(artifacts), searched=tuple(lines))
 

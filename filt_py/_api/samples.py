@@ -8,7 +8,7 @@ from .._errors import FilterError, warn
 from .._filter import Filter
 from .._help import with_shared_help
 from .._info import Info
-from .._operations.hum import Hum, Mains
+from .._operations.hum import Hum, HumOptions, Mains, Protect
 from .._operations.steps import Envelope, FindHum
 from .._pipeline.memory import run_in_memory, search
 from .._pipeline.plan import Job
@@ -16,11 +16,17 @@ from .._pipeline.request import ORDER, HumChoice, Request, resampling_job
 from .._recording.interpret.options import Options, TableKeywords
 
 
-def _rate_and_hum(x: Any, options: Options, looks: bool = True) -> tuple[float, Hum | None]:
-    fs, hum = search(x, options, Job("clean", lambda fs: [FindHum()] if looks else []))
-    for problem in hum.problems if hum else ():
-        warn(problem)
+def _rate_and_hum(x: Any, options: Options, wanted: HumOptions | None) -> tuple[float, Hum | None]:
+    """Hum is looked for unless `wanted` is None."""
+    fs, hum = search(x, options, Job("clean", lambda fs: [FindHum(*wanted)] if wanted else []))
+    for message in hum.warnings if hum else ():
+        warn(message)
     return fs, hum.strongest if hum else None
+
+
+def _implied(hum: HumChoice, wanted: HumOptions) -> HumChoice:
+    """Where hum is left in by default, an option for its removal asks for that."""
+    return "auto" if hum is None and wanted.keywords() else hum
 
 
 @with_shared_help
@@ -31,6 +37,9 @@ def clean(
     highpass: float | None = None,
     lowpass: float | None = None,
     hum: HumChoice = None,
+    mains: Mains = "auto",
+    protect: Protect = None,
+    hum_bandwidth: float | None = None,
     order: int = ORDER,
     axis: int | str | None = None,
     workers: int = 1,
@@ -52,6 +61,9 @@ def clean(
         By default, hum is left in, unlike in `clean_file` and the command. "auto" looks for mains
         hum in each channel, and subtracts it as `remove_hum` does. A frequency in Hz puts a fixed
         notch on it and on each harmonic, and a `Hum` puts one on each harmonic that it has.
+        Any of the next three implies "auto", and `protect` holds for notches as well.
+    $mains
+    $hum_bandwidth
     $axis
     $workers
     repair : bool, default False
@@ -75,6 +87,11 @@ def clean(
     FilterError
         If the rate is unknown, the times are not sorted, or an edge is not below half the rate.
 
+    Warns
+    -----
+    FilterWarning
+        If what was taken for hum may be signal. `mains` or `protect` settles that.
+
     Examples
     --------
     >>> t = np.arange(2000) / 500
@@ -83,7 +100,8 @@ def clean(
     True
     """
     options = from_keywords(Options, clean, table, fs=fs, axis=axis)
-    job = Request(highpass, lowpass, hum, order, repair).job(workers)
+    wanted = HumOptions.checked(mains, protect, hum_bandwidth)
+    job = Request(highpass, lowpass, _implied(hum, wanted), order, repair, wanted).job(workers)
     return run_in_memory(x, options, job, report)
 
 
@@ -93,6 +111,8 @@ def remove_hum(
     *,
     fs: float | None = None,
     mains: Mains = "auto",
+    protect: Protect = None,
+    hum_bandwidth: float | None = None,
     axis: int | str | None = None,
     workers: int = 1,
     report: bool = False,
@@ -101,15 +121,15 @@ def remove_hum(
     """Track the mains hum in each channel and subtract it, leaving the signal under it.
 
     Unlike a notch, this cuts no hole in the spectrum and does not ring. The hum may drift, and may
-    come and go. A channel without hum is returned as it is.
+    come and go. A channel without hum is returned as it is, and the harmonics of a machine, a
+    stimulator or a note are kept.
 
     Parameters
     ----------
     $samples
     $rate_of_samples
-    mains : "auto" or float, default "auto"
-        The nominal frequency in Hz; the hum may be 2 % from it. "auto" stands for both 50 and
-        60 Hz. One above half the rate is looked for where it is aliased.
+    $mains
+    $hum_bandwidth
     $axis
     $workers
     $report
@@ -132,7 +152,8 @@ def remove_hum(
     Warns
     -----
     FilterWarning
-        If the record is too short, or the rate too low, to look for hum.
+        If the record is too short, or the rate too low, to look for hum; or if what was taken for
+        hum may be signal. `mains` or `protect` settles that.
 
     Examples
     --------
@@ -143,7 +164,10 @@ def remove_hum(
     True
     """
     options = from_keywords(Options, remove_hum, table, fs=fs, axis=axis)
-    return run_in_memory(x, options, Request(None, None, "auto", mains=mains).job(workers), report)
+    request = Request(
+        None, None, "auto", hum_options=HumOptions.checked(mains, protect, hum_bandwidth)
+    )
+    return run_in_memory(x, options, request.job(workers), report)
 
 
 @with_shared_help
@@ -154,6 +178,8 @@ def cleaning_filter(
     highpass: float | None = None,
     lowpass: float | None = None,
     hum: HumChoice = None,
+    mains: Mains = "auto",
+    protect: Protect = None,
     order: int = ORDER,
     axis: int | str | None = None,
     **table: Unpack[TableKeywords],
@@ -169,7 +195,8 @@ def cleaning_filter(
     hum : "auto", float or Hum, optional
         A frequency in Hz puts a notch on it and on each harmonic, and a `Hum` puts one on each
         harmonic that it has. "auto" takes the `Hum` that `find_hum` finds. By default there are no
-        notches.
+        notches. Either of the next two implies "auto".
+    $mains
     $axis
     **table
         For a table. Each is found from it unless it is given.
@@ -191,11 +218,13 @@ def cleaning_filter(
     >>> fp.cleaning_filter(None, fs=250, lowpass=40)
     <Filter at 250 Hz: lowpass 40 Hz, Butterworth order 2, for 2 passes>
     """
-    request = Request(highpass, lowpass, hum, order)
+    wanted = HumOptions.checked(mains, protect)
+    hum = _implied(hum, wanted)
+    request = Request(highpass, lowpass, hum, order, hum_options=wanted)
     options = from_keywords(Options, cleaning_filter, table, fs=fs, axis=axis)
     request.check()
     if x is not None:
-        fs, found = _rate_and_hum(x, options, looks=hum == "auto")
+        fs, found = _rate_and_hum(x, options, wanted if hum == "auto" else None)
         request = request._replace(hum=found if hum == "auto" else hum)
     elif hum == "auto":
         raise FilterError('hum="auto" needs the samples; give x, or the frequency of the hum')
@@ -210,6 +239,8 @@ def find_hum(
     x: Any,
     *,
     fs: float | None = None,
+    mains: Mains = "auto",
+    protect: Protect = None,
     axis: int | str | None = None,
     **table: Unpack[TableKeywords],
 ) -> Hum | None:
@@ -219,6 +250,7 @@ def find_hum(
     ----------
     $samples
     $rate_of_samples
+    $mains
     $axis
     **table
         For a table. Each is found from it unless it is given.
@@ -233,7 +265,8 @@ def find_hum(
     Warns
     -----
     FilterWarning
-        If the record is too short, or the rate too low, to look for hum.
+        If the record is too short, or the rate too low, to look for hum; or if what was taken for
+        hum may be signal. `mains` or `protect` settles that.
 
     Examples
     --------
@@ -242,7 +275,8 @@ def find_hum(
     >>> print(fp.find_hum(x, fs=1000))
     hum at 50.10 Hz: 0.2 at 50 Hz, 0.05 at 150 Hz
     """
-    return _rate_and_hum(x, from_keywords(Options, find_hum, table, fs=fs, axis=axis))[1]
+    options = from_keywords(Options, find_hum, table, fs=fs, axis=axis)
+    return _rate_and_hum(x, options, HumOptions.checked(mains, protect))[1]
 
 
 @with_shared_help

@@ -10,7 +10,7 @@ import filt_py as fp
 from .._arguments import number
 from .._core import EDGE_COUNTS
 from .._errors import as_flag, quoted
-from .fields import EDGES, FIELDS, plain
+from .fields import EDGES, FIELDS, SUBTRACTION, plain
 from .stages import FIXED_CONTROLS, WINDOW_PARAMETERS, Stage
 
 KEYWORDS = {"hum_width": "width", "fir_family": "family"}  # where a field has another name
@@ -79,6 +79,8 @@ def flags(keywords: dict[str, Any]) -> list[str]:
     found = []
     for name, value in keywords.items():
         words = _words(value)
+        if name == "protect":  # a band is one word
+            words = ["-".join(_words(each)) for each in value]
         if isinstance(value, bool):
             found.append(as_flag(name, value))
         elif any(word.startswith("-") for word in words) and name in (
@@ -118,7 +120,8 @@ def _keywords(stage: Stage) -> dict[str, Any]:
     keywords = {}
     for name in stage.fields():
         implied = name in IMPLIED and stage.texts[name] == FIELDS[name].default
-        if not implied and name not in (*EDGES, "design", "removal") and stage[name] is not None:
+        is_keyword = name not in (*EDGES, *SUBTRACTION, "design", "removal")
+        if not implied and is_keyword and stage[name] is not None:
             keywords[KEYWORDS.get(name, name)] = stage[name]
     if "odd" in keywords:
         keywords["odd"] = True

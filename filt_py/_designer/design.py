@@ -10,6 +10,7 @@ from .._arguments import Floats
 from .._info import Mask
 from .._math.analysis import HALF_POWER_DB, frequency_grid
 from .._math.convert import same_rate
+from .._operations.hum import HumOptions
 from .calls import KEYWORDS, Call, call_of
 from .notices import capture_warnings
 from .stages import Stage
@@ -39,6 +40,7 @@ class Design:
     facts: Facts
     # If the recording's hum is subtracted: the calls of the other stages, and their filter.
     after_hum: tuple[tuple[Call, ...], fp.Filter | None] | None = None
+    hum: HumOptions | None = None  # and how it is subtracted
 
     @property
     def on_recording(self) -> tuple[tuple[Call, ...], fp.Filter | None]:
@@ -87,11 +89,12 @@ class Designer:
     ) -> None:
         if self.design and not same_rate(self.design.filter.fs, fs):
             self.design = None
-        remarks, parts = {}, {}
+        remarks, parts, hum = {}, {}, None
         for key, stage in stages.items():
             if not stage.on:
                 continue
             try:
+                hum = stage.hum_options() if stage.subtracts_hum else hum
                 call = call_of(stage)
                 made = self._make(stage, call, fs, progress)
             except fp.FilterError as error:
@@ -103,7 +106,7 @@ class Designer:
                     remarks[key] = StageMessage(". ".join(texts))
         self.remarks, self._made = remarks, {(call, fs): made for call, made in parts.values()}
         if not any(remark.is_error for remark in remarks.values()):
-            self._join(parts, [parts[key] for key in parts if not stages[key].subtracts_hum])
+            self._join(parts, [parts[key] for key in parts if not stages[key].subtracts_hum], hum)
 
     def _make(
         self, stage: Stage, call: Call, fs: float, progress: Callable[[float], None]
@@ -121,7 +124,10 @@ class Designer:
         return self._made[call, fs]
 
     def _join(
-        self, parts: dict[int, tuple[Call, DesignedStage]], others: list[tuple[Call, DesignedStage]]
+        self,
+        parts: dict[int, tuple[Call, DesignedStage]],
+        others: list[tuple[Call, DesignedStage]],
+        hum: HumOptions | None,
     ) -> None:
         """`others` are the parts that do not subtract hum."""
         if not parts:
@@ -139,7 +145,12 @@ class Designer:
             rest = fp.chain(*(made.filter for _, made in others)) if others else None
             after_hum = tuple(call for call, _ in others), rest
         old = self.design
-        if not old or (old.calls, old.filter, old.after_hum) != (calls, joined, after_hum):
+        if not old or (old.calls, old.filter, old.after_hum, old.hum) != (
+            calls,
+            joined,
+            after_hum,
+            hum,
+        ):
             masks = tuple(each._info.mask for each in filters if each._info.mask)
             grid = frequency_grid(joined._core)
-            self.design = Design(calls, joined, masks, grid, _facts(joined), after_hum)
+            self.design = Design(calls, joined, masks, grid, _facts(joined), after_hum, hum)

@@ -58,13 +58,13 @@ def _file_calls(design: Design, loaded: LoadedRecording, zero_phase: bool) -> It
     """Only `clean` subtracts hum and only `apply` is causal, so a design may take both."""
     source, target, reading = loaded.source.name, _filtered_name(loaded), loaded.source.reading
     has_filter = bool(design.on_recording[1])
+    hum = design.hum.keywords() if design.hum else {"hum": None}
     if zero_phase or not has_filter:
-        hum = {} if design.after_hum else {"hum": None}
         yield _FileCall("clean", source, target, hum | reading, has_filter)
         return
     if design.after_hum:
         without_hum = f"{Path(source).stem}-no-hum{Path(source).suffix}"
-        yield _FileCall("clean", source, without_hum, reading, False)
+        yield _FileCall("clean", source, without_hum, hum | reading, False)
         source = without_hum
     yield _FileCall("apply", source, target, loaded.causal_keywords() | reading, True)
 
@@ -138,7 +138,7 @@ def write(
         path.write_text(fp.export(design.filter, key), encoding="utf-8")
     elif key in ("recording", "report") and loaded:
         path, options = folder / _filtered_name(loaded), FileOptions(**loaded.source.reading)
-        job = loaded.job(bool(design.after_hum), design.on_recording[1], zero_phase)
+        job = loaded.job(design.hum, design.on_recording[1], zero_phase)
         report = run_on_file(loaded.source.path, options, job, Outputs(path))
         if key == "report":
             report.save(path := folder / "report.json")

@@ -54,6 +54,7 @@ DESIGNS = {
 }
 # A specification's other edges, such as `beyond`, lie outside those that a band always has.
 EDGES = ("cutoff", "low", "high", "beyond", "below", "above", "center", "frequency")
+SUBTRACTION = ("mains", "protect", "hum_bandwidth")  # which make no filter
 FIELDS = {
     "design": Control("Design", "order", DESIGNS),
     "family": Control(
@@ -79,6 +80,9 @@ FIELDS = {
     "alpha": Control("Alpha", "0.54"),
     "width": Control("Half-width (fraction)", "0.05"),
     "removal": Control("Remove by", "notches", {"notches": "Notches", "subtract": "Subtraction"}),
+    "mains": Control("Mains to subtract (Hz)", blank="50 or 60"),
+    "protect": Control("Protect (Hz)", blank="as in 100, 58-62"),
+    "hum_bandwidth": Control("Hum bandwidth (Hz)", blank="automatic"),
     "hum_width": Control("Width (Hz)", "2"),
     "harmonics": Control("Harmonics", whole=True, blank="all"),
     "gain_db": Control("Gain (dB)", "6"),

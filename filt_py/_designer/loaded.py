@@ -10,10 +10,11 @@ import filt_py as fp
 
 from .._demo import demo_csv
 from .._errors import Spelling, spelling
+from .._operations.hum import HumOptions
 from .._operations.steps import FindHum, RunFilter, SubtractHum
 from .._pipeline.memory import search
 from .._pipeline.plan import Job
-from .._pipeline.request import HumChoice, Request
+from .._pipeline.request import Request
 from .._recording.interpret.options import Options
 from .._recording.times.rate import Rate
 from .notices import Messages, as_control, capture_warnings
@@ -44,13 +45,14 @@ class LoadedRecording:
         """Of a causal run, which `filter_file` and the command share."""
         return {"initial": "steady", "nan": "bridge"} if self.has_gaps else {"initial": "steady"}
 
-    def job(self, subtracts_hum: bool, made: fp.Filter | None, zero_phase: bool) -> Job:
-        """A zero-phase run is that of `clean`."""
-        hum: HumChoice = "auto" if subtracts_hum else None
+    def job(self, hum: HumOptions | None, made: fp.Filter | None, zero_phase: bool) -> Job:
+        """A zero-phase run is that of `clean`. With no `hum`, none is subtracted."""
         if zero_phase or not made:
-            return Request(None, None, hum, filter=made).job()
+            return Request(
+                None, None, "auto" if hum else None, hum_options=hum or HumOptions(), filter=made
+            ).job()
         causal = RunFilter(made, "causal", None, "bridge" if self.has_gaps else "raise", "steady")
-        steps = [SubtractHum(), causal] if hum else [causal]
+        steps = [SubtractHum(*hum), causal] if hum else [causal]
         return Job("apply", lambda fs: steps, causal.nan, saved_rate=Rate(made.fs, "the filter"))
 
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from .._core import EDGE_COUNTS
 from .._filter import Filter
 from .._math.prototypes import WITH_ATTENUATION, WITH_RIPPLE
-from .fields import EDGES, FIELDS, LIMIT_LABELS, Control, rounded
+from .._operations.hum import HumOptions, protect_from_text
+from .fields import EDGES, FIELDS, LIMIT_LABELS, SUBTRACTION, Control, rounded
 
 # Each kind is the name of its designer.
 KINDS = {
@@ -72,6 +73,10 @@ class Stage:
     def subtracts_hum(self) -> bool:
         return self.kind == "hum" and self["removal"] == "subtract"
 
+    def hum_options(self) -> HumOptions:
+        protect = protect_from_text(self.texts["protect"])
+        return HumOptions.checked(self["mains"], protect, self["hum_bandwidth"])
+
     @property
     def inner_edges(self) -> list[str]:
         return ["cutoff"] if EDGE_COUNTS[self.kind] == 1 else ["low", "high"]
@@ -108,7 +113,8 @@ class Stage:
         if self.kind in FIXED_CONTROLS:
             return FIXED_CONTROLS[self.kind]
         if self.kind == "hum":
-            return ["removal", "frequency", "hum_width", "harmonics", "order", "passes"]
+            own = SUBTRACTION if self.subtracts_hum else ()
+            return ["removal", *own, "frequency", "hum_width", "harmonics", "order", "passes"]
         if self.kind == "notch":
             return ["center", "width", "family", "order", *self._limits(), "passes", "mapping"]
         edges = self.inner_edges
@@ -148,7 +154,7 @@ def _is_frequency(value: object) -> bool:
     return isinstance(value, float) and 0 < value < math.inf
 
 
-def new_stage(kind: str, fs: float, mains: float | None = None, **given: str) -> Stage:
+def new_stage(kind: str, fs: float, mains: float | None = None, /, **given: str) -> Stage:
     """A stage that works at this rate. `mains` is the hum's frequency, if that is known."""
     hum = mains or min(USUAL_MAINS, fs / 4)
     low, middle, high = fs / 100, fs / 25, fs / 10

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._arguments import Floats
+from .._operations.hum import HumOptions
 from .._pipeline.memory import run_in_memory
 from .._pipeline.plan import Job
 from .._plot import LONGEST_SEGMENT, spectrum
@@ -45,6 +46,7 @@ class Channel:
         self.loaded, self.gaps = loaded, np.flatnonzero(~np.isfinite(self._samples))
         self._filled = self._with_gaps_filled(self._samples)
         self.before = Trace(self, self._filled.copy(), [])
+        self._subtracted: dict[HumOptions, tuple[Floats, list[str]]] = {}  # only the latest
 
     def _with_gaps_filled(self, x: Floats) -> Floats:
         """This is slow, and every filter would fill them alike."""
@@ -56,14 +58,15 @@ class Channel:
         with capture_warnings() as warnings:
             return run_in_memory(recording, Options(), job).data, warnings
 
-    @cached_property
-    def _without_hum(self) -> tuple[Floats, list[str]]:
-        y, warnings = self._run(self.loaded.job(True, None, True), self._samples)
-        return self._with_gaps_filled(y), warnings
+    def _without_hum(self, hum: HumOptions) -> tuple[Floats, list[str]]:
+        if hum not in self._subtracted:
+            y, warnings = self._run(self.loaded.job(hum, None, True), self._samples)
+            self._subtracted = {hum: (self._with_gaps_filled(y), warnings)}
+        return self._subtracted[hum]
 
     def after(self, design: Design, zero_phase: bool) -> Trace:
-        x, of_hum = self._without_hum if design.after_hum else (self._filled, [])
+        x, of_hum = self._without_hum(design.hum) if design.hum else (self._filled, [])
         if not (made := design.on_recording[1]):
             return Trace(self, x.copy(), of_hum)
-        y, warnings = self._run(self.loaded.job(False, made, zero_phase), x)
+        y, warnings = self._run(self.loaded.job(None, made, zero_phase), x)
         return Trace(self, y, of_hum + warnings)

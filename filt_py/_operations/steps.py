@@ -21,8 +21,8 @@ from .._run.plan import is_differentiator
 from .._samples import Initial, Nan, Pad, Samples
 from .._stream import Stream
 from .envelope import envelope_of
+from .hum import Bands, HumOptions, Mains, check_notches, search_hum, subtract_hum
 from .hum import Findings as HumFindings
-from .hum import Mains, check_notches, search_hum, subtract_hum
 from .repair import Artifact, find_artifacts, repair, search_artifacts
 from .resampling import at_new_rate
 
@@ -86,7 +86,18 @@ class Repair(Step):
 
 @dataclass(frozen=True)
 class _HumStep(Step):
+    """Its fields are those of HumOptions."""
+
     mains: Mains = "auto"
+    protect: Bands = ()
+    bandwidth: float | None = None
+
+    def __post_init__(self) -> None:
+        HumOptions.checked(*self.options)  # as they may come from a file
+
+    @property
+    def options(self) -> HumOptions:
+        return HumOptions(self.mains, self.protect, self.bandwidth)
 
     def for_mains(self, hertz: float) -> Step:
         return replace(self, mains=float(hertz)) if self.mains == "auto" else self
@@ -94,12 +105,12 @@ class _HumStep(Step):
 
 class FindHum(_HumStep):
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        return x, Findings(search_hum(x, fs, axis, self.mains, workers=workers))
+        return x, Findings(search_hum(x, fs, axis, self.options, workers=workers))
 
 
 class SubtractHum(_HumStep):
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        y, hum = subtract_hum(x, fs, axis, self.mains, workers=workers)
+        y, hum = subtract_hum(x, fs, axis, self.options, workers=workers)
         return y, Findings(hum)
 
 

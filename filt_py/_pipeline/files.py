@@ -94,6 +94,9 @@ def run_on_file(path: FilePath, options: FileOptions, job: Job, outputs: Outputs
         converted = write(opened, found, tasks, target)
         if removed:
             _write(opened, found, tasks, removed, removed=True)
+        for task in tasks:  # the other findings are lines of the report
+            if (hum := task.findings().hum) and hum.doubt:
+                warn(hum.doubt)
         if source.clipped:
             warn(f"{source.clipped} samples were clipped; lower the input's level, or write .npy")
         inputs = (

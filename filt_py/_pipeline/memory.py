@@ -33,8 +33,8 @@ def _warn_of_findings(findings: Findings, plan: Plan, timeline: Timeline) -> Non
         warn(f"repaired {describe_artifacts(findings.artifacts, fs)}; inspect lists them all")
     if doubtful := [each for each in findings.left if not is_rest(each)]:
         warn(f"repair left {describe_left(doubtful, fs)}")
-    for problem in findings.hum.problems if findings.hum else ():
-        warn(problem)
+    for message in findings.hum.warnings if findings.hum else ():
+        warn(message)
 
 
 def _run_on_array(x: Any, options: Options, job: Job) -> Any:

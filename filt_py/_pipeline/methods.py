@@ -103,6 +103,16 @@ def _hum(channels: Sequence[Channel]) -> str:
     )
 
 
+def _hum_options(step: SubtractHum) -> Iterator[str]:
+    if step.mains != "auto":
+        yield f"The mains frequency was taken to be {step.mains:g} Hz."
+    if step.bandwidth:
+        yield f"The bandwidth of the tracking was limited to {step.bandwidth:g} Hz."
+    if step.protect:
+        bands = [f"at {a:g} Hz" if a == b else f"from {a:g} to {b:g} Hz" for a, b in step.protect]
+        yield f"No interference was subtracted {', or '.join(bands)}."
+
+
 def _design(label: str) -> str:
     """One part of a filter's label, as a noun."""
     if (band := BAND_LABEL.fullmatch(label)) and band[1] in BANDS:
@@ -168,6 +178,7 @@ def _sentences(runs: Sequence[Run], software: str) -> Iterator[str]:
                 yield _repair(channels)
             case SubtractHum():
                 yield _hum(channels)
+                yield from _hum_options(step)
             case RunFilter():
                 yield from _filter(step)
             case Resample():

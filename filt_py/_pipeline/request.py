@@ -1,6 +1,6 @@
 """From what the user asks for to a job."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from .._arguments import band_edges, number, positive
 from .._design import bands
 from .._errors import FilterError, parameter_name
 from .._filter import Filter, chain
-from .._operations.hum import Hum, Mains
+from .._operations.hum import Hum, HumOptions
 from .._operations.steps import (
     Direction,
     Repair,
@@ -25,6 +25,7 @@ from .._samples import Initial, Nan, Pad
 from .plan import Job
 
 MOST_HARMONICS = 200  # that get a notch
+NOTCH_WIDTH = 2.0  # in Hz
 ORDER = 2  # of each pass; docs/cleaning.md has the reason
 
 HumChoice = float | Literal["auto"] | Hum | None
@@ -38,7 +39,7 @@ class Request(NamedTuple):
     hum: HumChoice
     order: int = ORDER
     repair: bool = False
-    mains: Mains = "auto"  # near which hum="auto" looks
+    hum_options: HumOptions = HumOptions()
     filter: Filter | None = None  # that runs after the others
 
     def check(self) -> None:
@@ -55,6 +56,14 @@ class Request(NamedTuple):
             raise FilterError(f"filter is {self.filter!r}; give a Filter, as from fp.load")
         if isinstance(self.hum, str) and self.hum != "auto":
             raise FilterError(f'hum is {self.hum!r}; give a frequency in Hz, or "auto"')
+        for name in self.hum_options.keywords():
+            if self.hum is None or (self.hum != "auto" and name != "protect"):
+                does = "leaves the hum in" if self.hum is None else "gives fixed notches"
+                raise FilterError(
+                    f"{parameter_name(name)} is for subtracting the hum, but this value of "
+                    f"{parameter_name('hum')} {does}; give $hum",
+                    hum="auto",
+                )
 
     def _band(self, fs: float) -> Filter | None:
         named = {"highpass": self.highpass, "lowpass": self.lowpass}
@@ -73,10 +82,22 @@ class Request(NamedTuple):
     def _notches(self, fs: float) -> Filter | None:
         if self.hum is None or isinstance(self.hum, str):
             return None
+        harmonics: Sequence[int]
         if isinstance(self.hum, Hum):
-            return bands.hum(self.hum.frequency, fs=fs, harmonics=self.hum.harmonics, passes=2)
-        (frequency,) = band_edges(parameter_name("hum"), self.hum, fs, [1])
-        return bands.hum(frequency, fs=fs, harmonics=MOST_HARMONICS, passes=2)
+            frequency, harmonics = self.hum.frequency, self.hum.harmonics
+        else:
+            (frequency,) = band_edges(parameter_name("hum"), self.hum, fs, [1])
+            harmonics = range(1, MOST_HARMONICS + 1)
+        # A notch is left out if its band overlaps a protected one.
+        protect, reach = self.hum_options.protect, NOTCH_WIDTH / 2
+        harmonics = [
+            k
+            for k in harmonics
+            if not any(low - reach < k * frequency < high + reach for low, high in protect)
+        ]
+        if protect and not any(k * frequency < fs / 2 for k in harmonics):
+            return None
+        return bands.hum(frequency, fs=fs, width=NOTCH_WIDTH, harmonics=harmonics, passes=2)
 
     def design(self, fs: float) -> Filter | None:
         """The band filter, and notches if the hum's frequency is given."""
@@ -86,10 +107,11 @@ class Request(NamedTuple):
     def steps(self, fs: float) -> list[Step]:
         steps: list[Step] = [Repair()] if self.repair else []
         if self.hum == "auto":
-            steps.append(SubtractHum(self.mains))
+            steps.append(SubtractHum(*self.hum_options))
         if made := self.design(fs):
-            is_frequency = not isinstance(self.hum, str | Hum | None)
-            steps += without_delay(made, number("hum", self.hum) if is_frequency else None)
+            # Notches for a frequency are checked against the hum, unless some of it is to stay.
+            is_checked = not (isinstance(self.hum, str | Hum | None) or self.hum_options.protect)
+            steps += without_delay(made, number("hum", self.hum) if is_checked else None)
         return steps + (without_delay(self.filter) if self.filter else [])
 
     def job(self, workers: int = 1) -> Job:

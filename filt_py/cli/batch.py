@@ -6,11 +6,13 @@ from argparse import Namespace
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import FilterError, listed, printable
+from .._operations.hum import RATE_TOO_LOW
 from .._pipeline.files import Outputs, is_same_path, run_on_file
 from .._pipeline.plan import Job
 from .._pipeline.report import Report
@@ -132,7 +134,18 @@ def _treat(file: _File, treat: Treat, keep: bool, progress: Progress) -> Report:
     return report
 
 
-def _treat_one_of_many(file: _File, treat: Treat, methods: bool, progress: Progress) -> bool:
+def _as_shown(report: Report, options: Namespace) -> Report:
+    """That a slow recording was not searched for hum is news only to a user who asked for that."""
+    if getattr(options, "asks_for_hum", False):
+        return report
+    runs = [
+        replace(run, findings=[each for each in run.findings if not each.startswith(RATE_TOO_LOW)])
+        for run in report.runs
+    ]
+    return replace(report, runs=runs)
+
+
+def _treat_one_of_many(file: _File, treat: Treat, options: Namespace, progress: Progress) -> bool:
     """Say in one line what became of the file. Returns whether it was written."""
     try:
         with collected_warnings() as messages:
@@ -140,9 +153,9 @@ def _treat_one_of_many(file: _File, treat: Treat, methods: bool, progress: Progr
     except Exception as error:
         say(f"{file.source}: error: {explain(error)}")
         return False
-    facts = [report.summary(), *(f"warning: {each}" for each in messages)]
+    facts = [_as_shown(report, options).summary(), *(f"warning: {each}" for each in messages)]
     say(f"{file.source}: {'; '.join(facts)}")
-    if methods:
+    if options.methods:
         print(f"{printable(file.source)}: {report.methods()}")
     return True
 
@@ -155,7 +168,7 @@ def treat_each(options: Namespace, verb: str, treat: Treat) -> int:
     if len(files) == 1:
         with progress_bar(verb) as progress:
             report = _treat(files[0], treat, bool(options.plot), progress)
-        tell(report, options.plot)
+        tell(_as_shown(report, options), options.plot)
         if options.methods:
             print(report.methods(), file=sys.stderr if "-" in files[0][1:] else sys.stdout)
         return 0
@@ -163,7 +176,7 @@ def treat_each(options: Namespace, verb: str, treat: Treat) -> int:
     with progress_bar(verb) as progress:
         for done, file in enumerate(files):
             at_start = partial(lambda at, fraction: progress(at), done / len(files))
-            failed += not _treat_one_of_many(file, treat, options.methods, at_start)
+            failed += not _treat_one_of_many(file, treat, options, at_start)
     if failed:
         say(f"{failed} of {len(files)} files could not be written")
     return int(failed > 0)

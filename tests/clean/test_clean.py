@@ -70,10 +70,12 @@ def test_hum_is_found_with_its_harmonics(fs, frequency, sizes):
     background = 0.1 * noise(12 * fs) + tone(12 * fs, 0.3, fs, 5) + 100
     x = background + sum(tone(12 * fs, k * frequency, fs, size) for k, size in sizes.items())
     x[[5, 900]] = np.nan
-    found = fp.find_hum(x, fs=fs)
+    mains = "auto" if 1 in sizes else 50  # harmonics alone would get a warning
+    found = fp.find_hum(x, fs=fs, mains=mains)
     assert found.frequency == pytest.approx(frequency, abs=0.005)
     assert dict(zip(found.harmonics, found.amplitudes, strict=True)) == pytest.approx(sizes, 0.1)
-    subtracted, notched = (fp.clean(x, fs=fs, hum=hum) - background for hum in ("auto", found))
+    subtracted = fp.clean(x, fs=fs, hum="auto", mains=mains) - background
+    notched = fp.clean(x, fs=fs, hum=found) - background
     assert np.nanstd(subtracted) < np.nanstd(notched) < 0.25 * np.nanstd(x - background)
 
 

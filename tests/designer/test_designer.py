@@ -13,7 +13,7 @@ from scipy import signal
 import filt_py as fp
 from filt_py._designer import downloads, notices
 from filt_py._designer.design import Designer
-from filt_py._designer.fields import DESIGNS, FIELDS
+from filt_py._designer.fields import DESIGNS, FIELDS, SUBTRACTION
 from filt_py._designer.loaded import MOST_BYTES, RecordingFile, open_demo, open_file
 from filt_py._designer.stages import KINDS, new_stage
 from filt_py._designer.state import TabState, opening
@@ -112,7 +112,8 @@ def test_every_control_changes_the_filter():
                 after = designed(start.with_text(name, text, FS)).design
                 assert (after.filter, after.masks) != (before.filter, before.masks), name
                 tried.add(name)
-    assert tried == {name for name, field in FIELDS.items() if not field.choices}
+    typed = {name for name, field in FIELDS.items() if not field.choices}
+    assert tried == typed - set(SUBTRACTION)  # which test_hum_options.py tries
 
 
 def test_stages_mean_what_they_do_in_scipy():

@@ -30,6 +30,7 @@ CORRECTED = {
     r"1.1 .*(test_hum_is_found_with_its|hum_of_the_real_ecgs)": "hum was notched, with the signal",
     r"1.1 .*test_auto_changes_nothing_without_hum.x4": "hum 2 % from 50 Hz was missed",
     r"1.2 .*harmonics_are_measured.2000-49.2": "a note at 98.4 Hz was taken for hum",
+    r"1.2 .*hum_is_found_with_its_harmonics.2000": "harmonics alone were removed with no warning",
     r"1.2 .*a_gap_keeps_its_length.slice.900, 901, None.-12": "samples were near this gap",
 }
 # They expect errors of `read` and `export` to name flags, as they did. All else still holds.

@@ -2,16 +2,19 @@
 
 from .findings import Findings, Hum
 from .notches import check_notches
-from .options import HumOptions, Mains, Protect
-from .removal import search_hum, subtract_hum
+from .options import Bands, HumOptions, Mains, Protect, protect_from_text
+from .removal import RATE_TOO_LOW, search_hum, subtract_hum
 
 __all__ = [
+    "RATE_TOO_LOW",
+    "Bands",
     "Findings",
     "Hum",
     "HumOptions",
     "Mains",
     "Protect",
     "check_notches",
+    "protect_from_text",
     "search_hum",
     "subtract_hum",
 ]

@@ -130,6 +130,10 @@ class Findings:
             protect=None,
         )
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.problems, self.doubt) if self.doubt else self.problems
+
     def _remarks(self, nominal: float, rows: Floats) -> Iterator[str]:
         yield str(_hum(rows))
         if len(rows) < self.has_hum.size:

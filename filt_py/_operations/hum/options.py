@@ -1,6 +1,7 @@
 """The user's choices for hum removal, as plain data."""
 
 import math
+import re
 import reprlib
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
@@ -12,6 +13,7 @@ from filt_py._errors import FilterError, parameter_name
 
 Mains = float | Literal["auto"]
 Protect = float | Iterable[float | tuple[float, float]] | None
+Bands = tuple[tuple[float, float], ...]  # equal edges stand for one frequency
 
 
 def _has_items(value: Any) -> bool:
@@ -32,12 +34,26 @@ def _band(given: Any) -> tuple[float, float]:
     return edges[0], edges[1]
 
 
+def protect_from_text(text: str) -> list[float | tuple[float, float]]:
+    """As it is typed on the command line and in the designer: "100, 58-62"."""
+    bands: list[float | tuple[float, float]] = []
+    for word in re.sub(r"\s*[-:]\s*", "-", text).replace(",", " ").split():
+        low, dash, high = word.partition("-")
+        try:
+            bands.append((float(low), float(high)) if dash else float(word))
+        except ValueError:
+            raise FilterError(
+                f"{parameter_name('protect')} is {word!r}; give frequencies or bands in Hz, such "
+                "as 100,58-62"
+            ) from None
+    return bands
+
+
 class HumOptions(NamedTuple):
-    """Make one with `checked`. ``HumOptions.checked(**options._asdict())`` gives it back, also
-    after a trip through JSON."""
+    """Make one with `checked`."""
 
     mains: Mains = "auto"  # the nominal frequency in Hz; "auto" stands for 50 and 60 Hz
-    protect: tuple[tuple[float, float], ...] = ()  # bands; equal edges are one frequency
+    protect: Bands = ()
     bandwidth: float | None = None  # in Hz: how fast the tracked hum may change
 
     @classmethod
@@ -54,6 +70,8 @@ class HumOptions(NamedTuple):
             bandwidth = positive(parameter_name("hum_bandwidth"), bandwidth)
         return cls(mains, tuple(map(_band, bands)), bandwidth)
 
-    @property
-    def is_default(self) -> bool:
-        return self == HumOptions()
+    def keywords(self) -> dict[str, Any]:
+        """Those that are not at their default, as the public functions take them."""
+        protect = [low if low == high else (low, high) for low, high in self.protect]
+        given = {"mains": self.mains, "protect": protect, "hum_bandwidth": self.bandwidth}
+        return {name: value for name, value in given.items() if value and value != "auto"}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from filt_py._arguments import integer, positive
+from filt_py._errors import spelled
 from filt_py._run.apply import MOST_WORKERS
 from filt_py._run.inputs import checked_array
 from filt_py._samples import result_dtype, time_axis
@@ -15,6 +16,7 @@ from .findings import Findings
 from .options import HumOptions, Mains
 
 GRIDS = (50, 60)
+RATE_TOO_LOW = "could not look for hum of"  # how that problem starts
 
 
 def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
@@ -27,12 +29,11 @@ def _problem(plan: HumPlan, nominal: tuple[float, ...]) -> str:
         needed = f"less than {in_c.shortest / plan.fs:.2g} s is too short"
         if mains != "auto":
             return f"{needed} to measure hum; remove it before the record is cut"
-        return f"{needed} to tell hum from signal; give its frequency, such as hum=50"
+        remedy = spelled("such as $mains, or $hum for notches", mains=50, hum=50)
+        return f"{needed} to tell hum from signal; give its frequency, {remedy}"
     if mains == "auto" and (aliased := [str(grid) for grid in GRIDS if grid not in nominal]):
-        return (
-            f"could not look for hum of {' or '.join(aliased)} Hz, which is aliased {rate}; "
-            "if there is any, call fp.remove_hum with mains=50 or mains=60"
-        )
+        remedy = spelled("if there is any, give its frequency with $mains", mains=None)
+        return f"{RATE_TOO_LOW} {' or '.join(aliased)} Hz, which is aliased {rate}; {remedy}"
     return ""
 
 
