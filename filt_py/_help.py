@@ -19,7 +19,13 @@ time_column : str or int, optional
 time_unit : {"ps", "ns", "us", "ms", "s", "min", "h", "d"}, optional
     The unit of the numbers in the time column.
 allow_uneven : bool, default False
-    Take the rows as evenly spaced, whatever their times say."""
+    Take the rows as evenly spaced, whatever their times say.
+missing : float, str, list or dict, optional
+    The numbers or words that mean no reading, such as -9999; or those of each column; or "none".
+    They are gaps, and stay as they are. By default, a far-out code is found, with a warning.
+angles : str, int, list, dict or bool, optional
+    The columns that wrap round or make a unit quaternion; or each one's period or range; or True
+    for all signals; or "none". By default, they are found by their values and units."""
 
 _FILE = """\
 fs : float, optional

@@ -118,7 +118,8 @@ def _search(signals: Signals, channels: int) -> tuple[Findings, list[Artifact]]:
     for start in range(0, len(signals.columns), count):
         columns, parts = signals.columns[start : start + count], []
         for rows in starmap(slice, pairwise(edges)):
-            x = signals.rows.container.read(signals.part, columns, rows).T
+            stored = signals.rows.container.read(signals.part, columns, rows)
+            x = signals.rows.with_gaps(stored, columns).T
             found = run_plan(plan, x, 1, timeline, rows)[1]
             parts += [found.hum] if found.hum else []
             artifacts += [
@@ -171,7 +172,7 @@ def _examine(found: Interpretation, signals: Signals) -> Group:
 def _inspection(found: Interpretation, notes: list[str]) -> Inspection:
     faults = (each.timing.fault for each in found.signals if each.timing)
     errors = (each.found_rate for each in found.signals if isinstance(each.found_rate, FilterError))
-    found.check_for_mixed_records(refuse=False)
+    found.report_doubts()
     groups = [_examine(found, own) for each in found.signals for own in each.at_each_rate()]
     return Inspection(
         groups, found.columns, describe(found) + notes, next(faults, ""), str(next(errors, ""))

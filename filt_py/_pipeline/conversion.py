@@ -79,7 +79,8 @@ def convert(
     fs = found.common_rate([each.task.signals for each in results])
     timeline = results[0].task.signals.timeline
     blocks: Timed
-    if len(results) == 1 and not (timeline.breaks or timeline.uneven_seconds):
+    is_in_order = timeline.order is None and not (timeline.breaks or timeline.uneven_seconds)
+    if len(results) == 1 and is_in_order:
         columns = results[0].columns
         blocks = evenly_timed(_evenly_spaced_blocks(source, results[0]), fs)
     else:
@@ -97,35 +98,35 @@ def convert(
     CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in columns])
 
 
-def _joined(source: Source, tasks: Sequence[Task]) -> Joined:
-    check_spread(source, [each.signals for each in tasks], fs := tasks[0].plan.fs)
+def _joined(source: Source, tasks: Sequence[Task], stored: Sequence[Samples]) -> Joined:
     wholes = [
-        Whole(t.signals, t.columns, source.read_all(t.signals.part, t.columns)) for t in tasks
+        Whole(task.signals, task.columns, task.coding.decode(task.columns, x, 1))
+        for task, x in zip(tasks, stored, strict=True)
     ]
     for task, whole in zip(tasks, wholes, strict=True):
         for each in (task, *task.at_other_rates):
             each.see(whole.columns, whole.x, 1)
-    return join(source, wholes, fs)
+    return join(source, wholes, tasks[0].plan.fs)
 
 
 def convert_resampled(
     source: Source, found: Interpretation, tasks: Sequence[Task], target: Target
 ) -> None:
     """The signals are joined first, so that traces which start at different times stay in step."""
-    plan, joined = tasks[0].plan, _joined(source, tasks)
-    to, segments = plan.new_rate or plan.fs, np.split(joined.data, joined.breaks)
-    check_size(
-        joined.data.size,
-        sum(x.size * to / fs for x, fs in zip(segments, joined.rates, strict=True)),
-        to,
-    )
-    pieces = [
-        plan._replace(fs=fs).run(x, 0)[0] for x, fs in zip(segments, joined.rates, strict=True)
-    ]
+    plan = tasks[0].plan
+    check_spread(source, [each.signals for each in tasks], plan.fs)
+    stored = [source.read_all(each.signals.part, each.columns) for each in tasks]
+    joined, to = _joined(source, tasks, stored), plan.new_rate or plan.fs
+    segments = list(zip(np.split(joined.data, joined.breaks), joined.rates, strict=True))
+    check_size(joined.data.size, sum(x.size * to / fs for x, fs in segments), to)
+    pieces = [plan._replace(fs=fs).run(x, 0)[0] for x, fs in segments]
     if not source.has_own_starts:
         lengths = Resampling(found, found.signals[0], to).lengths
         pieces = [piece[:length] for piece, length in zip(pieces, lengths, strict=True)]
-    blocks = timed_segments(
-        from_segments(joined.columns, pieces, joined.starts, [to] * len(pieces))
-    )
+    new = from_segments(joined.columns, pieces, joined.starts, [to] * len(pieces))
+    for task, x in zip(tasks, stored, strict=True):
+        if task.coding.applies_to(task.columns):
+            places = np.searchsorted(new.columns, task.columns)
+            new.data[:, places] = task.coding.encode(task.columns, x.T, new.data[:, places], 0)
+    blocks = timed_segments(new)
     CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in joined.columns])

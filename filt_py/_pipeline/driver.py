@@ -25,6 +25,7 @@ from .._recording.interpret.rates import settle
 from .._recording.interpret.timeline import Timeline
 from .._run.inputs import as_floats, is_lazy, is_masked
 from .._samples import Samples
+from .coding import Coding
 from .plan import Job, Plan
 from .segments import first_part, run_plan
 
@@ -82,8 +83,10 @@ class Task:
         others = [i for i in signals.columns if found.columns[i].role != "level"]
         keeps_levels = others == signals.columns or plan.gain(0) >= KEEPS_A_LEVEL
         self.columns = signals.columns if keeps_levels else others
+        self.coding = Coding(signals, plan, plan.gain(0) >= KEEPS_A_LEVEL, self._run_unreported)
         self._lists_artifacts = reports and command == "clean" and not plan.repairs
         self._found: dict[int, Found] = {}  # by the first of the columns that came together
+        self._owners: dict[int, list[int]] = {}  # likewise: the column of each channel
         self.at_other_rates: list[Task] = []
         self.is_lazy = False  # whether some samples wait until a Dask array is computed
         self.kept: list[Samples] | None = None  # blocks before and after, for a plot
@@ -102,6 +105,8 @@ class Task:
         timeline = self.own.timeline
         if not first_row:
             names = self._names_in(columns, x.shape[:axis] + x.shape[axis + 1 :])
+            is_one_each = len(columns) == len(names)
+            self._owners[columns[0]] = list(columns) if is_one_each else [columns[0]] * len(names)
             self._found[columns[0]] = Found(names, Findings(), [])
             check_steps(self.plan, x, axis, timeline, names)
         found = self._found[columns[0]]
@@ -117,20 +122,37 @@ class Task:
             found.gaps.append(gaps)
         return found
 
-    def run(self, columns: Sequence[int], x: Any, axis: int) -> Any:
-        """On all the rows of these columns. If nothing is changed, the result is `x`."""
+    @property
+    def _timeline(self) -> Timeline:
+        """The new rows of all the segments are made together, whatever their rates."""
+        return (self.signals if self.plan.new_rate else self.own).timeline
+
+    def _run_decoded(self, columns: Sequence[int], x: Any, axis: int) -> Any:
         found, plan = self.see(columns, x, axis), self.plan
         if self._lists_artifacts and not is_lazy(x):
             plan = plan._replace(steps=[FindArtifacts(), *plan.steps])
-        if plan.new_rate:  # the new rows of all the segments are made together
-            for other in self.at_other_rates:
-                other.see(columns, x, axis)
-            return run_plan(plan, x, axis, self.signals.timeline)[0]
-        y, findings = run_plan(plan, x, axis, self.own.timeline)
+        y, findings = run_plan(plan, x, axis, self._timeline)
         self._found[columns[0]] = found._replace(findings=findings)
         for other in self.at_other_rates:
-            y = other.run(columns, y, axis)
+            if plan.new_rate:
+                other.see(columns, x, axis)
+            else:
+                y = other._run_decoded(columns, y, axis)
         return y
+
+    def _run_unreported(self, x: Samples) -> Samples:
+        """On one column, which another's result depends on."""
+        for task in [self] if self.plan.new_rate else [self, *self.at_other_rates]:
+            x = run_plan(task.plan, x, 0, task._timeline)[0]
+        return x
+
+    def run(self, columns: Sequence[int], x: Any, axis: int) -> Any:
+        """On all the rows of these columns. If nothing is changed, the result is `x`."""
+        decoded = self.coding.decode(columns, x, axis)
+        if (y := self._run_decoded(columns, decoded, axis)) is decoded:
+            return x
+        y = self.coding.encode(columns, x, y, axis)
+        return np.flip(y, axis) if self.plan.new_rate and self.signals.rows.is_reversed else y
 
     def keep(self, before: Samples, after: Samples) -> None:
         """Both are (rows, columns)."""
@@ -146,6 +168,9 @@ class Task:
 
     def channel_names(self) -> list[str]:
         return [name for each in self._found.values() for name in each.names]
+
+    def channel_columns(self) -> list[int]:
+        return [column for each in self._owners.values() for column in each]
 
     def findings(self) -> Findings:
         """Of all the channels, which are numbered as in `channel_names`."""

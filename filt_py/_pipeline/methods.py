@@ -71,6 +71,20 @@ def _signals(runs: Sequence[Run], channels: Sequence[Channel], software: str) ->
         yield f"Each of {most}{segments} segments of the recording was processed separately."
 
 
+def _codes_and_rotations(channels: Sequence[Channel]) -> Iterator[str]:
+    def named(names: list[str]) -> str:
+        return _and(names) if len(names) <= MOST_NAMED else _count(len(names), "signal")
+
+    coded = [each for each in channels if each.missing != 0]
+    for code in sorted({code for each in coded for code in each.codes}):
+        names = named([each.name for each in coded if code in each.codes])
+        yield f"The value {code:.9g} was taken as missing in {names}."
+    if angles := [each.name for each in channels if each.period]:
+        yield f"Angles ({named(angles)}) were unwrapped for processing."
+    if components := [each.name for each in channels if each.is_in_quaternion]:
+        yield f"Quaternions ({named(components)}) were made continuous in sign for processing."
+
+
 def _repair(channels: Sequence[Channel]) -> str:
     counts = Counter(each.kind for channel in channels for each in channel.artifacts or ())
     if not counts:
@@ -172,6 +186,7 @@ def _alike(runs: Sequence[Run]) -> list[list[Run]]:
 def _sentences(runs: Sequence[Run], software: str) -> Iterator[str]:
     channels = [each for run in runs for each in run.channels]
     yield from _signals(runs, channels, software)
+    yield from _codes_and_rotations(channels)
     for step in runs[0].steps:
         match step:
             case Repair():

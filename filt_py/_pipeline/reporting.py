@@ -19,7 +19,8 @@ from .._recording.gaps import Gaps
 from .._recording.grid import is_uneven
 from .._recording.interpret.describing import describe
 from .._recording.interpret.interpretation import Interpretation, Signals
-from .._recording.interpret.options import Options
+from .._recording.interpret.missing import missing_words
+from .._recording.interpret.options import Options, is_none
 from .._recording.times.rate import agree
 from .._run.inputs import as_floats, is_lazy, is_masked
 from .driver import Task
@@ -95,7 +96,9 @@ def _channels(task: Task) -> Iterator[Channel]:
     has_hum = hum.has_hum if hum and hum.seconds and not hum.is_lazy else None
     bounds = np.searchsorted(gaps[:, 0], np.arange(len(names) + 1)).tolist()
     missing = np.bincount(gaps[:, 0], gaps[:, 2] - gaps[:, 1], len(names)).astype(int).tolist()
+    coding, columns = task.coding, task.channel_columns()
     for i, (first, end) in enumerate(pairwise(bounds)):
+        angle = coding.angles.get(columns[i])
         listed = gaps[first : min(end, first + MOST_LISTED_GAPS), 1:].tolist()
         yield Channel(
             names[i],
@@ -105,6 +108,9 @@ def _channels(task: Task) -> Iterator[Channel]:
             None if hum is None or has_hum is None else hum[i].hums if has_hum[i] else [],
             artifacts.get(i, []) if task.searched_artifacts else None,
             left.get(i, []),
+            list(coding.codes.get(columns[i], ())),
+            angle.period if angle else None,
+            columns[i] in coding.quaternions,
         )
 
 
@@ -163,6 +169,17 @@ def _settled_options(
         is_in_that_unit = (own := timing.rate()) and agree(own, signals.rate)
         if is_in_that_unit and timing.time.assumption and not timing.time.is_dated:
             settled["time_unit"] = timing.time.unit
+    # Without a name, an entry counts for every column.
+    keys = [str(each) if container.has_columns else "" for each in named(range(len(names)))]
+    if not is_none(given.missing):
+        words = sorted(missing_words(given))
+        codes = {keys[i]: list(x) for task in tasks for i, x in task.coding.codes.items()}
+        settled["missing"] = ({"": words} if words else {}) | codes
+    if not is_none(given.angles):
+        extents = {i: x.extent for task in tasks for i, x in task.coding.angles.items()}
+        extents |= {i: [] for task in tasks for i in task.coding.quaternions}
+        filtered = {i for task in tasks for i in task.columns}
+        settled["angles"] = {keys[i]: extents[i] for i in sorted(extents) if i in filtered}
     return replace(FileOptions(**vars(given)), **settled)
 
 

@@ -89,7 +89,10 @@ class Resampling:
         firsts = [rows[0] for rows, _, _ in self._each_segment()]
         counts = np.concatenate([np.arange(length) for length in self.lengths])
         step = timing.step_at(self._signals.fs) / (1 if timing.time.is_counter else self._ratio)
-        return NewTimes(timing.time.positions, np.repeat(firsts, self.lengths), counts, step)
+        time = timing.time
+        return NewTimes(
+            time.positions, np.repeat(firsts, self.lengths), counts, step, time.calendar
+        )
 
     def new_rows(self) -> NewRows:
         """For every column that is no signal."""
@@ -105,4 +108,5 @@ class Resampling:
             else nearest
             for i in others
         }
-        return NewRows(self.to, self.breaks, rows, self._new_times())
+        new = NewRows(self.to, self.breaks, rows, self._new_times())
+        return new.reversed() if signals.rows.is_reversed else new

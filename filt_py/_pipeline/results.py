@@ -35,7 +35,8 @@ class Results:
         """`x` is (columns, rows)."""
         if all(each.nan != "raise" for each in self._plan.filters):
             return
-        gaps = find_gaps(x, first_row, self._timeline.omitted_in_container)
+        with_gaps = self.task.signals.rows.with_gaps(x.T, columns).T
+        gaps = find_gaps(with_gaps, first_row, self._timeline.omitted_in_container)
         if len(gaps):
             which, row, _ = gaps[gaps[:, 1].argmin()].tolist()
             raise FilterError(
@@ -52,12 +53,12 @@ class Results:
                 after[new] = with_lines_across_gaps(after)[new]
                 self._source.note("this format has no gaps, so repaired samples lie on lines")
 
-    def _output(self, x: Samples, y: Samples, is_plotted: bool) -> Samples:
+    def _output(self, columns: list[int], x: Samples, y: Samples, is_plotted: bool) -> Samples:
         """From samples before and after, as (rows, columns)."""
         if self._removed:
-            return np.subtract(x, y, out=y, where=np.isfinite(x))
+            return self.task.coding.removed(columns, x, y)
         if is_plotted:
-            self.task.keep(x, y)
+            self.task.keep(*(self.task.signals.rows.with_gaps(each, columns) for each in (x, y)))
         return y
 
     def _groups(self) -> Iterator[tuple[list[int], Samples]]:
@@ -72,7 +73,7 @@ class Results:
             y = x.copy() if y is x else y
             if self._plan.repairs and not self._source.holds_gaps:
                 self._fill_new_gaps(x, y)
-            y = self._output(x.T, y.T, is_plotted=not first).T
+            y = self._output(columns, x.T, y.T, is_plotted=not first).T
             del x
             yield columns, y
             del y
@@ -112,7 +113,9 @@ class Results:
     def _streams(self) -> bool:
         steps, filters = self._plan.steps, self._plan.filters
         is_in_order = self._timeline.order is None and not self._timeline.rates
-        return len(steps) == len(filters) == 1 and filters[0].streams and is_in_order
+        if not is_in_order or self.task.coding.applies_to(self.columns):
+            return False
+        return len(steps) == len(filters) == 1 and filters[0].streams
 
     def finish(self) -> None:
         """Do the work now. A causal run waits, since it needs only a block at a time."""
@@ -124,7 +127,7 @@ class Results:
         self._done = rows.stop
         if self._streams:
             y = self._streamed(self._plan.filters[0].stream, block, rows)
-            return self._output(block, y, is_plotted=True)
+            return self._output(self.columns, block, y, is_plotted=True)
         self._rows_of = self._rows_of or self._run_all()
         return self._rows_of(rows)
 

@@ -44,6 +44,9 @@ class Channel(NamedTuple):
     hum: Sequence[Hum] | None
     artifacts: Sequence[Artifact] | None
     left: Sequence[Artifact] = ()  # what a repair saw, and took for the signal
+    codes: Sequence[float] = ()  # that stand for a missing value
+    period: float | None = None  # if it is an angle
+    is_in_quaternion: bool = False
 
 
 @dataclass

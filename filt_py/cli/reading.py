@@ -27,6 +27,9 @@ def add_reading_flags(parser: ArgumentParser, optional: bool = False) -> None:
     add("--time-column", metavar="NAME", help="a name, a number from 1, or none")
     add("--time-unit", choices=SECONDS)
     add("--allow-uneven", action="store_true", help="take uneven rows as evenly spaced")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add("--missing", **several, metavar="CODE", help="that means no reading, NAME=CODE, or none")
+    add("--angles", **several, metavar="NAME", help="columns that wrap, NAME=PERIOD, or none")
 
 
 def add_rate_flag(parser: ArgumentParser) -> None:

@@ -249,8 +249,8 @@ SERIES = pd.Series(X, TIMES)
         (lambda: fp.cleaning_filter(None, fs=FS, hum="auto"), "needs the samples"),
         (lambda: fp.clean(SERIES, fs=250, lowpass=10), "250 Hz by fs, but 200 Hz by the index"),
         (lambda: fp.lowpass(1, fs=10).clean(SERIES), "10 Hz by the filter"),
-        (lambda: LOW.clean(SERIES[::-1]), "uneven"),
-        (lambda: LOW.clean(SERIES[::-1].reset_index()), "uneven"),
+        (lambda: LOW.clean(SERIES.sample(frac=1, random_state=0)), "uneven"),
+        (lambda: LOW.clean(SERIES.sample(frac=1, random_state=0).reset_index()), "uneven"),
         (
             lambda: LOW.clean(SERIES.set_axis(TIMES.where(np.arange(FRAMES) != 9))),
             "no time at position 9",

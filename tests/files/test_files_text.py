@@ -154,7 +154,7 @@ def advised(filt, *command):
 
 def test_advice_works_at_the_first_try(filt):
     rows = [f"{i / 100},{x:.3f}\n" for i, x in enumerate(noise(40))]
-    Path("in.csv").write_text("".join(["t,x\n", *rows, "again\nt,x\n", *rows[:30], "end\n", *rows]))
+    Path("in.csv").write_text("".join(["t,x\n", *rows, "again\nt,x\n", *rows[:30], "t,y\n", *rows]))
     counts = [
         err.split("filtered ")[1][:2] for _, err in advised(filt, "apply", "in.csv", "--notch", 9)
     ]

@@ -14,7 +14,7 @@ import filt_py as fp
 from ..oracles import noise
 from ..tables import INSTRUMENTS, expectations
 
-N = np.arange(120)
+N, LONG = np.arange(120), np.arange(400)
 X, Y = noise(120).round(3), noise(120, seed=3).round(3)
 RISING = np.cumsum(abs(Y) + 0.01).round(3)
 RANDOM = np.random.default_rng(0)
@@ -45,7 +45,7 @@ def outcome(case):
             problems, found["refused"] = [error], True
     problems += [each.message for each in caught]
     advice = {name for each in problems for name in getattr(each, "parameters", ())}
-    return {"refused": False, "advice": " ".join(sorted(advice))} | found
+    return {"refused": False, "warnings": len(caught), "advice": " ".join(sorted(advice))} | found
 
 
 def facts(found):
@@ -61,6 +61,7 @@ def facts(found):
         "missing": group.gaps.missing,
         "breaks": group.breaks,
         "uneven": any("even grid" in note for note in found.notes),
+        "angles": any(note.startswith("taken as") for note in found.notes),
         "skips": any("times skip" in note for note in found.notes),
     }
 
@@ -116,11 +117,42 @@ def seismic():
     return "in.mseed"
 
 
-def matlab():
-    from scipy.io import savemat
+def variables(**arrays):
+    def write():
+        from scipy.io import savemat
 
-    savemat("in.mat", {"x": X, "y": Y[:50], "fs": 100})
-    return "in.mat"
+        savemat("in.mat", arrays | {"fs": 100})
+        return "in.mat"
+
+    return write
+
+
+def audio(second):
+    def write():
+        import soundfile
+
+        soundfile.write(
+            "in.wav", np.column_stack([999 * noise(len(second)), second]).astype(np.int16), 100
+        )
+        return "in.wav"
+
+    return write
+
+
+def parts(names, form, step):
+    times = pd.date_range("2030-02-27 20:00", periods=120, freq=step).strftime(form)
+    return f"{names} y\n" * bool(names) + rows(times, X, separator=" ")
+
+
+def log(row, line):
+    """A table with one more line, before this row."""
+    lines = rows(N / 100, X, Y).splitlines(keepends=True)
+    return "".join(["t,x,y\n", *lines[:row], f"{line}\n", *lines[row:]])
+
+
+def quaternion(signs):
+    turn = np.array([np.cos(N / 99), *np.outer([0.6, 0.48, 0.64], np.sin(N / 99))])
+    return pd.DataFrame((signs * turn).T, columns=list("abcd"))
 
 
 def sheet():
@@ -151,6 +183,7 @@ FS = {"fs": 100}
 SMOOTH = np.sin(np.arange(240) / 9)
 MONTHS = pd.date_range("2030", periods=30, freq="MS")
 DAYS = pd.date_range("2030-01-25", periods=120, freq="h")
+VISITS = MONTHS[0] + pd.to_timedelta(np.cumsum(N[:60] ** 2 % 23 + 1), "D")
 STEPS = np.where(N < 60, 0, 50) + X
 
 CASES = {
@@ -202,7 +235,7 @@ CASES = {
     "a first column that rises evenly": leading("a", N / 8, "time"),
     "rounded times": leading("a", (N / 72).round(2), "time"),
     "a depth": leading("a", 100 + N + (Y / 9).round(2), "signal"),
-    "a ramp": role("a", N / 8, "signal"),
+    "a ramp": role("a", N / 8, "signal", advice="columns"),
     "a status": role("Status", N * N % 251, "flag"),
     "a likelihood": role("likelihood", RISING % 1, "flag"),
     "a log-likelihood": role("likelihood", -RISING, "signal"),
@@ -228,11 +261,88 @@ CASES = {
     ),
     "a type that MNE leaves": case(eeg_and_eog, roles="signal other"),
     "state of health": case(seismic, roles="signal other other"),
-    "a shorter variable": case(matlab, roles="signal other"),
+    "a shorter variable": case(variables(x=X, y=Y[:50]), roles="signal other", advice="columns"),
     "formulas": case(sheet, FS, roles="signal other"),
     "dates as text": case(
         pd.DataFrame({"at": DAYS.astype(str), "dose": "5 min", "x": X}), roles="time text signal"
     ),
+    # Values that confirm a name, or don't
+    "a temperature named t": role("t", 20 + SMOOTH[:120], "signal"),
+    "a rising temperature named t": role("t", RISING, "signal"),
+    "only a temperature named t": leading("t", 20 + SMOOTH[:120], "signal"),
+    "uneven times named t": leading("t", RISING, "time"),
+    "shuffled times named t": leading("t", N * 7 % 120 / 100, "time"),
+    "a trace named time": role("time_chan_1", Y, "signal"),
+    "a smooth trace named time": role("time_chan_1", 2 + SMOOTH[:120], "signal"),
+    "a slow sensor": role("tank_sensor", (4 * np.sin(N / 30)).round() / 4, "signal"),
+    "a UV index": role("uv_index", np.rint(5 + 5 * SMOOTH[:120]), "signal"),
+    "a held quality": role("quality", Y[N // 20], "flag"),
+    "the quality of water": role("quality", Y, "signal"),
+    "codes at fixed intervals": case(
+        audio(np.where(LONG % 20, 0, 900 + LONG)), roles="signal flag"
+    ),
+    "clicks": case(audio((LONG**2 % 997 < 60) * (900 + LONG)), signals="1,2"),
+    # Variables
+    "takes with one name": case(variables(run1=X, run2=Y[:30]), signals="1,2"),
+    "takes with other names": case(variables(walk=X, jump=Y[:90]), signals="1,2"),
+    "the places of peaks": case(variables(x=X, peaks=RISING[:90]), signals="1", advice=""),
+    "an axis among variables": case(variables(x=X, depth=N / 8), signals="1"),
+    "a spectrum with its axis": case(variables(x=X[:99], hz=N / 8, gain=Y), signals="1"),
+    "a spectrum by its name": case(variables(x=X, psd=Y**2), signals="1"),
+    "a trace named spec": case(variables(x=X, spec_1=Y), signals="1,2"),
+    "a frequency that is measured": case(variables(x=X[:99], freq=Y), signals="1,2"),
+    "off the time axis": case(variables(t=N / 100, x=X, y=Y[:90]), signals="2", advice=""),
+    "only an axis": case(variables(times=N / 100), refused=True),
+    # A clock in several columns
+    "hours and minutes": case(parts("year doy x", "%Y %j %H%M", "10min"), rate=0.001666667),
+    "parts without names": case(parts("", "%Y %j %H", "h"), rate=0.0002777778),
+    "seconds beside a fixed date": case(
+        "year,month,day,t,x\n" + rows(0 * N + 2030, 0 * N + 5, 0 * N + 9, N / 10, X), rate=10
+    ),
+    "a count beside a subject": case(rows(0 * N + 2001, N + 1, X), has_rate=False),
+    "a small signal beside a count": case(rows(0 * N + 2001, N + 1, abs(Y)), has_rate=False),
+    "a time of day": case(parts("hour minute", "%H %M", "min"), rate=0.01666667, breaks=()),
+    "a fixed date": case(
+        rows(0 * N + 2030, 0 * N + 5, 0 * N + 9, X), FS, roles="other other other signal"
+    ),
+    "a decimal year": case(
+        "year,month,day,hour,x,decimal\n"
+        + rows(DAYS.year, DAYS.month, DAYS.day, DAYS.hour, X, (2030.07 + N / 8766).round(6)),
+        signals="5",
+        advice="",
+    ),
+    "dates of visits": case(
+        rows(VISITS.year, VISITS.month, VISITS.day, X[:60]), uneven=True, signals="4"
+    ),
+    "the newest row first": clock(10 * N[::-1], rate=100, refused=False),
+    "short runs of a solver": case(
+        10 * ("t,x\n" + rows([0, 2e-5, 9.995e-4, 1e-3], X[:4])), has_rate=True, uneven=True
+    ),
+    # Codes and angles
+    "a code": role("a", np.where(N % 9, Y, -999), "signal", missing=14, advice="missing"),
+    "a reading of 99": role("a", np.rint(94 + 5 * SMOOTH[:120]), "signal", advice=""),
+    "another far-out value": role(
+        "a", np.where(N % 9, Y, 85), "signal", missing=0, advice="missing"
+    ),
+    "an idle sensor": role("a", np.where(N > 30, Y, -203), "signal", advice=""),
+    "a code that is also a reading": case(
+        pd.DataFrame({"a": np.where(N % 9, Y, 99), "b": N * 7 % 120}),
+        FS | {"missing": 99},
+        missing=14,
+    ),
+    "a code among the readings": case(
+        pd.DataFrame({"a": np.where(N % 9, Y, 99), "b": np.where(N % 9, N * 7 % 120, 99)}),
+        FS | {"missing": 99},
+        missing=28,
+    ),
+    "a heading": role("heading", 40 * SMOOTH[:120] % 360, "signal", angles=True),
+    "noise named phase": role("phase", 1.5 * Y.clip(-2, 2), "signal", angles=False),
+    "a phase that steps": role("phase", 90 + N // 60 * 200 + Y, "signal", angles=False),
+    "a sawtooth": role("a", N * 7.3 % 360, "signal", angles=False, advice="angles"),
+    "large noise": role("a", N * N * 7.3 % 360, "signal", advice=""),
+    "half a sawtooth": role("a", N * 7.3 % 300, "signal", advice=""),
+    "a quaternion that flips": case(quaternion(np.where(N < 60, 1, -1)), FS, angles=True),
+    "a quaternion": case(quaternion(1), FS, angles=False),
     # Clocks
     "packets": clock(arrivals(3000, 12), rate=250, uneven=False),
     "late stamps": clock(10 * np.arange(999) + RANDOM.integers(0, 19, 999), rate=100, uneven=False),
@@ -245,6 +355,7 @@ CASES = {
     "steps that swing fast": clock(np.cumsum(10 + 8 * np.sin(N * np.pi / 5)), uneven=True),
     "stamps cut to the millisecond": clock(np.arange(999) * 1000 // 700, rate=700, skips=False),
     "a phone's times": clock(np.cumsum(np.random.default_rng(3).uniform(8, 50, 150)), uneven=True),
+    "long steps in pairs": clock(np.cumsum(np.tile([10, 10, 10, 18, 18], 80)), uneven=True),
     "a solver's times": clock(np.cumsum(10 ** np.sin(np.arange(999) / 5)), uneven=True),
     "lost rows": clock(np.cumsum(RANDOM.choice([10, 20], 999, p=[0.8, 0.2])), rate=100, skips=True),
     "whole seconds, with a pause": clock(
@@ -304,6 +415,37 @@ CASES = {
     ),
     "a counter within each time": case("t,sample,x\n" + rows(N // 2 / 50, N % 2, X), refused=False),
     "alternating text": case("t,phase,x\n" + rows(N / 50, ["a", "b"] * 60, X), advice=""),
+    "lamps in turn": case(
+        pd.DataFrame({"lamp": N % 2 + 4, "x": N % 2 * 50 + X}), FS, refused=True, advice="by"
+    ),
+    "levels in turn": case(pd.DataFrame({"x": N % 2 * 50 + X}), FS, refused=False, advice="by"),
+    "hum at half the rate": case(pd.DataFrame({"x": np.cos(3.12 * N)}), FS, advice=""),
+    "hum in step with a counter": case(
+        pd.DataFrame({"n": N % 10, "x": 50 * np.sin(np.pi * N / 5) + X}), FS, advice=""
+    ),
+    "a jump at a remark": case(
+        rows(STEPS[:60], Y[:60]) + "next\n" + rows(STEPS[60:], Y[60:]), FS, breaks=(60,)
+    ),
+    # Lines among the rows
+    "a message": case(log(60, "valve open"), rows=120, breaks=(), advice=""),
+    "a message after the first rows": case(log(3, "low, high, off"), rows=120),
+    "a message with a comma": case(log(60, "low, high, off"), rows=120, refused=False),
+    "a message with its time": case(log(60, "0.595,valve open,"), rows=120, refused=False),
+    "an event with numbers": case(log(60, "FIX,0.595,3,4,5"), rows=120, warnings=0),
+    "a message that the header has too": case(
+        "MSG 1 on\n" + rows(N[:60], X[:60]) + "MSG 60 on\n" + rows(N[60:], X[60:]), FS, breaks=()
+    ),
+    "a repeated header, as the times go on": case(log(60, "t,x,y"), breaks=(60,)),
+    "a remark beside a row": case(log(120, "1.2,3,4,the end"), rows=121),
+    "a comment among single numbers": case(
+        rows(X[:60]) + "# pause\n" + rows(X[60:]), FS, rows=120, warnings=0
+    ),
+    "a garbled row": case(log(60, "0.5#5,1.2.3,4"), rows=120, refused=False),
+    "a garbled number": case(rows(X[:60]) + "1#2\n" + rows(X[60:]), FS, rows=121, missing=1),
+    "a rule among the rows": case(rows(X[:60]) + "=====\n" + rows(X[60:]), FS, rows=120),
+    "a word for no reading": case(log(60, "0.595,MM,4"), refused=True, advice="missing"),
+    "a second table": case("a,b\n" + rows(X, Y) + "c,d\n" + rows(Y, X), FS, refused=True),
+    "a message without times": case("a,b\n" + rows(X, Y) + "tare\n" + rows(Y, X), FS, rows=240),
     # Where the data starts
     "settings above names": text("100,3\nleft,right", rows=120),
     "settings far from the data": text("5000,7000\nBegin", rows=120),
@@ -312,6 +454,7 @@ CASES = {
     "a damaged first row": text("left,right\noops,2", refused=True),
     "counts of samples": text("t,a,b\n,120,120", N / 100, X, Y, rows=120),
     "numbered columns": text("1,2,3", X, Y, X * Y, rows=120),
+    "depths as names": text("5,20,45", X + 19, Y / 9 + 8, X / 9 + 4, rows=120),
     "a count of the rows": text("120,0.01", X / 9, Y, rows=120),
     "a start and a rate": text("1.9e9,1.9e9\n32,32", rows=120),
     "two short blocks": case(2 * ("left,right\n" + rows(X[:9], Y[:9])), FS, breaks=(9,), rows=18),
@@ -320,7 +463,7 @@ CASES = {
     "a block with other names": case(
         "Run 1\nleft,right\n" + rows(X, Y) + "Run 2\nup,down\n" + rows(Y, X), FS, refused=True
     ),
-    "a total": case("t,x\n" + rows(N / 100, X) + "Total,12.5\n", rows=120, refused=False),
+    "a total": case("t,x\n" + rows(N / 100, X) + "Total,12.5\n", rows=120, warnings=0),
     "text after the data": case("a,b\n" + rows(X, Y) + "the,end\n", FS, rows=120, refused=False),
     # Names and units
     "a row of units": text("left,right\nmV,N", names=["left", "right"], units=["mV", "N"]),
@@ -337,6 +480,19 @@ CASES = {
         -Y,
         X * Y,
         names=["n", "toe X", "toe Y", "heel X", "heel Y"],
+    ),
+    "no name for the clock": text("left,right", N / 100, X, Y, names=["column 1", "left", "right"]),
+    "no name for the last": text(
+        "secs,a,b", N / 100, X, Y, X * Y, names=["secs", "a", "b", "column 4"]
+    ),
+    "an event above the rows": text("START,50000", N + 50000, X, names=["column 1", "column 2"]),
+    "names in three levels": text(
+        "net,net,net,net\ntoe,toe,heel,heel\nx,y,x,y",
+        X,
+        Y,
+        -Y,
+        X * Y,
+        names=["net toe x", "net toe y", "net heel x", "net heel y"],
     ),
     "axes under a title": text("Run 7,\nX,Y", names=["X", "Y"]),
     # One series over several lines

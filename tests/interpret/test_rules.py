@@ -15,7 +15,8 @@ import pytest
 from .cases import CASES, outcome
 
 MODULES = {
-    "interpret": "axis clock mixing patterns rates roles rounding steps time_column timing",
+    "interpret": "angles axis checks clock date_parts evidence missing mixing patterns rates roles "
+    "rounding steps time_column timing variables",
     "formats.text": "blocks heading layout splitter wrapped",
     "containers": "columns",
 }

@@ -89,13 +89,13 @@ def test_a_gap_across_the_blocks_of_a_causal_run_is_one_gap():
     np.save("in.npy", x)
     made = fp.lowpass(9, fs=FS, order=2)
     (channel,) = fp.filter_file("in.npy", "out.npy", made, nan="split").runs[0].channels
-    assert channel[1:] == (100_000, 1, [(1_000_000, 1_100_000)], None, None)
+    assert channel[1:6] == (100_000, 1, [(1_000_000, 1_100_000)], None, None)
 
 
 def test_a_report_leaves_a_dask_array_lazy_and_claims_no_findings():
     with dask.config.set(scheduler=lambda *_, **__: pytest.fail("computed")):
         _, report = fp.remove_hum(da.ones((2, ROWS), chunks=2000), fs=FS, report=True)
-    assert report.runs[0].channels[1] == ("x[1]", None, None, [], None, None)
+    assert report.runs[0].channels[1][:6] == ("x[1]", None, None, [], None, None)
     assert report.inputs[0].sha256 is None
     assert "Where mains interference could be detected" in report.methods()
 

@@ -20,6 +20,8 @@ PRIVATE = {
     r"1.[12] .*test_dtypes.(lfilter|filtfilt)": "it gives sections to every name in signal.__all__",
 }
 CORRECTED = {
+    r"1.[12] .*test_bad_arguments.*uneven[01]": "a table whose newest row is first was refused",
+    r"1.2 .*test_advice_works_at_the_first_try": "a line of text among the rows was refused",
     r"test_rounding_in_a_float_recursion_is_reported": "the advice for float was Q31",
     r"1.0 .*test_real_tables.logger": "constant columns were filtered",
     r"1.1 .*test_bad_arguments.*(position 70|MultiIndex)": "skipped rows and groups were refused",

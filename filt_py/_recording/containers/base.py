@@ -3,7 +3,8 @@
 import sys
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,7 +124,27 @@ def rows_of(bundle: Bundle, rows: slice) -> Samples:
     return np.asarray(x.real, float).reshape(len(x), -1)
 
 
+def _number(cell: Any, words: Collection[str]) -> float:
+    """Raises ValueError for other text."""
+    text = str(cell).strip()
+    return np.nan if text in words or text in ("", "None", "<NA>") else float(text)
+
+
 class LabelledColumns(Columns, InMemory):
+    def take_as_missing(self, words: Collection[str]) -> None:
+        for i, field in enumerate(self.fields) if words else ():
+            if field.kind == "text" and field.stated == "nothing":
+                codes, cells = self.factorize(i)
+                if any(str(cell).strip() in words for cell in cells):
+                    with suppress(ValueError):
+                        self._arrays[i] = np.array([_number(x, words) for x in cells])[codes]
+                        self.fields[i] = field._replace(kind="number", has_codes=True)
+
+    def with_words(self, column: int, values: Samples) -> Samples:
+        """For a column that has words for a missing value: objects, with those words in place."""
+        codes, cells = self.factorize(column)
+        return np.where(np.isnan(self.array(column)), np.array(cells, object)[codes], values)
+
     def bundles(self, columns: Sequence[int]) -> list[Bundle]:
         """Columns of one type are filtered together, which fills the processor's vectors."""
         by_type: dict[np.dtype[Any], list[int]] = defaultdict(list)

@@ -18,6 +18,7 @@ from .new_rows import NewTimes
 from .stamps import Stamps
 
 FIRST_CELLS = 20  # that tell whether text holds dates, and whether dates have a time of day
+LONG_INTEGER = 10**14  # as Unix time in µs or ns, and longer than YYYYMMDDhhmmss
 NO_TIME = np.iinfo(np.int64).min  # NaT
 SECOND, DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
 
@@ -95,7 +96,7 @@ class Columns(Container):
             return np.asarray(
                 seconds if ticks.min() > NO_TIME else np.where(ticks > NO_TIME, seconds, np.nan)
             )
-        if values.dtype.kind in "iu" and abs(int(values[0])) > 2**32:  # as Unix time in ns
+        if values.dtype.kind in "iu" and abs(int(values[0])) > LONG_INTEGER:
             return (values[rows].astype(np.int64) - np.int64(values[0])).astype(float)
         return np.asarray(values[rows], float)
 
@@ -120,13 +121,6 @@ class Columns(Container):
         """The new values of the time columns."""
         if not times:
             return {}
-        offsets: Sequence[Floats] = [times.offsets()]
-        if times.columns[1:]:
-            part = self.parts[0]
-            offsets = times.days_and_seconds(
-                self.times(part, times.columns[1], slice(0, part.rows))
-            )
-        return {
-            i: self._shifted(i, times.firsts, each)
-            for i, each in zip(times.columns, offsets, strict=True)
-        }
+        part = self.parts[0]
+        offsets = times.each_offset(lambda i: self.times(part, i, slice(0, part.rows)))
+        return {i: self._shifted(i, times.firsts, each) for i, each in offsets}

@@ -1,6 +1,7 @@
 """The rows of a table at another sampling rate, as adapters are asked to write them."""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from filt_py._arguments import Floats
 
 from ..interpret.facts import Indices
+from ..times.calendar import Calendar
 from ..times.naming import SECONDS
 
 TIME_DIGITS = 9  # after the first one of the step
@@ -20,15 +22,26 @@ class NewTimes(NamedTuple):
     firsts: Indices
     counts: Indices
     step: float  # in the unit of the column, or in seconds for dates
+    calendar: Calendar | None = None  # if the columns are its parts
 
     def offsets(self) -> Floats:
         places = TIME_DIGITS - math.floor(math.log10(self.step))
         return np.round(self.counts * self.step, places)
 
-    def days_and_seconds(self, of_day: Floats) -> tuple[Floats, Floats]:
-        """For a date beside a time of day, whose old values are given: what to add to each."""
-        days = np.floor((of_day[self.firsts] + self.offsets()) / SECONDS["d"]) * SECONDS["d"]
-        return days, self.offsets() - days
+    def each_offset(self, read: Callable[[int], Floats]) -> Iterator[tuple[int, Floats]]:
+        """Each column, and what to add to its values in the rows `firsts`. `read` gives a column's
+        old values."""
+        offsets = [self.offsets()]
+        if self.calendar:
+            old = [read(i)[self.firsts] for i in self.columns]
+            new = self.calendar.values(self.calendar.seconds(old) + offsets[0])
+            parts = (np.modf(after - before) for before, after in zip(old, new, strict=True))
+            offsets = [whole + fraction.round(TIME_DIGITS) for fraction, whole in parts]
+        elif self.columns[1:]:
+            of_day = read(self.columns[1])[self.firsts] + offsets[0]
+            days = np.floor(of_day / SECONDS["d"]) * SECONDS["d"]
+            offsets = [days, offsets[0] - days]
+        return zip(self.columns, offsets, strict=True)
 
 
 class NewRows(NamedTuple):
@@ -38,3 +51,14 @@ class NewRows(NamedTuple):
     breaks: tuple[int, ...]
     rows: dict[int, Indices]  # for each column, the old row that each new one repeats
     times: NewTimes | None
+
+    def reversed(self) -> "NewRows":
+        """For a table whose newest row is first, and which therefore has times."""
+        times = self.times
+        assert times
+        return NewRows(
+            self.fs,
+            tuple(len(times.counts) - each for each in self.breaks[::-1]),
+            {column: rows[::-1] for column, rows in self.rows.items()},
+            times._replace(firsts=times.firsts[::-1], counts=times.counts[::-1]),
+        )

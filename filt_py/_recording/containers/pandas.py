@@ -56,6 +56,7 @@ class Pandas(LabelledColumns):
 
     def replaced(self, bundles: Sequence[Bundle]) -> Any:
         arrays = self._signals(bundles)
+        arrays |= {i: self.with_words(i, arrays[i]) for i in arrays if self.fields[i].has_codes}
         arrays |= {i: self._series[i].array.copy() for i in range(self._width) if i not in arrays}
         return self._assembled(arrays, self._x.index)
 

@@ -56,6 +56,8 @@ class Polars(LabelledColumns):
         new = []
         for i, values in each_column(bundles):
             old = self._series[i]
+            if self.fields[i].has_codes:
+                values = self.with_words(i, values).astype(str)
             series = self._polars.Series(old.name, values)
             new.append(series.set(old.is_null(), None) if old.has_nulls() else series)
         return self._x.with_columns(new) if self._is_frame else new[0]

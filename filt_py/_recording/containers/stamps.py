@@ -4,9 +4,11 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 
@@ -40,6 +42,7 @@ class Stamps:
         self._assumption = ""  # what had to be guessed
         self._minutes_first = False
         self._numbers: dict[str, int] = {}  # of the different dates
+        self._are_dates: list[bool] = []  # for each of those
         self._changes: list[Floats] = []  # the rows on both sides of each change of date
         self._last = np.empty((0, 2))
         self._midnights: Floats | None = None
@@ -47,6 +50,7 @@ class Stamps:
         stamps = list(filter(dates.is_date_or_time, first))
         date, time = dates.split(stamps[len(stamps) // 2] if stamps else "")
         self._is_duration = not time and dates.duration(date) is not None
+        self._has_date = bool(dates.DATE.fullmatch(date))
         self._is_zoned = bool(time and re.search("[Z+-]|UTC|GMT", time[0]))
         self._has_time = bool(time) or dates.duration(date) is not None
         self._period = 0.0 if date else SECONDS["d"]  # after which the times start again
@@ -106,6 +110,13 @@ class Stamps:
             self._changes.append(np.hstack([rows[changes], rows[changes + 1]]))
         self._last = rows[-1:]
         return parsed
+
+    def are_unread(self, parsed: Floats) -> NDArray[np.bool_]:
+        """Which of the cells that were just parsed have something else in place of their date."""
+        texts = list(islice(self._numbers, len(self._are_dates), None))
+        may_lack_a_date = not self._has_date
+        self._are_dates += [bool(dates.DATE.fullmatch(x)) if x else may_lack_a_date for x in texts]
+        return ~np.array(self._are_dates)[parsed[:, 0].astype(np.intp)]
 
     def _fit(self, midnights: Floats) -> tuple[int, float, float]:
         """For one reading: the uneven steps from date to date, their sum, and the usual step."""

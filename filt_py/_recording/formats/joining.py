@@ -99,5 +99,8 @@ def from_segments(
 def read_joined(source: Source, found: Interpretation) -> Joined:
     fs = found.common_rate(found.signals)
     check_spread(source, found.signals, fs)
-    wholes = [Whole(s, s.columns, source.read_all(s.part, s.columns)) for s in found.signals]
+    wholes = [
+        Whole(s, s.columns, s.rows.with_gaps(source.read_all(s.part, s.columns).T, s.columns).T)
+        for s in found.signals
+    ]
     return join(source, wholes, fs)

@@ -89,8 +89,9 @@ def _are_months(steps: Floats, step: float) -> bool:
 class Clock:
     """`step` is 0 if the times do not rise."""
 
-    def __init__(self, times: Floats, steps: Floats, dated: bool) -> None:
-        """`steps` lack those between groups. `dated` times are seconds on a calendar."""
+    def __init__(self, times: Floats, steps: Floats, dated: bool, is_long: bool = True) -> None:
+        """`steps` lack those between groups. `dated` times are seconds on a calendar. Unless a
+        group `is_long`, a pattern that repeats in each is no sign of bursts."""
         self.step = self.long_step = self.allowance = 0.0  # the last, by which a step may be off
         self.is_bursty = self.is_monthly = False
         self.is_straight = True  # whether bursty times can be trusted for a rate
@@ -106,7 +107,7 @@ class Clock:
         steps = steps[steps >= -RESTART * self.long_step]
         is_far = abs(steps - self.step) >= NEAR * self.step
         many_are_far = is_far.sum() > CHANCE_FAULTS and share(~is_far) < NEARLY_ALL
-        if len(steps) >= FEWEST_STEPS and many_are_far:
+        if len(steps) >= FEWEST_STEPS and many_are_far and (is_long or not steps.all()):
             self._look_for_bursts(steps)
         self.is_erratic = not self.is_bursty and share(is_far) > ERRATIC
 

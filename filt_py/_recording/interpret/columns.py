@@ -7,11 +7,13 @@ import numpy as np
 from filt_py._errors import FilterError
 
 from . import roles
+from .evidence import Evidence, relate
 from .facts import Container, Field
 from .options import Options, find_columns
 from .patterns import Levels
-from .roles import Column, Evidence
+from .roles import Column
 from .rows import Rows
+from .variables import relate_variables
 
 NO_VALUES = np.empty(0)
 LEVEL_SAMPLES = 1 << 19  # in a block: each has a fixed cost, and little work for each sample
@@ -49,13 +51,16 @@ def gather_evidence(fields: Sequence[Field], parts: Sequence[Rows]) -> list[Evid
             continue
         firsts = zip(open_to_doubt, rows.each(open_to_doubt, rows.first), strict=True)
         seen = {i: Evidence(fields[i], values) for i, values in firsts}
-        roles.relate([seen.get(i) or Evidence(fields[i], NO_VALUES) for i in rows.part.columns])
+        relate([seen.get(i) or Evidence(fields[i], NO_VALUES) for i in rows.part.columns])
         if rows.count > rows.first.stop and len(fields) > 1:
             doubtful = {i: each for i, each in seen.items() if roles.needs_all_rows(each)}
             if doubtful:
                 _gather_levels(rows, doubtful)
         found |= seen
-    return [found.get(i) or Evidence(field, NO_VALUES) for i, field in enumerate(fields)]
+    evidence = [found.get(i) or Evidence(field, NO_VALUES) for i, field in enumerate(fields)]
+    if fields and fields[0].stated == "variable":
+        relate_variables([rows.part for rows in parts], evidence)
+    return evidence
 
 
 def _choose(columns: list[Column], evidence: Sequence[Evidence], wanted: list[int]) -> None:
@@ -103,13 +108,24 @@ def find_roles(
     return columns, {}
 
 
-def require_a_signal(columns: Sequence[Column]) -> None:
-    if not any(each.role == "signal" for each in columns):
+def require_no_linked_file(container: Container) -> None:
+    """For a container without signals."""
+    if container.linked_files:
         raise FilterError(
-            "there is no column of signals; convert those that hold them to numbers, or choose "
-            "them with $columns",
-            columns=None,
+            f"there are no signals here: the samples seem to be in {container.linked_files[0]}, "
+            "which is not read with it; save them all in one file, or export them as EDF or CSV"
         )
+
+
+def require_a_signal(container: Container, columns: Sequence[Column]) -> None:
+    if any(each.role == "signal" for each in columns):
+        return
+    require_no_linked_file(container)
+    raise FilterError(
+        "there is no column of signals; convert those that hold them to numbers, or choose "
+        "them with $columns",
+        columns=None,
+    )
 
 
 def all_are_measured(container: Container, columns: Sequence[int]) -> bool:

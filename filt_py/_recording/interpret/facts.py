@@ -1,7 +1,7 @@
 """What an adapter reports of its container. It decides no role, rate or break."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
@@ -33,7 +33,7 @@ Statement = Literal[
     "formula",
     "state of health",
     "auxiliary",  # a channel of MNE, such as EOG or triggers
-    "another length",  # than the main variables of a MATLAB file
+    "variable",  # of a MATLAB file, which holds arrays of any length and meaning
 ]
 Cause = Literal["pause", "restart", "block", "trace", "group"]
 
@@ -48,6 +48,8 @@ class Field(NamedTuple):
     is_float: bool = False  # by its type; text has no types
     period: float = 0  # seconds after which its times start again, as at midnight
     assumption: str = ""  # what had to be guessed to read its times
+    has_codes: bool = False  # whether it has words that the user named as missing values
+    is_complex: bool = False
 
 
 class Break(NamedTuple):
@@ -68,6 +70,7 @@ class Part:
     breaks: Sequence[Break] = ()  # that the container marks
     start: float = 0  # in seconds after the container's first sample
     unlabelled_rate: tuple[float, str] | None = None  # a lone number in a header, and its place
+    remarks: Sequence[int] = ()  # the rows that follow a line which is no sample
 
     def blocks(self, columns: int = 1, samples: int = BLOCK_SAMPLES) -> Iterator[slice]:
         """All the rows, in stretches that are small for this many columns."""
@@ -84,6 +87,7 @@ class Container(ABC):
     choices: Mapping[str, Any] = MappingProxyType({})  # options that it had to guess, for a replay
     mains: float | None = None  # the nominal frequency in Hz, if it states that
     has_columns = True  # from which the signals can be chosen
+    linked_files: Sequence[str] = ()  # that it names, and that may hold its samples
 
     @abstractmethod
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
@@ -112,6 +116,14 @@ class Container(ABC):
     def signal_units(self, signals: Sequence[int]) -> Sequence[str]:
         """A header may state one unit for all the signals, whichever columns those are."""
         return [self.fields[i].unit for i in signals]
+
+    def take_as_missing(self, words: Collection[str]) -> None:  # noqa: B027
+        """From now on, read as numbers the columns of text that have only numbers and these."""
+
+    def find_damaged_rows(self, columns: Sequence[int]) -> bool:
+        """From now on, read as empty the rows that are cut off or garbled in these columns, which
+        are to be used. Returns whether there are any."""
+        return False
 
     def check_cells(self, columns: Sequence[int], omitted: Indices) -> None:  # noqa: B027
         """Raise if these columns, which are to be used, have a cell that could not be read."""

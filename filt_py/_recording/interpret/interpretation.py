@@ -7,20 +7,33 @@ from typing import Any
 import numpy as np
 
 from filt_py._arguments import choice, positive
-from filt_py._errors import FilterError, listed, parameter_name, warn
+from filt_py._errors import FilterError, listed, parameter_name, spelled, warn
 
+from ..times.calendar import Calendar
 from ..times.naming import SECONDS, names_time
 from ..times.rate import Rate, agree
 from . import roles
+from .angles import Rotations, find_rotations, stated_angles
+from .checks import Doubt, find_left_signals, find_rising_signals
 from .columns import find_roles, gather_evidence, require_a_signal, shown_names
+from .date_parts import chosen_calendar, find_calendar
+from .evidence import Evidence
 from .facts import Container, Part
-from .mixing import find_mixing
+from .missing import find_codes, missing_words, stated_codes
+from .mixing import breaks_at_remarks, find_mixing, find_turns
 from .options import Options, find_columns
 from .pieces import Use
 from .rates import Note, own_rate, settle
-from .roles import Column, Evidence
+from .roles import Column
 from .rows import Rows
-from .time_column import TimeColumn, find_candidates, numbers_the_rows, signals_on_other_clocks
+from .survey import Survey
+from .time_column import (
+    TimeColumn,
+    find_candidates,
+    numbers_the_rows,
+    runs_backwards,
+    signals_on_other_clocks,
+)
 from .timeline import Timeline
 from .timing import Timing, untimed
 
@@ -34,6 +47,7 @@ class Signals:
     timeline: Timeline
     timing: Timing | None
     found_rate: Rate | FilterError  # or why there is none
+    rotations: Rotations
 
     @property
     def part(self) -> Part:
@@ -118,22 +132,35 @@ class Interpretation:
     ) -> None:
         self.container, self._options, self._use = container, options, use
         self.notes: list[Note] = []
+        self._doubts: list[Doubt] = []
+        self.columns: list[Column]
+        self.left_by_values: dict[int, str]
         if options.fs is not None:
             given = Rate(positive(parameter_name("fs"), options.fs), parameter_name("fs"))
         choice(parameter_name("time_unit"), options.time_unit, (*SECONDS, None))
 
         self._has_set_rate = bool(given or (saved and use == "apply"))
         parts = _group_rows(container, options.by)
+        container.take_as_missing(missing_words(options))
         self.is_grouped = any(each.is_grouped for each in parts)
-        self._evidence: Sequence[Evidence] = gather_evidence(container.fields, parts)
         self._times = self._chosen_times()
-        self.columns: list[Column]
-        self.columns, self.left_by_values = find_roles(
-            container, self._evidence, options, self._times or []
+        self._find_roles(parts)
+        is_used = (each.role in ("signal", "time") for each in self.columns)
+        used = [i for i, x in enumerate(is_used) if x or self._evidence[i].in_calendar]
+        if used and container.find_damaged_rows(used):
+            self._find_roles(parts)
+        if self._reverse_newest_first(parts):
+            self._find_roles(parts)
+        names = [each.name for each in self.columns]
+        self._codes, self._angles = (
+            stated_codes(options, names),
+            stated_angles(options, self.columns),
         )
         if options.columns is None:
             container.check_notation([i for i, c in enumerate(self.columns) if c.role == "signal"])
-        require_a_signal(self.columns)
+            for i in (i for i in self._angles or () if self.left_by_values.pop(i, None)):
+                self.columns[i] = self.columns[i]._replace(role="signal", reason="chosen")
+        require_a_signal(container, self.columns)
 
         self.signals = [each for rows in parts for each in self._time_signals(rows, bool(given))]
         self._pick_by_rate(given, saved)
@@ -141,13 +168,38 @@ class Interpretation:
             each.found_rate = settle(each.found_rate, each.timing, given, saved, self.notes)
         if options.columns is None:
             self._mark_levels()
+            self._doubts += find_left_signals(parts, self.columns, self._evidence)
+
+    def _find_roles(self, parts: Sequence[Rows]) -> None:
+        self._evidence: Sequence[Evidence] = gather_evidence(self.container.fields, parts)
+        self._calendars = {rows.part: self._calendar_of(rows) for rows in parts}
+        self.columns, self.left_by_values = find_roles(
+            self.container, self._evidence, self._options, self._times or []
+        )
+
+    def _calendar_of(self, rows: Rows) -> Calendar | None:
+        found = find_calendar(rows, self._evidence)
+        if self._times is None:
+            return found
+        if self._options.time_unit or not set(self._times) <= set(rows.part.columns):
+            return None
+        is_chosen = found and sorted(found.columns) == self._times
+        return found if is_chosen else chosen_calendar(rows, self._evidence, self._times)
+
+    def _reverse_newest_first(self, parts: Sequence[Rows]) -> list[Rows]:
+        """Returns the parts that were reversed."""
+        for rows in () if self._options.allow_uneven else parts:
+            if runs_backwards(rows, self._evidence, self._times, self._calendars[rows.part]):
+                rows.reverse()
+                self.notes.append(Note("the newest row is first, and the rows keep that order"))
+        return [rows for rows in parts if rows.is_reversed]
 
     def _chosen_times(self) -> list[int] | None:
         chosen = self._options.time_column
         if chosen is None:
             return None
         names = shown_names(self.container.fields)
-        times = [] if chosen == "none" else find_columns("time_column", chosen, names)[:2]
+        times = [] if chosen == "none" else find_columns("time_column", chosen, names)
         for i in (i for i in times if self.container.fields[i].kind in ("text", "array")):
             raise FilterError(f"{names[i]} holds no times; change $time_column", time_column=None)
         return times
@@ -157,8 +209,9 @@ class Interpretation:
         signals = [i for i in rows.part.columns if columns[i].role == "signal"]
         if not signals:
             return
-        timing, timeline = None, untimed(rows, options.allow_uneven)
-        if candidates := find_candidates(rows, columns, evidence, self._times, options):
+        timing = None
+        calendar = self._calendars[rows.part]
+        if candidates := find_candidates(rows, columns, evidence, self._times, calendar, options):
             time = min(candidates, key=TimeColumn.doubts)
             signals = self._on_this_clock(time, candidates, signals)
             visible = [i for i in signals if evidence[i].kind != "array"]
@@ -170,9 +223,20 @@ class Interpretation:
                 self._use,
                 self._has_set_rate,
             )
-            timeline = timing.timeline
+        else:
+            rows.breaks = sorted([*rows.breaks, *breaks_at_remarks(rows, signals)])
+        timeline = timing.timeline if timing else untimed(rows, options.allow_uneven)
         self.container.check_cells(signals, timeline.omitted)
-        yield Signals(rows, signals, timeline, timing, own_rate(rows.part, timing, has_fs))
+        rate = own_rate(rows.part, timing, has_fs)
+        yield Signals(rows, signals, timeline, timing, rate, self._read_values(rows, signals))
+
+    def _read_values(self, rows: Rows, signals: list[int]) -> Rotations:
+        """Find which values are codes, and which signals are angles."""
+        survey = Survey(rows, signals, self.columns, self._evidence)
+        rows.codes = find_codes(survey, self._codes, self.notes, self._doubts)
+        if self._options.columns is None:
+            self._doubts += find_rising_signals(survey)
+        return find_rotations(survey, self._angles, self.notes, self._doubts)
 
     def _on_this_clock(
         self, time: TimeColumn, candidates: list[TimeColumn], signals: list[int]
@@ -232,21 +296,29 @@ class Interpretation:
             reason = "a slow level, which a high-pass would remove"
             self.columns[i] = self.columns[i]._replace(role="level", reason=reason)
 
-    def check_for_mixed_records(self, refuse: bool) -> None:
-        """Sensors that take turns at the same times may be refused. Other signs get a warning."""
-        for each in self.signals:
-            repeats = bool(each.timing and each.timing.times_repeat)
-            sign = find_mixing(
-                each.rows, self.columns, self._evidence, each.columns, each.timeline, repeats
-            )
-            if sign and sign.is_certain and refuse:
-                raise FilterError(sign.message, by=sign.column)
-            if sign:
-                warn(sign.message, by=sign.column)
+    def _mixed_records(self, signals: Signals) -> Doubt | None:
+        facts = signals.rows, self.columns, self._evidence, signals.columns
+        repeats = bool(signals.timing and signals.timing.times_repeat)
+        doubt = find_mixing(*facts, signals.timeline, repeats) or find_turns(*facts)
+        may_be_meant = doubt and not repeats and self._options.columns is not None
+        return doubt._replace(is_certain=False) if doubt and may_be_meant else doubt
+
+    def report_doubts(self) -> None:
+        """For a caller who changes nothing: notes, and a warning if records seem to be mixed."""
+        self.notes += [Note(spelled(each.message, **each.advice)) for each in self._doubts]
+        for doubt in filter(None, map(self._mixed_records, self.signals)):
+            warn(doubt.message, **doubt.advice)
+
+    def _check_result(self) -> None:
+        """Warn of what may have been misread, and refuse what surely was."""
+        for doubt in filter(None, [*map(self._mixed_records, self.signals), *self._doubts]):
+            if doubt.is_certain:
+                raise FilterError(doubt.message, **doubt.advice)
+            warn(doubt.message, **doubt.advice)
 
     def require(self, gaps: bool = True) -> None:
         """Refuse what can't be followed. `gaps` says whether skipped rows can be taken as gaps."""
-        self.check_for_mixed_records(refuse=True)
+        self._check_result()
         for each in self.signals:
             rows, timing = each.rows, each.timing
             if isinstance(each.found_rate, FilterError):

@@ -1,15 +1,17 @@
 """Signs that a table holds several records, although its times show no break."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from filt_py._arguments import Floats
 
 from ..times import naming
-from .patterns import share
-from .roles import Column, Evidence
+from .checks import Doubt
+from .evidence import Evidence
+from .facts import Break
+from .patterns import FEWEST_ON_A_LINE, NEARLY_ALL, Shape, share
+from .roles import Column
 from .rows import Rows
 from .time_column import numbers_the_rows
 from .timeline import Timeline
@@ -18,13 +20,10 @@ MOST_SENSORS = 16
 NEIGHBOURS = 20  # steps on each side that a jump is compared with
 JUMP = 3  # times the largest of those; noise does that once in millions of steps
 MOST_CHANGES = 16  # of a label that are looked at
+# Rows take turns if the step to the next row is this many times that to the next of the same turn.
+LABELLED_TURNS, UNLABELLED_TURNS = 5, 20
+MOST_COUNTED_TURNS = 4  # a longer cycle of a counter may well be that of the hum
 ADVICE = "give $by to filter each group of rows by itself"
-
-
-class Sign(NamedTuple):
-    message: str
-    column: str  # that labels the records
-    is_certain: bool
 
 
 def _names_a_group(column: Column, evidence: Evidence) -> bool:
@@ -80,6 +79,64 @@ def _are_stacked(rows: Rows, changes: list[int], signals: list[int]) -> bool:
     return bool(changes) and 2 * sum(map(_jumps_in_the_middle, windows)) >= len(changes)
 
 
+def breaks_at_remarks(rows: Rows, signals: list[int]) -> list[Break]:
+    """Without times, only a jump shows that a line of text ends one record and starts another."""
+    inner = (i for i in rows.part.remarks if NEIGHBOURS < i < rows.count - NEIGHBOURS)
+    known = {each.row for each in rows.breaks}
+    remarks = [i for i in inner if i not in known] if rows.order is None else []
+    return [Break(i, "block") for i in remarks if _are_stacked(rows, [i], signals)]
+
+
+def _levels_differ(x: Floats, labels: Floats, times: float) -> bool:
+    """Whether a signal is much smoother within each label's rows than from row to row."""
+    within = np.concatenate([np.diff(x[labels == each]) for each in np.unique(labels)])
+    within, across = (abs(each[np.isfinite(each)]) for each in (within, np.diff(x)))
+    if min(len(within), len(across)) < FEWEST_ON_A_LINE:
+        return False
+    return bool(0 < times * np.median(within) < np.median(across))
+
+
+def _alternates_steadily(shape: Shape) -> bool:
+    """Hum near half the rate alternates too, but its phase drifts."""
+    if abs(2 * share(shape.steps[::2] > 0) - 1) < NEARLY_ALL or shape.is_smooth():
+        return False
+    turns = (np.arange(len(shape.values)) % 2).astype(float)
+    return _levels_differ(shape.values, turns, UNLABELLED_TURNS)
+
+
+def _may_label_turns(column: Column, evidence: Evidence) -> bool:
+    """A lamp's or a sensor's number may look like a signal, a flag or a counter."""
+    if column.role == "text" or evidence.kind != "number":
+        return column.role == "text"
+    most = MOST_COUNTED_TURNS if column.role == "counter" else MOST_SENSORS
+    has_few_codes = evidence.levels.are_codes and len(evidence.levels.counts) <= most
+    return has_few_codes and not (evidence.is_quantity or evidence.in_calendar)
+
+
+def find_turns(
+    rows: Rows, columns: Sequence[Column], evidence: Sequence[Evidence], signals: list[int]
+) -> Doubt | None:
+    """Rows that take turns between levels, as when two lamps light one sensor."""
+    visible = [i for i in signals if evidence[i].shape.values.size][:MOST_SENSORS]
+    for i in rows.part.columns:
+        if evidence[i].stated == "key" or not _may_label_turns(columns[i], evidence[i]):
+            continue
+        labels, others = rows.read([i], rows.first)[:, 0], [j for j in visible if j != i]
+        if _alternates(labels[np.isfinite(labels)]) and any(
+            _levels_differ(x, labels, LABELLED_TURNS) for x in rows.each(others, rows.first)
+        ):
+            problem = f"the rows take turns between levels as {columns[i].name} does"
+            return Doubt(f"{problem}; {ADVICE}", {"by": columns[i].name}, is_certain=True)
+    for i in visible:
+        if _alternates_steadily(evidence[i].shape):
+            return Doubt(
+                f"{columns[i].name} takes turns between two levels; if those are two sensors, add "
+                "a column that labels their rows, and name it in $by",
+                {"by": None},
+            )
+    return None
+
+
 def find_mixing(
     rows: Rows,
     columns: Sequence[Column],
@@ -87,7 +144,7 @@ def find_mixing(
     signals: list[int],
     timeline: Timeline,
     times_repeat: bool,
-) -> Sign | None:
+) -> Doubt | None:
     """Sensors that take turns, or trials that follow each other."""
     visible = [i for i in signals if evidence[i].kind == "number"]
     for i in rows.part.columns:
@@ -100,9 +157,8 @@ def find_mixing(
             continue
         if _alternates(rows.read([i], rows.first)[:, 0]):
             problem = f"{'the times repeat and ' * times_repeat}{name} alternates"
-            return Sign(
-                f"{problem}, as if several sensors took turns; {ADVICE}", name, times_repeat
-            )
+            message = f"{problem}, as if several sensors took turns; {ADVICE}"
+            return Doubt(message, {"by": name}, is_certain=times_repeat)
         if is_group and visible and _are_stacked(rows, _changes(rows, i, timeline), visible):
-            return Sign(f"the signals jump where {name} changes; {ADVICE}", name, False)
+            return Doubt(f"the signals jump where {name} changes; {ADVICE}", {"by": name})
     return None

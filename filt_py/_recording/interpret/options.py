@@ -1,13 +1,16 @@
 """What a user can say about a recording, to overrule what would be found."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from filt_py._errors import FilterError, listed, parameter_name
 
 Choice = str | int | Sequence[str | int]  # columns by name, or by number from 1
+Codes = float | str | Sequence[float | str]
+Missing = Codes | Mapping[str | int, Codes]  # for all the columns, or for each
+Angles = bool | Choice | Mapping[str | int, float | Sequence[float]]  # with a period, or a range
 
 
 class TableKeywords(TypedDict, total=False):
@@ -18,6 +21,8 @@ class TableKeywords(TypedDict, total=False):
     time_column: Choice | None
     time_unit: str | None
     allow_uneven: bool
+    missing: Missing | None
+    angles: Angles | None
 
 
 @dataclass(frozen=True)
@@ -31,9 +36,25 @@ class Options:
     time_column: Choice | None = None
     time_unit: str | None = None
     allow_uneven: bool = False
+    missing: Missing | None = None
+    angles: Angles | None = None
 
     def has_table_options(self) -> bool:
-        return not (self.columns is self.by is self.time_column is self.time_unit is None)
+        given = self.columns, self.by, self.time_column, self.time_unit, self.missing, self.angles
+        return any(each is not None for each in given)
+
+
+def entries(option: Any) -> list[Any]:
+    """The items of an option that takes several. In text, commas may join them."""
+    is_one = isinstance(option, str) or not hasattr(option, "__iter__")
+    items = [] if option is None else [option] if is_one else list(option)
+    split = (map(str.strip, each.split(",")) if isinstance(each, str) else [each] for each in items)
+    return [each for parts in split for each in parts]
+
+
+def is_none(option: Any) -> bool:
+    """Whether the user says that there is none, so that none is looked for."""
+    return option is False or list(map(str, entries(option))) == ["none"]
 
 
 def find_columns(parameter: str, wanted: Choice, names: Sequence[str]) -> list[int]:

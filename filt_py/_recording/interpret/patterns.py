@@ -13,6 +13,11 @@ MOST_LEVELS = 32  # different values of a column of codes
 # Shares of the steps. The rest may be gaps, late stamps, or the starts of trials.
 NEARLY_ALL, MOST, USUALLY = 0.95, 0.9, 0.75
 FEW_FALLS = 0.02
+# How far a step may be from the usual one, as a fraction. The less that a column's name and place
+# say, the more exactly it must rise.
+NAMED_JITTER, UNNAMED_JITTER, NO_JITTER = 0.4, 0.2, 0.01
+SMALL_CHANGE = 0.25  # of the range
+SMOOTH = 0.5  # the variance of the steps over that of the values; for noise it is 2
 FEW_CHANGES = 0.2  # a code holds for five rows or more, on average
 ROUNDED_SIZES = 3  # rounding makes two sizes of step, and a third where the digits change
 ROUNDED_DISTANCE = 1.1  # steps from the line
@@ -49,12 +54,44 @@ class Shape:
     def never_falls(self) -> bool:
         return len(self.steps) > 1 and self.falls <= FEW_FALLS and self.falls < self.rises
 
+    def only_falls(self) -> bool:
+        """But for a clock that starts again, or a few rows out of order."""
+        falls = self.falls * len(self.steps)
+        return falls >= FEWEST - 1 and self.falls >= MOST * (self.rises + self.falls)
+
     def rises_steadily(self, within: float) -> bool:
         """Whether most steps are within a fraction of the usual one, but for rounding and gaps."""
         if len(self.steps) < 2 or self.rises < MOST:
             return False
         usual = lower_median(self.steps)
         return share(abs(self.steps - usual) < within * usual) >= USUALLY
+
+    def is_even(self) -> bool:
+        """Whether it rises as the times of even samples do."""
+        return self.rises_steadily(UNNAMED_JITTER) or self.keeps_to_a_line()
+
+    def is_exactly_even(self) -> bool:
+        """A ramp, and no sawtooth."""
+        is_long = len(self.values) >= FEWEST_ON_A_LINE
+        return is_long and not self.falls and self.rises_steadily(NO_JITTER)
+
+    def keeps_its_order(self) -> bool:
+        """Whether it rises but for a few rows, or only falls. A few values say nothing."""
+        mostly_rises = self.rises >= USUALLY * (self.rises + self.falls)
+        return mostly_rises or self.rises <= FEW_FALLS or len(self.values) < FEWEST
+
+    def is_smooth(self) -> bool:
+        return self.steps.size > 1 and bool(self.steps.var() < SMOOTH * self.values.var())
+
+    def moves_gradually(self) -> bool:
+        """Whether it changes in small steps, as a slow measurement does. A label jumps, and a
+        count goes one way."""
+        changes = self.steps[self.steps != 0]
+        if len(changes) < 2 * FEWEST:
+            return False
+        small = changes[abs(changes) <= SMALL_CHANGE * np.ptp(self.values)]
+        goes_both_ways = 1 - MOST < share(small > 0) < MOST
+        return len(small) >= MOST * len(changes) and (goes_both_ways or not self.is_whole)
 
     def keeps_to_a_line(self) -> bool:
         """Whether it is a straight line cut to a grid, as rounded times are."""

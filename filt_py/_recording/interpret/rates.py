@@ -9,12 +9,14 @@ from filt_py._errors import FilterError, warn
 from ..times.dates import duration
 from ..times.naming import SECONDS
 from ..times.rate import CLOCK_DRIFT, Rate, agree, conflict, simplest_rate
+from .clock import MONTH
 from .facts import Part
 from .timing import Timing
 
 HEADER_DRIFT = 0.03  # by which a device's true rate may differ from the one that its header states
 GRID_RATES = 0.5, 16  # times the rate of uneven samples: a slower grid would lose some of them
 UNITS = (*SECONDS.values(), 1 / 60)  # the last for minutes that were taken as hours
+DATE_UNITS = 7 * SECONDS["d"], MONTH, 12 * MONTH  # in which a user may count a slow rate
 EXACT_TEXT = 1e-12  # the uncertainty of a number that is written in full
 
 
@@ -27,6 +29,12 @@ class Note(NamedTuple):
 
 def _same_but_for_unit(timed: Rate, other: Rate) -> bool:
     return any(agree(timed._replace(hertz=timed.hertz / unit), other) for unit in UNITS)
+
+
+def _confirmed(stated: list[Rate], step: float) -> list[Rate]:
+    """Those that fit a time column's step in some unit, or else all of them."""
+    timed = Rate(1 / step, "", CLOCK_DRIFT) if step else None
+    return [rate for rate in stated if timed and _same_but_for_unit(timed, rate)] or stated
 
 
 def _from_header(part: Part, stated: Sequence[Rate]) -> Rate | FilterError:
@@ -51,6 +59,7 @@ def _weigh(timing: Timing, timed: Rate, stated: Sequence[Rate], has_fs: bool) ->
     for rate in stated:
         if agree(timed._replace(uncertainty=timed.uncertainty + HEADER_DRIFT), rate):
             within_rounding = abs(rate.hertz / timed.hertz - 1) <= timed.uncertainty
+            within_rounding |= timed.weak and agree(timed, rate)
             times_win = timing.steps.spacing == "even" or timing.use == "resample"
             if times_win and not within_rounding:
                 return timed
@@ -75,6 +84,7 @@ def own_rate(part: Part, timing: Timing | None, has_fs: bool) -> Rate | FilterEr
     if step := duration(unit):  # under a counter's name, "0.004 sec" is what each count is worth
         stated.append(Rate(simplest_rate(step, EXACT_TEXT), f'the unit "{unit}"', weak=True))
     if not (timed := timing.rate()):
+        stated = stated if time.is_counter else _confirmed(stated, timing.steps.step)
         has_hint = stated or (part.unlabelled_rate and time.is_counter)
         return _from_header(part, stated) if has_hint else timing.why_no_rate()
     if time.is_doubtful and not has_fs:
@@ -100,6 +110,7 @@ def _overrule(own: Rate, given: Rate, timing: Timing | None) -> Note | None:
         raise FilterError(f"{problem}; correct it, or give $time_unit", time_unit=None)
     if own.weak:
         is_expected = math.isclose(own.hertz, 1) or _same_but_for_unit(own, given)
+        is_expected |= any(math.isclose(own.hertz * unit, given.hertz) for unit in DATE_UNITS)
         return Note(f"{problem}; the first is used, so correct it if it is wrong", not is_expected)
     if timing and abs(own.hertz / given.hertz - 1) <= CLOCK_DRIFT:
         warn(f"{problem}; the first is used, so leave out {given.origin} to go by the times")

@@ -3,7 +3,6 @@ matches gives the role, and a column that matches none is a signal."""
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import takewhile
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,20 +11,17 @@ from filt_py._arguments import Floats
 
 from ..times import naming
 from . import patterns
+from .evidence import Evidence
 from .facts import Field
+from .patterns import NAMED_JITTER, NO_JITTER, UNNAMED_JITTER
 
 Role = Literal[
     "signal", "level", "time", "counter", "label", "constant", "flag", "text", "empty", "other"
 ]
 
-CALENDAR = [(1900, 2100), (1, 12), (1, 31), (0, 24), (0, 59), (0, 59)]
-FEWEST_DATE_PARTS = 3
-# How far a step may be from the usual one, as a fraction. The less that a column's name and place
-# say, the more exactly it must rise.
-NAMED_JITTER, UNNAMED_JITTER, NO_JITTER = 0.4, 0.2, 0.01
-SPARSE = 0.2  # of the rows are filled, or fewer
 MOST_SMALL_CODES = 6
 MOST_CHANNEL_CODES = 8  # more are a quiet signal in a few steps of the converter
+CODE_GAP = 0.1  # of the range lies between the rest and the least code; a signal has no such gap
 FAST = 10  # Hz; a slower recording is about the slow quantities themselves
 STEADY_LEVEL = 0.1  # its standard deviation over its mean
 MUCH_SLOWER = 20  # times: from 1 Hz beside EEG at 100 Hz, but not from breathing at 25 beside 256
@@ -41,23 +37,6 @@ class Column(NamedTuple):
     reason: str = "stored as one"
 
 
-class Evidence:
-    """What is known of a column. `shape` is that of its first rows."""
-
-    def __init__(self, field: Field, first: Floats) -> None:
-        self.name, self.unit, self.kind = field.name, field.unit, field.kind
-        self.field, self.stated = field, field.stated
-        self.shape, self.levels = patterns.Shape(first), patterns.Levels()
-        self.levels.add(first)
-        self.words = naming.words_of(self.name)
-        has_unit = bool(naming.UNIT.fullmatch(self.unit)) and self.unit not in naming.TIME_UNITS
-        self.is_quantity = has_unit or bool(self.words & naming.QUANTITY_WORDS)
-        self.is_whole = not field.is_float if self.kind == "array" else self.shape.is_whole
-        self.leads = False  # no column of numbers or dates stands before it
-        self.repeats_leader = False  # it has that column's name or values
-        self.in_calendar = False  # it is one of several columns that make a date
-
-
 def _is_a_key(column: Evidence) -> bool:
     return column.stated == "key"
 
@@ -67,7 +46,7 @@ def _is_text(column: Evidence) -> bool:
 
 
 def _is_dates(column: Evidence) -> bool:
-    return column.kind in ("time", "date")
+    return column.is_dates
 
 
 def _is_auxiliary(column: Evidence) -> bool:
@@ -89,7 +68,18 @@ def _numbers_the_epochs(column: Evidence) -> bool:
 
 
 def _is_named_as_time(column: Evidence) -> bool:
-    return naming.names_time(column.name)
+    """The values must agree: a trace named "time_chan_1" is a signal, and "t" may be a
+    temperature. A duration, such as "reaction_time", is never negative and is no smooth curve."""
+    shape = column.shape
+    if not naming.names_time(column.name):
+        return False
+    if column.name == "t" and column.unit not in naming.TIME_UNITS:
+        if column.is_quantity or column.beside_a_clock:
+            return shape.is_even()
+        return shape.keeps_its_order() or patterns.Shape(np.sort(shape.values)).is_even()
+    if column.is_plainly_time or shape.keeps_its_order() or column.levels.seldom_change():
+        return True
+    return not (column.is_quantity or shape.values.min() < 0 or shape.is_smooth())
 
 
 def _is_unix_time(column: Evidence) -> bool:
@@ -105,6 +95,9 @@ def _rises_in_a_unit_of_time(column: Evidence) -> bool:
     hinted = (unit and is_plain) or re.match(r"(?i)(t|ts|stamp)(?![a-z0-9])", column.name)
     if column.is_quantity or not hinted:
         return False
+    is_a_letter = len(column.name) == 1 and not column.unit  # "h" may be a height, "d" a depth
+    if (column.beside_a_clock and not unit) or (is_a_letter and not column.leads):
+        return shape.is_even()
     may_repeat = unit and shape.never_falls() and not shape.counting_step
     return bool(may_repeat) or (len(shape.steps) > 1 and shape.rises >= patterns.MOST)
 
@@ -118,7 +111,9 @@ def _is_an_index(column: Evidence) -> bool:
 
 
 def _is_named_as_id(column: Evidence) -> bool:
-    return column.is_whole and bool(column.words & naming.LABEL_WORDS)
+    """Not "uv_index", which goes up and down in small steps."""
+    is_named = column.is_whole and bool(column.words & naming.LABEL_WORDS)
+    return is_named and not column.shape.moves_gradually()
 
 
 def _is_named_counter(column: Evidence) -> bool:
@@ -134,7 +129,8 @@ def _is_named_as_group(column: Evidence) -> bool:
     if column.is_quantity or not column.words & naming.GROUP_WORDS or not column.levels.filled:
         return False
     takes_turns = column.shape.counting_step or (column.is_whole and _repeats_a_cycle(column))
-    return column.levels.seldom_change() or bool(takes_turns)
+    holds = column.levels.seldom_change() and not column.shape.moves_gradually()
+    return holds or bool(takes_turns)
 
 
 def _repeats_a_cycle(column: Evidence) -> bool:
@@ -179,14 +175,33 @@ def _is_named_as_flag(column: Evidence) -> bool:
     return bool(is_trigger) or (column.is_whole and bool(column.words & naming.FLAG_WORDS))
 
 
+def _is_a_held_status(column: Evidence) -> bool:
+    """A status need not be whole, if it is updated only now and then."""
+    is_named = not column.is_quantity and bool(column.words & naming.STATUS_WORDS)
+    return is_named and column.levels.seldom_change()
+
+
 def _is_a_confidence(column: Evidence) -> bool:
     values = column.shape.values
     is_a_fraction = values.size > 0 and 0 <= values.min() <= values.max() <= 1
     return bool(column.words & naming.CONFIDENCE_WORDS) and bool(is_a_fraction)
 
 
+def _is_an_axis_variable(column: Evidence) -> bool:
+    """Variables have no order, so an axis need not be the first."""
+    return column.stated == "variable" and column.shape.is_exactly_even()
+
+
+def _is_a_spectrum(column: Evidence) -> bool:
+    return column.is_spectrum
+
+
+def _is_off_the_clock(column: Evidence) -> bool:
+    return column.is_off_the_clock
+
+
 def _has_another_length(column: Evidence) -> bool:
-    return column.stated == "another length"
+    return column.has_another_length
 
 
 def _is_a_formula(column: Evidence) -> bool:
@@ -198,7 +213,7 @@ def _is_empty(column: Evidence) -> bool:
 
 
 def _is_sparse(column: Evidence) -> bool:
-    return column.levels.filled < SPARSE * column.levels.rows
+    return column.is_sparse
 
 
 def _is_constant(column: Evidence) -> bool:
@@ -242,6 +257,20 @@ def _is_a_marker(column: Evidence) -> bool:
     return is_at_rest and (rest == 0 or column.stated == "channel")
 
 
+def _carries_codes_in_turn(column: Evidence) -> bool:
+    """A channel at rest, but for a few large codes at fixed intervals."""
+    values = column.shape.values
+    is_set = values > values.min(initial=np.inf)
+    if not 0 < patterns.share(is_set) <= 1 - patterns.MOST:
+        return False
+    starts = np.flatnonzero(is_set[1:] & ~is_set[:-1]).astype(float)
+    stand_apart = values[is_set].min() - values.min() > CODE_GAP * np.ptp(values)
+    are_regular = len(starts) >= patterns.FEWEST and patterns.Shape(starts).rises_steadily(
+        NO_JITTER
+    )
+    return bool(stand_apart and are_regular) and not column.is_quantity
+
+
 def is_much_slower(column: Evidence, rate: float, fastest: float) -> bool:
     return column.stated != "signal" and fastest >= FAST and rate * MUCH_SLOWER <= fastest
 
@@ -277,10 +306,13 @@ NAMED_TIME = Rule(_is_named_as_time, "time", "named as a time")
 NAMED_ID = Rule(_is_named_as_id, "counter", "named as an index or label")
 NAMED_FLAG = Rule(_is_named_as_flag, "flag", "named as a flag or marker")
 MARKER = Rule(_is_a_marker, "flag", "zero but for a few codes, like a marker", True, True)
+SPECTRUM = Rule(_is_a_spectrum, "other", "a spectrum, or its axis")
+AXIS = Rule(_is_an_axis_variable, "other", "an axis, which rises evenly")
 
 TABLE_RULES = [
     KEY,
     TEXT,
+    SPECTRUM,
     Rule(_is_dates, "time", "dates or times"),
     Rule(_is_empty, "empty", "no values", needs_all_rows=True),
     Rule(_is_part_of_a_date, "other", "part of a date"),
@@ -295,7 +327,9 @@ TABLE_RULES = [
     Rule(_is_named_counter, "counter", "counts"),
     Rule(_counts, "counter", "counts", by_values_alone=True),
     Rule(_is_an_axis, "time", "rises evenly", by_values_alone=True),
+    AXIS,
     NAMED_FLAG,
+    Rule(_is_a_held_status, "flag", "named as a flag or marker", needs_all_rows=True),
     Rule(_is_a_confidence, "flag", "a tracker's confidence"),
     Rule(_is_sparse, "other", "mostly empty", True, True),
     Rule(_is_constant, "constant", "never changes", True, True),
@@ -303,6 +337,7 @@ TABLE_RULES = [
     Rule(_is_a_flag, "flag", "a few whole values, like a flag", True, True),
     MARKER,
     Rule(_is_a_formula, "other", "formulas"),
+    Rule(_is_off_the_clock, "other", "not as long as the times"),
     Rule(_has_another_length, "other", "of another length"),
 ]
 CHANNEL_RULES = [
@@ -311,6 +346,7 @@ CHANNEL_RULES = [
     Rule(_is_state_of_health, "other", "the instrument's state of health"),
     Rule(_is_auxiliary, "other", "of a type that MNE does not filter"),
 ]
+CODES = Rule(_carries_codes_in_turn, "flag", "at rest but for codes at fixed intervals", True)
 MEASURED = Rule(lambda column: True, "signal", "varies as a measurement does")
 STORED = MEASURED._replace(reason="stored as one")
 LAST_RESORT = MEASURED._replace(reason="nothing else could be a signal")
@@ -321,7 +357,7 @@ def _rules_for(column: Evidence) -> list[Rule]:
     if column.stated in FULLY_STATED:
         return [*CHANNEL_RULES, STORED]
     if column.stated == "channel":
-        return [*CHANNEL_RULES, NAMED_FLAG, MARKER, STORED]
+        return [*CHANNEL_RULES, NAMED_FLAG, MARKER, CODES, STORED]
     if column.kind == "array":
         return [KEY, NAMED_ID, NAMED_FLAG, STORED]
     return [*TABLE_RULES, MEASURED]
@@ -341,43 +377,12 @@ def needs_all_rows(column: Evidence) -> bool:
     return starts_flat or rule_for(column).needs_all_rows
 
 
-def _fits_the_calendar(column: Evidence, least: int, most: int) -> bool:
-    values = column.shape.values
-    if not (values.size and column.is_whole and least <= values.min() <= values.max() <= most):
-        return False
-    return bool(column.shape.counting_step) or values.min() == values.max()
-
-
-def _parts_of_a_date(columns: Sequence[Evidence]) -> Sequence[Evidence]:
-    """Those of the first columns that are a year, a month, a day and perhaps more, by value."""
-    for start in (0, 1):  # a station's number may come first
-        fits = map(_fits_the_calendar, columns[start:], *zip(*CALENDAR, strict=True))
-        if (count := len(list(takewhile(bool, fits)))) >= FEWEST_DATE_PARTS:
-            return columns[start : start + count]
-    return []
-
-
-def relate(columns: Sequence[Evidence]) -> None:
-    """Fill in what each column's neighbours say about it."""
-    numeric = [
-        each for each in columns if _is_dates(each) or (each.levels.filled and not _is_sparse(each))
-    ]
-    numeric.sort(key=lambda each: not (each.stated == "index" and each.name))  # as a file has it
-    numeric = [each for each in numeric if each.name or each.stated != "index"]
-    if not numeric:
-        return
-    leader = numeric[0]
-    leader.leads = True
-    for column in numeric[1:]:
-        same_name = bool(column.name) and column.name == leader.name
-        same_values = np.array_equal(column.shape.values, leader.shape.values)
-        column.repeats_leader = same_name or same_values
-    parts = [each for each in numeric if each.name.lower() in naming.CALENDAR_WORDS]
-    for column in parts:
-        is_elapsed = len(parts) == 2 and column.shape.rises_steadily(NAMED_JITTER)
-        column.in_calendar = len(parts) > 1 and not is_elapsed
-    for column in _parts_of_a_date(numeric):
-        column.in_calendar = True
+def _is_no_recording(column: Evidence, rule: Rule) -> bool:
+    """What is not filtered even if there is nothing else."""
+    is_an_axis = rule.role == "time" and column.shape.is_even()
+    is_confirmed = rule is NAMED_TIME or column.stated == "variable"
+    is_aside = column.is_spectrum or column.is_off_the_clock
+    return (is_an_axis and is_confirmed) or rule is AXIS or is_aside
 
 
 def _fallback_signals(columns: Sequence[Evidence], rules: Sequence[Rule]) -> list[int]:
@@ -386,6 +391,7 @@ def _fallback_signals(columns: Sequence[Evidence], rules: Sequence[Rule]) -> lis
     numbers = [i for i in data if columns[i].kind in ("number", "array")]
     numbers = [i for i in numbers if not _is_auxiliary(columns[i])]
     numbers = [i for i in numbers if columns[i].name or rules[i].role != "empty"] or numbers
+    numbers = [i for i in numbers if not _is_no_recording(columns[i], rules[i])]
     if len(numbers) == 1 and not any(_is_dates(columns[i]) for i in data):
         return numbers
     unnamed = [i for i in numbers if rules[i] not in (NAMED_TIME, NAMED_ID)]

@@ -1,6 +1,8 @@
 """The rows of one part, in the order that brings each group together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from filt_py._samples import Samples
 
 from .facts import BLOCK_SAMPLES, Break, Container, Indices, Part
 
+WHOLE_BLOCK = 1 << 20  # rows that are read at a time, of one whole column
 FIRST_ROWS = 5000  # that the roles and the clock are judged from
 
 
@@ -36,6 +39,17 @@ def _group(keys: Sequence[NDArray[Any]]) -> tuple[Indices | None, Indices]:
     return order, np.flatnonzero(np.diff(first_run[order])) + 1
 
 
+def is_code(x: Any, codes: Sequence[float]) -> Any:
+    """A code such as -999.9 may have been stored in single precision."""
+    with np.errstate(over="ignore"):
+        forms = {form for code in codes for form in (code, float(np.float32(code)))}
+    return reduce(or_, (x == np.float64(form) for form in forms))
+
+
+def without_codes(x: Any, codes: Sequence[float]) -> Any:
+    return np.where(is_code(x, codes), np.nan, x) if codes else x
+
+
 class Rows:
     """`breaks` are those that are known before any time is read."""
 
@@ -43,6 +57,8 @@ class Rows:
         self.container, self.part, self.count = container, part, part.rows
         self.order: Indices | None = None
         self.breaks, self.is_grouped = list(part.breaks), bool(keys)
+        self.is_reversed = False
+        self.codes: Mapping[int, Sequence[float]] = {}  # that are read as NaN, for each column
         if any(key.shape != (part.rows,) for key in keys):
             raise FilterError(
                 f"the labels in $by must be one for each of {part.rows} rows", by=None
@@ -58,6 +74,12 @@ class Rows:
             return self.breaks
         block = np.searchsorted([each.row for each in self.breaks], self.order, "right")
         return [Break(row + 1, "block") for row in np.flatnonzero(np.diff(block)).tolist()]
+
+    def reverse(self) -> None:
+        """For a table whose newest row is first."""
+        self.order = (np.arange(self.count) if self.order is None else self.order)[::-1]
+        self.breaks = sorted(each._replace(row=self.count - each.row) for each in self.breaks)
+        self.is_reversed = True
 
     def place(self, row: int) -> str:
         return self.container.place(row if self.order is None else int(self.order[row]))
@@ -82,11 +104,25 @@ class Rows:
 
     def read(self, columns: Sequence[int], rows: slice) -> Samples:
         span, picked = self._span(rows)
-        return self.container.read(self.part, columns, span)[picked]
+        return self.with_gaps(self.container.read(self.part, columns, span)[picked], columns)
+
+    def with_gaps(self, x: Samples, columns: Sequence[int]) -> Samples:
+        """These columns, as (rows, columns), with NaN in place of their codes."""
+        if not any(i in self.codes for i in columns):
+            return x
+        if len(columns) == 1:  # which may stand for all the channels of an array
+            return np.asarray(without_codes(x, self.codes[columns[0]]))
+        each = zip(x.T, columns, strict=True)
+        return np.array([without_codes(values, self.codes.get(i, ())) for values, i in each]).T
 
     def each(self, columns: Sequence[int], rows: slice) -> Iterator[Samples]:
         span, picked = self._span(rows)
-        return (values[picked] for values in self.container.each(self.part, columns, span))
+        for i, values in zip(columns, self.container.each(self.part, columns, span), strict=False):
+            yield without_codes(values[picked], self.codes.get(i, ()))
+
+    def whole(self, column: int) -> Samples:
+        blocks = self.blocks(samples=WHOLE_BLOCK)
+        return np.hstack([next(self.each([column], rows)) for rows in blocks])
 
     def times(self, column: int, rows: slice) -> Floats:
         span, picked = self._span(rows)

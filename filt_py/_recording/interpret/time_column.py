@@ -5,15 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from filt_py._arguments import Floats
-from filt_py._errors import parameter_name
+from filt_py._errors import listed, parameter_name
 
 from ..times import naming
+from ..times.calendar import Calendar
 from ..times.dates import duration
-from .clock import ERRATIC, Clock
+from .clock import ERRATIC, FEWEST_STEPS, Clock
+from .evidence import Evidence
 from .facts import Indices
 from .options import Options
-from .patterns import share
-from .roles import NAMED_JITTER, Column, Evidence
+from .patterns import FEWEST, NAMED_JITTER, NEARLY_ALL, Shape, share
+from .roles import Column
 from .rows import Rows
 from .timeline import NO_ROWS
 
@@ -24,13 +26,19 @@ OTHER_RATE = 0.03  # by which the steps of two time columns differ, if their sig
 
 
 class TimeColumn:
-    """One way to tell a row's time: numbers, or dates, or a date beside a time of day.
+    """One way to tell a row's time: numbers, dates, a date beside a time of day, or a `calendar`.
 
     `unit` is None where nothing tells it. `assumption` says what had to be guessed.
     """
 
     def __init__(
-        self, rows: Rows, positions: list[int], column: Column, evidence: Evidence, unit: str | None
+        self,
+        rows: Rows,
+        positions: list[int],
+        column: Column,
+        evidence: Evidence,
+        unit: str | None,
+        calendar: Calendar | None = None,
     ) -> None:
         self.positions, self.column, self._rows = positions, column, rows
         self.is_dated, self.is_counter = evidence.kind != "number", column.role == "counter"
@@ -41,12 +49,20 @@ class TimeColumn:
         self.label = f"column {column.name.removeprefix('column ')}"
         if evidence.stated == "index":
             self.label = f"the index {evidence.name}".rstrip()
+        self.calendar = calendar
+        if calendar:
+            self.is_dated, self.is_counter, self._period = True, False, calendar.period
+            self.label = f"the column{'s' * (len(positions) > 1)} {column.name}"
+            self.assumption = "read as a date or time"
 
         self.largest = 0.0  # of the times that were read
         self.first_missing: int | None = None  # the first row without a time, after a pass
         steps = next(self.steps(NO_ROWS, [rows.first], wrapping=False))
+        longest_run = np.diff([0, *(each.row for each in rows.breaks), rows.count]).max()
         steps, times = steps[np.isfinite(steps)], self.times(rows.first)
-        self.clock = Clock(times[np.isfinite(times)], steps, self.is_dated)
+        self.clock = Clock(
+            times[np.isfinite(times)], steps, self.is_dated, longest_run >= FEWEST_STEPS
+        )
         self.falls = share(steps < 0)
         self.always_rises = bool(np.all(steps > 0))
         self.unit = "s" if self.is_dated else unit or self._find_unit(evidence)
@@ -70,8 +86,10 @@ class TimeColumn:
         return "s"
 
     def times(self, rows: slice) -> Floats:
-        first, *more = (self._rows.times(i, rows) for i in self.positions)
-        return first + more[0] if more else first
+        values = [self._rows.times(i, rows) for i in self.positions]
+        if self.calendar:
+            return self.calendar.seconds(values)
+        return values[0] + values[1] if values[1:] else values[0]
 
     def steps(
         self, omitted: Indices, blocks: Sequence[slice] = (), wrapping: bool = True
@@ -117,13 +135,8 @@ class TimeColumn:
             self.is_counter,
             self.clock.is_erratic,
             not self.is_dated and bool(self.assumption),
+            bool(self.calendar),
         )
-
-
-def _is_plainly_time(evidence: Evidence) -> bool:
-    """Whether the name means the time axis, unlike "reaction_time". Such a column must rise."""
-    plain_words = {*naming.TIME_WORDS, *naming.TIME_UNITS, "t"}
-    return evidence.kind != "number" or evidence.stated == "index" or evidence.words <= plain_words
 
 
 def _could_tell_time(time: TimeColumn, evidence: Evidence) -> bool:
@@ -131,7 +144,7 @@ def _could_tell_time(time: TimeColumn, evidence: Evidence) -> bool:
         return time.always_rises and evidence.shape.rises_steadily(NAMED_JITTER)
     if not time.clock.span:  # as a date that labels every row
         return False
-    return _is_plainly_time(evidence) or (time.clock.step > 0 and time.falls <= ERRATIC)
+    return evidence.is_plainly_time or (time.clock.step > 0 and time.falls <= ERRATIC)
 
 
 def numbers_the_rows(evidence: Evidence) -> bool:
@@ -151,15 +164,20 @@ def find_candidates(
     columns: Sequence[Column],
     evidence: Sequence[Evidence],
     chosen: list[int] | None,
+    calendar: Calendar | None,
     options: Options,
 ) -> list[TimeColumn]:
     """`chosen` are the columns that the user named as the time."""
-    positions = chosen
+    found: list[TimeColumn] = []
+    if calendar:
+        parts = calendar.columns
+        column = Column(listed(columns[i].name for i in parts).replace("column ", ""), role="time")
+        found.append(TimeColumn(rows, parts, column, evidence[parts[0]], None, calendar))
+    positions = chosen and chosen[:2]
     if positions is None:
         timelike = (i for i in rows.part.columns if columns[i].role in ("time", "counter"))
         usable = (i for i in timelike if evidence[i].kind != "array")
         positions = [i for i in usable if not numbers_the_rows(evidence[i])][:MOST_CANDIDATES]
-    found: list[TimeColumn] = []
     for i in sorted(positions, key=lambda i: evidence[i].kind != "date"):
         if rows.count > 1 and not any(i in each.positions for each in found):
             together = _with_time_of_day(i, positions, evidence)
@@ -167,6 +185,25 @@ def find_candidates(
             if chosen or _could_tell_time(time, evidence[i]):
                 found.append(time)
     return sorted(found, key=lambda time: (not time.is_dated, time.positions))
+
+
+def runs_backwards(
+    rows: Rows, evidence: Sequence[Evidence], chosen: list[int] | None, calendar: Calendar | None
+) -> bool:
+    """Whether the newest row is first: a clock falls, and none rises."""
+    clocks = []
+    if calendar:
+        clocks.append(calendar.seconds([rows.times(i, rows.first) for i in calendar.columns]))
+    for i in rows.part.columns if chosen is None else chosen:
+        each = evidence[i]
+        if each.in_calendar or each.kind in ("text", "array") or rows.count < FEWEST:
+            continue
+        is_named = naming.names_time(each.name) and each.is_plainly_time and not each.is_quantity
+        is_unix = each.shape.falls > NEARLY_ALL and Shape(each.shape.values[::-1]).epoch_unit
+        if chosen or each.is_dates or is_named or is_unix:
+            clocks.append(rows.times(i, rows.first))
+    shapes = [shape for shape in map(Shape, clocks) if shape.rises or shape.falls]
+    return bool(shapes) and all(shape.only_falls() for shape in shapes)
 
 
 def _tick_differently(first: TimeColumn, second: TimeColumn) -> bool:

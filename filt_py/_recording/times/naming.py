@@ -51,9 +51,15 @@ COUNTER_WORDS = _set(
     "frame counter record packet seq sample scan row no nr num number n unnamed 番号"
 )
 TRIGGER_WORDS = _set("status flag flags trigger triggers trig stim sti hypnogram ステータス")
-FLAG_WORDS = TRIGGER_WORDS | _set(
-    "marker markers event events annotation annotations digital quality hsi errbits checksum crc "
-    "マーカー"
+STATUS_WORDS = _set("status quality hsi")
+FLAG_WORDS = (TRIGGER_WORDS | STATUS_WORDS) | _set(
+    "marker markers event events annotation annotations digital errbits checksum crc マーカー"
+)
+FREQUENCY_WORDS = _set("f freq freqs frequency frequencies hz khz")
+SPECTRUM_WORDS = _set("spectrum spectra spec spectrogram fft psd pxx")
+ANGLE_WORDS = _set(
+    "angle angles yaw roll heading hdg course cog bearing azimuth az direction dir wdir wd winddir "
+    "phase psi phi theta euler longitude lon compass hue winkel richtung 角度 方位 風向"
 )
 CONFIDENCE_WORDS = _set("likelihood confidence visibility")
 # Slow measurements whose level is what matters.

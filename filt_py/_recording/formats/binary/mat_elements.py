@@ -33,6 +33,7 @@ VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")  # by the tens of a varia
 VERSION_4_HEADER = 20  # bytes
 LARGEST_ELEMENT = (1 << 32) - 1  # bytes that a size can state
 MOST_NUMBERS = 1 << 29  # in an array: as doubles, more would not fit in an element
+LONGEST_TEXT = 260  # characters, as of a file's path
 HEAD_BYTES = 4096  # hold an array's class, shape and name
 PACKED_STEP = 1 << 14  # bytes, which unpack to 17 MB at most
 
@@ -87,6 +88,7 @@ class _Reader:
 
     def __init__(self, data: bytes | mmap.mmap, span: range, order: str) -> None:
         self._data, self._position, self._end, self._order = data, span.start, span.stop, order
+        self.texts: list[str] = []  # the short ones that were passed
 
     def _next(self) -> _Element:
         start = self._position
@@ -157,6 +159,9 @@ class _Reader:
             numbers = [self._numbers(file, count) for _ in range(parts)]
             dtype = np.dtype(self._order + CLASSES[kind])
             return [Array(name, head.shape, dtype, numbers, enclosing)] if count else []
+        if kind == TEXT and count <= LONGEST_TEXT:
+            self.texts.append(self._bytes().replace(b"\0", b"").decode(errors="replace"))
+            return []
         if kind in (*CLASSES, TEXT, SPARSE):
             self._skip(parts + 2 * (kind == SPARSE))  # which has its rows and columns first
             return []
@@ -179,7 +184,8 @@ def _may_hold_signals(start: bytes, order: str) -> bool:
     head = _Reader(start, range(len(start)), order).head()
     if not head or not head.name or head.flags & LOGICAL:
         return False
-    return head.array_class in (CELL, STRUCTURE, *CLASSES)
+    is_short_text = head.array_class == TEXT and math.prod(head.shape) <= LONGEST_TEXT
+    return is_short_text or head.array_class in (CELL, STRUCTURE, *CLASSES)
 
 
 class MatFile:
@@ -200,6 +206,7 @@ class MatFile:
         self._temporary = temporary
         self._unpacked: BinaryIO | None = None
         self._variables: list[Variable] = []
+        self.texts: list[str] = []  # the short ones, which may name other files
 
     def find_arrays(self) -> list[Array]:
         position, read = len(self._header), self._version_4 if self._is_version_4 else self._later
@@ -244,7 +251,9 @@ class MatFile:
                 variable.unpacked = self._unpack(variable.stored)
             file, span = self._plain(variable)
             with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                variable.arrays = _Reader(data, span, self._order).arrays(file)
+                reader = _Reader(data, span, self._order)
+                variable.arrays = reader.arrays(file)
+            self.texts += reader.texts
         return variable
 
     def _unpack(self, stored: range) -> range:

@@ -1,5 +1,6 @@
 """MATLAB files up to version 7. The output is a copy with the filtered numbers changed."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -11,7 +12,8 @@ import numpy as np
 
 from filt_py._errors import FilterError
 from filt_py._recording.interpret.axis import axis_of_array
-from filt_py._recording.interpret.facts import Field, Part, Statement
+from filt_py._recording.interpret.columns import require_no_linked_file
+from filt_py._recording.interpret.facts import Field, Part
 from filt_py._recording.times.naming import unit_in
 from filt_py._samples import Samples
 
@@ -25,6 +27,8 @@ from .npy import channels_of
 
 FEWEST_FRAMES = 16  # shorter vectors beside the signals are settings
 MOST_CHANNELS = 1 << 16
+# The name of a file, but not of a MATLAB file, a script or a list of electrodes.
+SAMPLE_FILE = re.compile(r"(?i)[^\n]*\w\.(?!(?:mat|set|m|locs?|elc|ced)$)[a-z][a-z0-9]{1,4}")
 
 Views = Callable[[Array], list[Samples]]  # gives the real parts, and any imaginary parts
 
@@ -60,6 +64,7 @@ class Matlab(Source):
                     f"MATLAB, load it and run save('{self.path}', '-v7')"
                 )
             arrays = self._mat.find_arrays()
+        self.linked_files = [each for each in self._mat.texts if SAMPLE_FILE.fullmatch(each)]
         self._describe(arrays)
 
     def _describe(self, arrays: list[Array]) -> None:
@@ -74,6 +79,7 @@ class Matlab(Source):
             each._replace(origin=each.origin.replace("header's", "variable")) for each in rates
         ]
         if not (arrays := [each for each in arrays if each.size > 1]):
+            require_no_linked_file(self)
             raise FilterError(
                 f"{self.path} has no array of numbers; save the signals as plain arrays, not in a "
                 "table or another object"
@@ -89,11 +95,12 @@ class Matlab(Source):
         for array, axis in self._axes.items():
             name, rows, channels = array.name, array.shape[axis], array.size // array.shape[axis]
             if rows == main or (rows >= FEWEST_FRAMES and channels < MOST_CHANNELS):
-                stated: Statement = "nothing" if rows == main else "another length"
+                field = Field("", unit_in(name), stated="variable")
+                field = field._replace(is_complex=len(array.numbers) > 1)
                 for channel in range(channels):
                     by_length.setdefault(rows, []).append(len(self.fields))
                     label = name if channels == 1 else f"{name} {channel + 1}"
-                    self.fields.append(Field(label, unit_in(name), stated=stated))
+                    self.fields.append(field._replace(name=label))
                     self._columns.append((array, channel))
         self.parts = [Part(columns, rows, rates) for rows, columns in by_length.items()]
 

@@ -23,7 +23,6 @@ from ..source import Input, Results, explaining
 from ..text.decoding import Text
 from ..text.dialect import THOUSANDS
 from ..text.grid import Grid
-from ..text.rows import read_numbers
 from ..text.table import Table
 
 with needs_extra("formats"):
@@ -153,12 +152,11 @@ class Workbook(Table):
     def _new_values(self, results: Results) -> dict[str, float]:
         """By their cells' addresses. A gap stays as it is."""
         new = {}
-        for block, columns, filtered in self.filtered_blocks(results):
-            for column, values in zip(columns, filtered.tolist(), strict=True):
+        for block, filtered in self.filtered_blocks(results):
+            for column, values, unchanged in filtered:
                 letter = get_column_letter(column + 1)
-                old = read_numbers(block.columns[column], self._grid.dialect)[0].tolist()
-                for line, before, value in zip(block.lines, old, values, strict=True):
-                    if math.isfinite(before):
+                for line, value, stays in zip(block.lines, values.tolist(), unchanged, strict=True):
+                    if not stays:
                         new[f"{letter}{line}"] = value
         return new
 

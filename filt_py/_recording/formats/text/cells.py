@@ -25,10 +25,10 @@ class NumberCells:
 
     def __init__(self, field: Field, dialect: Dialect) -> None:
         self.field, self._dialect = field, dialect
-        self.first_text: int | None = None  # in the last cells that were parsed
+        self.texts: list[int] = []  # those of the last cells that could not be read
 
     def parse(self, cells: Sequence[str]) -> Floats:
-        values, self.first_text = read_numbers(cells, self._dialect)
+        values, self.texts = read_numbers(cells, self._dialect)
         return values
 
     def values(self, parsed: Floats) -> Floats:
@@ -69,7 +69,10 @@ class DateCells(NumberCells):
         self.stamps = Stamps(first, f"{field.name} {field.unit}")
 
     def parse(self, cells: Sequence[str]) -> Floats:
-        return self.stamps.parse(list(map(core, cells)))
+        parsed = self.stamps.parse(list(map(core, cells)))
+        unread = np.flatnonzero(self.stamps.are_unread(parsed)).tolist()
+        self.texts = [i for i in unread if not self._dialect.is_missing(core(cells[i]))]
+        return parsed
 
     def values(self, parsed: Floats) -> Floats:
         return self.stamps.seconds(parsed)
@@ -100,6 +103,9 @@ def cells_of(grid: Grid, column: int, may_group: bool) -> NumberCells:
         return DateCells(
             field, dialect, [cells[column] for _, cells in rows if column < len(cells)]
         )
+    if dialect.missing:
+        cells = (each for _, row in rows for each in row[column : column + 1])
+        field = field._replace(has_codes=not dialect.missing.isdisjoint(cells))
     ends = column_values([*rows[:2], *rows[-2:]], column, dialect)
     step = np.ptp(ends) / len(rows) if ends.size else 0
     if step and np.spacing(abs(ends).max()) > FINEST_ROUNDING * step:

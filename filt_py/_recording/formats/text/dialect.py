@@ -13,6 +13,7 @@ from filt_py._recording.times.dates import is_date_or_time
 SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---"}
+MISSING |= {".", "?"}  # as SAS, Stata and eye trackers write it; as Weka does
 MISSING |= {"1.#qnan", "-1.#ind", "-nan(ind)"}  # as Microsoft's C library prints them
 # What loggers write for a sample that is out of their range, or from a broken sensor.
 MISSING |= {mark * count for mark in "+-*" for count in range(3, 17)}
@@ -28,9 +29,10 @@ NUMBER = re.compile(
 )
 # A field of fixed width leaves no space before a minus sign.
 RUN_TOGETHER = r"[+-]?[0-9]{0,9}\.[0-9]{1,20}(?:[eEdD][+-][0-9]{1,2})?(?=-[0-9]{0,9}\.[0-9])"
-SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#NV|#[¡¿]?[A-Z/0]+[!?]|Err:[0-9]{3}")
 FORTRAN_EXPONENT = re.compile(r"(?<=[0-9])D(?=[+-][0-9])")
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+NUMBER_LIKE = re.compile(r"[+-]?[0-9]+(?:[.,' \xa0\u202f\u2019][0-9]{3})*(?:[.,][0-9]+)?")
 ONE_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
 
 
@@ -41,18 +43,19 @@ def core(cell: str) -> str:
     return cell[1:-1].strip(PADDING) if quoted else cell
 
 
-def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
-
-
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//")) and not SPREADSHEET_ERROR.match(line)
+    return line.lstrip().startswith(("#", "%", "//")) and not SPREADSHEET_ERROR.match(line.lstrip())
 
 
 @dataclass(frozen=True)
 class Dialect:
     separator: str  # a space stands for any run of spaces and tabs
     decimal: str
+    missing: frozenset[str] = frozenset()  # the user's words for a missing value
+
+    def is_missing(self, text: str) -> bool:
+        is_known = text.lower() in MISSING or text in self.missing
+        return is_known or bool(SPREADSHEET_ERROR.fullmatch(text))
 
     @property
     def joiner(self) -> str:
@@ -84,8 +87,8 @@ class Dialect:
         text = core(cell)
         if not text.isascii():
             text = text.translate(LOOKALIKES)
-        if self.decimal == "," and not is_missing(text):
-            text = "?" if "." in text else text.replace(",", ".")
+        if self.decimal == "," and not self.is_missing(text):
+            text = "no number" if "." in text else text.replace(",", ".")
         if text[1:2] == " " and text[0] in "+-":
             text = text[0] + text[1:].lstrip()
         return FORTRAN_EXPONENT.sub("e", text) if "D" in text else text
@@ -97,7 +100,7 @@ class Dialect:
         text = self.plain(cell)
         if NUMBER.fullmatch(text):
             return float(text)
-        return math.nan if is_missing(text) else None
+        return math.nan if self.is_missing(text) else None
 
     def is_number(self, cell: str) -> bool:
         value = self.number(cell)

@@ -1,10 +1,12 @@
 """A text file as rows and columns, before anything is known of what they mean."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, groupby, islice
 
 from filt_py._arguments import integer
 from filt_py._errors import FilterError, parameter_name, spelled, warn
+from filt_py._recording.interpret.missing import missing_words
 
 from ..options import FileOptions
 from .blocks import Header
@@ -51,7 +53,9 @@ class Grid:
         # Of a long preamble only the end can matter, and the rest is stood in for.
         kept = max(skip - HEAD_LINES, 0)
         head = [""] * kept + self._lines(kept, skip - kept + HEAD_LINES, HEAD_CHUNKS + skip)
-        self.dialect = sniff(head[skip:], options.separator, options.decimal)
+        dialect = sniff(head[skip:], options.separator, options.decimal)
+        self.missing_words = sorted(missing_words(options))
+        self.dialect = replace(dialect, missing=frozenset(map(text.as_stored, self.missing_words)))
         records = list(chain(*whole_records(head, self.dialect)))
         self.layout = layout = find_layout(records, self.dialect, options.skip)
         self.first_records = records[layout.start :]
@@ -129,10 +133,20 @@ class Grid:
         decode = self.text.readable
         return Splitter(self.layout, self.dialect, self._repeatable, decode, self._blank_is_gap)
 
-    def blocks(self, splitter: Splitter) -> Iterator[Block]:
+    def _chunks_and_last(self) -> Iterator[tuple[str, list[str], bool]]:
+        """Each chunk, and whether no records follow it."""
+        held: list[tuple[str, list[str]]] = []
         for lead, records in self.chunks():
+            if records or not (held and held[0][1]):
+                yield from ((*each, False) for each in held)
+                held = []
+            held.append((lead, records))
+        yield from ((*each, True) for each in held)
+
+    def blocks(self, splitter: Splitter) -> Iterator[Block]:
+        for lead, records, is_last in self._chunks_and_last():
             try:
-                block = splitter.split(records) if records else Block([])
+                block = splitter.split(records, is_last) if records else Block([])
             except BrokenTable as error:
                 raise self.broken_at(*error.args) from None
             block.lead = lead + block.lead

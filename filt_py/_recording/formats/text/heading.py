@@ -5,12 +5,22 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from filt_py._recording.times.dates import duration
-from filt_py._recording.times.naming import BRACKETED, UNIT, names_time, unit_in
+from filt_py._recording.times.naming import (
+    BRACKETED,
+    COUNTER_WORDS,
+    LABEL_WORDS,
+    TIME_UNITS,
+    UNIT,
+    names_time,
+    unit_in,
+    words_of,
+)
 
 from .dialect import Dialect
 from .layout import Layout, content_of
 
 HEADING_ROWS = 4
+LONG_RUNNING, NEAR_THE_START = 10_000, 0.01  # no column is named by such a time
 LONGEST_UNIT = 30  # characters; more are a remark
 UNIT_ROW_WORD = re.compile(r"[(\[].*[)\]]|-|TS|RN|(?i:sequence|[hdmsy]+[:/][hdmsy:/. ]+)")
 STATISTIC = re.compile(r"(?i)avg|smp|min|max|tot|std|wvc|tm[xn]|cal|raw|[-+.,0-9]+ ?\w*")
@@ -47,12 +57,29 @@ def _join_words(words: Cells, layout: Layout) -> Cells:
     return cells if len(cells) == width else []
 
 
+def _lacks_the_first_name(cells: Cells, layout: Layout) -> bool:
+    """Whether a row is one name short, and its first name is not that of the clock below it."""
+    is_short = len(cells) == len(layout.contents) - 1 > 1 and layout.contents[-1] == "number"
+    if not (is_short and all(cells) and layout.starts_with_a_clock and layout.numeric[0] == 0):
+        return False
+    clock_words = {*COUNTER_WORDS, *LABEL_WORDS, *TIME_UNITS, "t", "x", "tick", "ticks", "count"}
+    if not all(map(words_of, cells)):
+        return False
+    words = words_of(BRACKETED.sub("", cells[0]))
+    return not (names_time(cells[0]) or words & clock_words or unit_in(cells[0]) in TIME_UNITS)
+
+
 class _Heading:
     def __init__(self, rows: Sequence[Cells], layout: Layout, dialect: Dialect) -> None:
         self._used, self._dialect = layout.numeric, dialect
         self._blank = [""] * len(layout.contents)
+        first = layout.rows[0].cells[:1] if layout.starts_with_a_clock else []
+        self._start = dialect.number("".join(first))
         if dialect.separator == " ":
             rows = [_join_words(cells, layout) for cells in rows]
+        short = [i for i, cells in enumerate(rows) if _lacks_the_first_name(cells, layout)]
+        if short and all(len(cells) < len(self._blank) for cells in rows):
+            rows = [["", *cells] for cells in rows[short[0] :]]
         self._rows = [(cells + self._blank)[: len(self._blank)] for cells in reversed(rows)]
         for cells in self._rows:
             cells[0] = LABEL.sub("", cells[0], 1)
@@ -82,19 +109,31 @@ class _Heading:
         are_pairs = all(map(PAIR.match, cells)) and any(map(NUMBER_PAIR.match, cells))
         return row[0].endswith((":", "=")) or "date" in kinds or is_filler or are_pairs
 
+    def _is_event(self, row: Cells) -> bool:
+        """A word, and then about the time at which the data starts."""
+        start = self._start if self._start and self._start > LONG_RUNNING else None
+        numbers = (self._dialect.number(word) for cell in row for word in cell.split())
+        return any(start and x and abs(x / start - 1) < NEAR_THE_START for x in numbers)
+
     def _has_time(self, row: Cells) -> bool:
         return any(names_time(row[i]) for i in self._used[:2])
 
     def _is_under_names(self, position: int) -> bool:
         row, higher = self._rows[position], list(filter(self._covers, self._rows[position + 1 :]))
-        if not higher:
+        if not higher or self._is_event(row):
             return False
         if self._has_time(row):
             return self._has_time(higher[0]) and self._is_units(row)
         in_full = all(higher[0][i] for i in self._used) and not self._is_setting(higher[0])
         if in_full and self._has_time(higher[0]) and not self._is_remarks(higher[0]):
             return True
-        return self._is_units(row) or self._is_remarks(row)
+        return self._is_units(row) or (self._is_remarks(row) and not self._is_last_level(position))
+
+    def _is_last_level(self, position: int) -> bool:
+        """Whether a row that repeats, as x, y, x, y does, is needed to tell the columns apart."""
+        columns = [[row[i] for row in self._rows[position:]] for i in self._used]
+        apart, apart_above = (len({tuple(each[top:]) for each in columns}) for top in (0, 1))
+        return apart_above < apart == len(columns) and self._covers(self._rows[position])
 
     def _are_only_axes(self, names: Cells) -> bool:
         """Whether the names are only X, Y, Z or repeat, and so need the row above to complete
@@ -128,7 +167,7 @@ class _Heading:
         for position, row in enumerate(self._rows):
             if self._is_under_names(position):
                 units = row if self._is_units(row) or not self._is_remarks(row) else units
-            elif self._covers(row) and not self._is_setting(row):
+            elif self._covers(row) and not (self._is_setting(row) or self._is_event(row)):
                 return self._with_groups(position), units
             else:
                 break

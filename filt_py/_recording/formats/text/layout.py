@@ -12,11 +12,11 @@ import numpy as np
 
 from filt_py._arguments import Floats
 from filt_py._errors import FilterError
-from filt_py._recording.interpret.patterns import UNIX_SECONDS, are_whole
+from filt_py._recording.interpret.patterns import FEWEST, UNIX_SECONDS, Shape, are_whole
 from filt_py._recording.times.dates import is_date_or_time
 from filt_py._recording.times.naming import names_time
 
-from .dialect import Dialect, core, is_comment, is_missing
+from .dialect import Dialect, core, is_comment
 
 Content = Literal["number", "date", "text", "empty"]
 Fit = Literal["sound", "partly", "foreign"]
@@ -25,6 +25,7 @@ SAMPLED_ROWS = 400
 LONG_RUN = 200  # rows: no header has so many that fit the columns
 MOST_SETTINGS = 20  # rows of numbers that a header may have in a run
 FAR = 10  # times the range of the data
+JUMP = 3  # times the largest step in the rows below
 SUMMARY = re.compile(
     r"(?i)\W*(?:(?:grand )?totals?|sum(?:me)?|mean|average|avg|median|m(?:in|ax)(?:imum)?"
     r"|std?\.? ?(?:dev)?|合計|平均値?|最[大小]値?)(?![\w-])"
@@ -40,7 +41,8 @@ class Row(NamedTuple):
 class Layout:
     contents: list[Content]
     above: list[Row]  # the header's rows, comments too
-    rows: list[Row]  # the first rows of data
+    rows: list[Row]  # the first rows of data, with any lines of text among them
+    starts_with_a_clock: bool  # the first column of numbers or dates rises
 
     @property
     def start(self) -> int:
@@ -58,7 +60,7 @@ def _numeric(contents: Sequence[Content]) -> list[int]:
 
 
 def content_of(cell: str, dialect: Dialect) -> Content:
-    if is_missing(cell):
+    if dialect.is_missing(cell):
         return "empty"
     if dialect.number(cell) is not None:
         return "number"
@@ -178,9 +180,22 @@ class _Body:
         ours, theirs = (wording(" ".join(self._rows[each.start - 1].cells)) for each in (run, body))
         return run.start > 0 and bool(ours) and ours == theirs
 
+    def _goes_on_in(self, run: range, body: range) -> bool:
+        """Whether the body's clock has started in the run, so that only a message parts them."""
+        ours, theirs = (
+            column_values(self._rows[each.start : each.stop], self._numeric[0], self._dialect)
+            for each in (run, body)
+        )
+        if not (ours.size and self._sound_rows(run) and Shape(theirs).is_even()):
+            return False
+        steps, usual = np.diff([*ours, theirs[0]]), np.diff(theirs).mean()
+        return bool(np.all((steps > 0) & (steps < (body.start - run.stop + 2) * usual)))
+
     def _is_settings(self, run: range, body: range) -> bool:
         """Whether a run above the body is a few numbers of the header."""
         if len(run) > MOST_SETTINGS or self._have_the_same_header(run, body):
+            return False
+        if self._goes_on_in(run, body):
             return False
         named_below = any(map(self._has_names, range(run.stop, body.start)))
         return named_below or self._lies_outside(run, body)
@@ -197,11 +212,26 @@ class _Body:
         misfit = kinds[0] == "empty" or ("date" in self._contents and "date" not in kinds)
         return misfit and len(filled) > 1 and len(set(filled)) == 1
 
-    def _numbers_the_columns(self, run: range) -> bool:
-        """Whether a row holds column numbers, such as 0,1,2, above a row of fractions."""
+    def _names_the_columns(self, run: range) -> bool:
+        """Whether a row's numbers are names, as 0,1,2 or depths or wavelengths are. They are in
+        order, and they differ from the rows below in how they are written, or in size."""
         cells, below = (self._rows[position].cells for position in run[:2])
-        counts = any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
-        return counts and len(cells) > 2 and all(self._dialect.decimal in cell for cell in below)
+        numbers = np.array(list(map(self._dialect.number, cells)), float)
+        steps, mark = np.diff(numbers), self._dialect.decimal
+        if len(cells) < 2 or not ((steps > 0).all() or (steps < 0).all()):
+            return False
+        lacks_decimals = mark not in "".join(cells) and all(mark in cell for cell in below)
+        if len(cells) > 2 and numbers[0] in (0, 1) and (steps == 1).all():
+            return lacks_decimals
+        rows = self._rows[run.start + 1 : min(run.stop, run.start + MOST_SETTINGS)]
+        columns = (column_values(rows, i, self._dialect) for i in range(len(cells)))
+        far = sum(
+            len(values) >= FEWEST and abs(number - values[0]) > JUMP * abs(np.diff(values)).max()
+            for number, values in zip(numbers, columns, strict=True)
+        )
+        if run.start and self._has_names(run.start - 1):
+            return False
+        return 2 * far > len(cells) if lacks_decimals else far == len(cells) > 2
 
     def _counts_the_rows(self, run: range) -> bool:
         """Whether a row holds the row count: an integer far above the fractions below it."""
@@ -225,7 +255,7 @@ class _Body:
         if self._is_start_and_rate(run):
             return 2
         return int(
-            self._is_filler(run) or self._numbers_the_columns(run) or self._counts_the_rows(run)
+            self._is_filler(run) or self._names_the_columns(run) or self._counts_the_rows(run)
         )
 
     def _starts_well(self, position: int) -> bool:
@@ -268,4 +298,6 @@ def find_layout(head: Sequence[str], dialect: Dialect, skip: int | None) -> Layo
         rows = rows[_Body(rows, contents, dialect).find_start() :]
     while len(rows) > 1 and is_summary(head[rows[-1].line], contents):
         rows.pop()
-    return Layout(contents, [row for row in every if row.line < rows[0].line], rows)
+    first = _numeric(contents)[0]
+    rises = contents[first] == "date" or Shape(column_values(rows, first, dialect)).never_falls()
+    return Layout(contents, [row for row in every if row.line < rows[0].line], rows, rises)

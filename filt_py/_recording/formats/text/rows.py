@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 
@@ -24,6 +25,8 @@ class Block:
     tails: list[str] = field(default_factory=list)  # what follows each row's last column
     lead: str = ""  # what precedes the first row
     short: dict[int, int] = field(default_factory=dict)  # the rows that lack cells: their counts
+    long: dict[int, int] = field(default_factory=dict)  # those that have more numbers, in `tails`
+    remarks: list[int] = field(default_factory=list)  # the rows that follow a line of text
     breaks: list[int] = field(default_factory=list)  # the rows that follow a repeated header
 
     def text(self, dialect: Dialect) -> str:
@@ -67,12 +70,17 @@ def _plain_numbers(cells: Sequence[str], dialect: Dialect) -> Floats | None:
         return None
 
 
-def read_numbers(cells: Sequence[str], dialect: Dialect) -> tuple[Floats, int | None]:
-    """The numbers, with NaN for gaps and text, and the position of the first text."""
+def read_numbers(cells: Sequence[str], dialect: Dialect) -> tuple[Floats, list[int]]:
+    """The numbers, with NaN for gaps and text, and the positions of the text."""
     if (values := _plain_numbers(cells, dialect)) is not None:
-        return values, None
+        return values, []
     found = list(map(dialect.number, cells))
-    return np.array(found, float), found.index(None) if None in found else None
+    return np.array(found, float), [i for i, each in enumerate(found) if each is None]
+
+
+def is_unchanged(old: Floats, new: Floats) -> NDArray[np.bool_]:
+    """Where a cell stays as it was written: in a gap, and where a code is given back."""
+    return np.asarray(~np.isfinite(old) | (old == new))
 
 
 def write_numbers(cells: Sequence[str], values: Floats, dialect: Dialect) -> list[str]:

@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import pairwise
 
 from filt_py._recording.times import dates
-from filt_py._recording.times.naming import SECONDS, TIME_UNITS
-from filt_py._recording.times.rate import Rate, simplest_rate
+from filt_py._recording.times.naming import SECONDS, TIME_UNITS, words_of
+from filt_py._recording.times.rate import CLOCK_DRIFT, Rate, simplest_rate
 
 from .dialect import Dialect
 
@@ -20,7 +20,7 @@ RATE_KEYS = (
     "|(?:data|scan|update|acquisition|frame|output|logging) rate|measurement frequency"
     "|sampled at|サンプリング(?:周波数|レート|速度)|サンプルレート|標本化周波数"
 ).replace(" ", "[ _]?")
-PLAIN_RATE_KEYS = "rate|sampling|fs|srate|sfreq"
+PLAIN_RATE_KEYS = "rate|sampling|fs|sr|srate|sfreq|fsamp(?:le)?"
 INTERVAL_KEYS = (
     "(?:sampl(?:e|ing)|logging|recording|scan) (?:interval|period)|time (?:step|interval|increment)"
     "|epoch (?:period|length)|delta [xt]|x incr(?:ement)?|h resolution|abtastintervall"
@@ -39,6 +39,13 @@ HERTZ = re.compile(r"([kKMGm]?)(?i:hz|hertz|sps|fps|(?:s|sa|samples?)/s(?:ec(?:o
 PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 SELF_EVIDENT = r"(?P<unit>[kMG]?(?:sps|Sa?/s|samples/s(?:ec(?:ond)?)?)|[a-zµμ]+/sample)\b"
 STARTS_AS_NUMBER = re.compile(r"[-+.]?[0-9]")
+# These keys may also give the rate of a camera, a display or a shaft.
+VAGUE_KEY = re.compile(r"(?i)(?:(?:frame|update)[ _]?)?rate\b")
+ANY_FREQUENCY = re.compile(
+    r"(?im)^\W*(?P<name>[^\W\d][\w .]*?)[\"':=,;\t ]+(?P<number>[0-9]+(?:\.[0-9]+)?)"
+    r" ?(?P<unit>k?hz)?\W*$"
+)
+FREQUENCY_NAME_WORDS = {"hz", "freq", "frequency", "fs", "sr", "sf", "samp", "sps", "rate"}
 LONGEST_HEADER = 1 << 16  # characters
 
 
@@ -93,6 +100,15 @@ def _keys_after_values(rows: Sequence[list[str]]) -> Iterator[str]:
             yield from _keys_above_values([[key.strip(",") for key in keys], values])
 
 
+def other_frequencies(text: str) -> Iterator[Rate]:
+    """Those in Hz, or named as a frequency, under any key."""
+    for match in ANY_FREQUENCY.finditer(text):
+        words = words_of(match["name"])
+        if (match["unit"] or words & FREQUENCY_NAME_WORDS) and not words & {"baud", "bit"}:
+            hertz = float(match["number"]) * (1e3 if len(match["unit"] or "") > 2 else 1)
+            yield Rate(hertz, f'the header\'s "{" ".join(match[0].split())}"', weak=True)
+
+
 def stated_rates(header: str, rows: Sequence[list[str]], dialect: Dialect) -> list[Rate]:
     """From a header's text and its cells. Each rate is given once."""
     lines = "\n".join(
@@ -103,8 +119,13 @@ def stated_rates(header: str, rows: Sequence[list[str]], dialect: Dialect) -> li
     keyed = rf"{KEY}{KEY_UNIT}[ \t\"':=,;|]+(?:{VALUE}){UNIT}"
     bare = rf"(?<![\w.,])(?P<number>{NUMBER}) ?{SELF_EVIDENT}"
     rates: dict[float, Rate] = {}
+    is_vague = True
     for pattern, flags in ((keyed, re.I), (bare, re.NOFLAG)):
         for match in re.finditer(pattern.replace("MARK", mark), text, flags):
             if rate := _rate(match, dialect):
                 rates.setdefault(float(f"{rate.hertz:.4g}"), rate)
+                is_vague &= bool(VAGUE_KEY.match(match[0]))
+    if rates and is_vague:  # a higher frequency can't be in such samples, so it may be their rate
+        fastest = max(rates) * (1 + CLOCK_DRIFT)
+        rates |= {each.hertz: each for each in other_frequencies(text) if each.hertz > fastest}
     return list(rates.values())

@@ -1,37 +1,45 @@
 """Text with a row for each sample. One pass parses it, and a second one writes it again."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import accumulate
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
-from filt_py._errors import FilterError, warn
+from filt_py._errors import FilterError, listed, warn
 from filt_py._plot import with_unit
 from filt_py._recording.containers.base import Bundle
 from filt_py._recording.containers.new_rows import NewRows, NewTimes
 from filt_py._recording.interpret.facts import Break, Indices, Part
-from filt_py._recording.times.naming import LABEL_WORDS, UNIT, words_of
+from filt_py._recording.times.naming import FLAG_WORDS, GROUP_WORDS, LABEL_WORDS, UNIT, words_of
 from filt_py._samples import Samples
 
 from ..replacing import Target
 from ..source import READ_SAMPLES, Input, Results, Source
 from .cells import DateCells, cells_of
-from .dialect import core
+from .damage import MOST_WORDS, SHOWN, WORD, Damage, word_error
+from .dialect import NUMBER_LIKE
 from .grid import Grid
 from .heading import stated_units
 from .resampled import number_cells, quoted, time_cells
-from .rows import Block, write_numbers
-from .splitter import Splitter, wrong_cell_count
+from .rows import Block, is_unchanged, write_numbers
+from .splitter import Splitter
 
 LONG_FOOTER = 20  # lines
-SHOWN = 40  # characters of a cell
 FIRST_ROWS = 100  # that show a notation
-NUMBER_LIKE = re.compile(r"[+-]?[0-9]+(?:[.,' \xa0\u202f\u2019][0-9]{3})*(?:[.,][0-9]+)?")
+FEWEST_READINGS = 8  # different numbers beside a word; a column of labels has fewer
+
+
+class Filtered(NamedTuple):
+    """One column of a block."""
+
+    column: int
+    values: Floats
+    unchanged: NDArray[np.bool_]
 
 
 class Table(Source):
@@ -44,37 +52,41 @@ class Table(Source):
         self._cells = [cells_of(grid, i, may_group) for i in range(len(grid.names))]
         # Each row is kept as its line number, and then the numbers of each column.
         self._starts = list(accumulate((each.width for each in self._cells), initial=1))
-        self._texts: dict[int, tuple[int, str]] = {}  # the first in each column, with its line
-        self._short: dict[int, list[int]] = defaultdict(list)  # the rows with each count of cells
+        clock = grid.layout.numeric[0] if grid.layout.starts_with_a_clock else None
+        self._damage = damage = Damage(len(self._cells), clock, grid.text.readable)
 
-        splitter, rows, breaks = grid.splitter(), 0, []
+        splitter, breaks, remarks = grid.splitter(), [], []
         for block in grid.blocks(splitter):
+            breaks += [Break(damage.rows + row, "block") for row in block.breaks]
+            remarks += [damage.rows + row for row in block.remarks]
             if block.lines:
-                self._parse(block, rows)
-            breaks += [Break(rows + row, "block") for row in block.breaks]
-            rows += len(block.lines)
+                self._parse(block)
             self.progress(grid.text.fraction_read)
         self.fields = [each.finish() for each in self._cells]
-        columns = list(range(len(self.fields)))
-        self.parts = [Part(columns, rows, grid.stated_rates, breaks, 0, grid.unlabelled_rate(rows))]
+        columns, rows = list(range(len(self.fields))), damage.rows
+        lone_number = grid.unlabelled_rate(rows)
+        self.parts = [Part(columns, rows, grid.stated_rates, breaks, 0, lone_number, remarks)]
         self._note_the_layout(splitter)
 
-    def _parse(self, block: Block, first_row: int) -> None:
-        parsed = [np.array(block.lines, float)]
-        for i, (kind, cells) in enumerate(zip(self._cells, block.columns, strict=True)):
-            parsed.append(kind.parse(cells))
-            if kind.first_text is not None and i not in self._texts:
-                self._texts[i] = block.lines[kind.first_text], cells[kind.first_text]
-        self._numbers.append(np.column_stack(parsed))
-        for row, count in block.short.items():
-            if count <= self._grid.layout.numeric[-1]:
-                self._short[count].append(first_row + row)
+    def _parse(self, block: Block) -> None:
+        parsed = [kind.parse(cells) for kind, cells in zip(self._cells, block.columns, strict=True)]
+        self._numbers.append(np.column_stack([np.array(block.lines, float), *parsed]))
+        texts = {i: kind.texts for i, kind in enumerate(self._cells) if kind.texts}
+        self._damage.add(block, texts, self._grid.layout.numeric[-1])
 
     def _note_the_layout(self, splitter: Splitter) -> None:
         if self._grid.layout.start > 1:
             self.note(f"the data starts at line {self._grid.layout.start + 1}")
         if splitter.blank_rows:
             self.note(f"{splitter.blank_rows} blank or comment rows were not counted as samples")
+        if count := splitter.remark_lines:
+            text = f"{count} lines of text among the rows, from line {splitter.first_remark} on, "
+            if len(self.fields) > 1:
+                self.note(f"{text}are kept, and are no samples")
+            else:
+                warn(
+                    f"{text}are no samples; if they stand for samples, give $missing", missing=None
+                )
         if splitter.footer_lines > LONG_FOOTER:
             warn(
                 f"lines {splitter.footer} on are left as they are; $skip reads a table there",
@@ -88,7 +100,10 @@ class Table(Source):
         width = self._starts[-1]
         starts = range(rows.start, max(rows.stop, rows.start + 1), READ_SAMPLES // width + 1)
         spans = map(slice, starts, [*starts[1:], rows.stop])
-        return np.hstack([np.array(pick(self._numbers.read_rows(each, width))) for each in spans])
+        values = np.hstack([np.array(pick(self._numbers.read_rows(x, width))) for x in spans])
+        gaps = self._damage.gaps
+        values[..., gaps[(gaps >= rows.start) & (gaps < rows.stop)] - rows.start] = np.nan
+        return values
 
     def _of_column(self, kept: Floats, column: int) -> Floats:
         return kept[:, self._starts[column] : self._starts[column + 1]]
@@ -123,27 +138,34 @@ class Table(Source):
             old if UNIT.fullmatch(old) else new or old for old, new in zip(own, stated, strict=True)
         ]
 
+    def find_damaged_rows(self, columns: Sequence[int]) -> bool:
+        if self.options.nan != "raise":
+            self._damage.gaps = self._damage.accidents(columns)
+        if (rows := self._damage.gaps).size:
+            lines = listed(str(self._line(row)) for row in rows.tolist())
+            warn(f"{len(rows)} cut-off or garbled rows are gaps, and are kept: line {lines}")
+        return bool(rows.size)
+
     def check_cells(self, columns: Sequence[int], omitted: Indices) -> None:
-        if texts := [(*self._texts[i], i) for i in columns if i in self._texts]:
-            line, cell, column = min(texts)
-            shown = self._grid.text.readable(core(cell))[:SHOWN]
-            problem = f'line {line}: "{shown}" in {self._name(column)} is not a number; mend it'
-            if line == self._grid.layout.start + 1:
-                raise FilterError(
-                    f"{problem}, or give $skip if the data starts after it", skip=line
-                )
-            raise FilterError(
-                f"{problem}, or give $last_line if the data ends before it", last_line=line - 1
-            )
-        for count, rows in self._short.items():
-            if count <= max(columns) and (samples := np.setdiff1d(rows, omitted)).size:
-                raise wrong_cell_count(self._line(samples[0]), count, len(self.fields))
+        self._damage.check({i: self._name(i) for i in columns}, omitted, self._grid.missing_words)
+
+    def _check_for_words(self, column: int) -> None:
+        """A word for a missing value may be in most rows, so that the column looks like text."""
+        grid, width = self._grid, len(self.fields)
+        lines = {row[column]: line for line, row in grid.layout.rows[::-1] if len(row) == width}
+        odd = sorted((line, x) for x, line in lines.items() if grid.dialect.number(x) is None)
+        if 0 < len(odd) <= MOST_WORDS and len(lines) - len(odd) >= FEWEST_READINGS:
+            words = [grid.text.readable(cell) for _, cell in odd]
+            if all(map(WORD.fullmatch, words)):
+                raise word_error(odd[0][0] + 1, self._name(column), words, grid.missing_words)
 
     def check_notation(self, signals: Sequence[int]) -> None:
         dialect, rows = self._grid.dialect, self._grid.layout.rows[:FIRST_ROWS]
         for i, field in enumerate(self.fields):
             if field.kind != "text" or field.stated == "key" or words_of(field.name) & LABEL_WORDS:
                 continue
+            if not words_of(field.name) & (GROUP_WORDS | FLAG_WORDS):
+                self._check_for_words(i)
             cells = [(line, row[i]) for line, row in rows if i < len(row) and row[i]]
             odd = [(line, cell) for line, cell in cells if dialect.number(cell) is None]
             plain = sum(dialect.is_number(cell) for _, cell in cells)
@@ -157,27 +179,28 @@ class Table(Source):
                     **({"columns": [each + 1 for each in signals]} if signals else {}),
                 )
 
-    def filtered_blocks(self, results: Results) -> Iterator[tuple[Block, list[int], Floats]]:
-        """The whole file, and for each block the filtered columns, as (columns, rows)."""
+    def filtered_blocks(self, results: Results) -> Iterator[tuple[Block, list[Filtered]]]:
+        """The whole file, and for each block its filtered columns."""
         ((part, result),), done = results.items(), 0
         for block in self._grid.blocks(self._grid.splitter()):
+            filtered = []
             if block.lines:
                 rows = slice(done, done := done + len(block.lines))
-                yield (
-                    block,
-                    result.columns,
-                    result.next_rows(self.read(part, result.columns, rows)).T,
-                )
-            else:
-                yield block, [], np.empty((0, 0))
+                old = self.read(part, result.columns, rows)
+                new = result.next_rows(old.copy())
+                filtered = list(map(Filtered, result.columns, new.T, is_unchanged(old, new).T))
+            yield block, filtered
             self.progress(self._grid.text.fraction_read)
 
     def write_text(self, sink: BinaryIO, results: Results) -> None:
         text, dialect = self._grid.text, self._grid.dialect
         sink.write(text.encode(text.bom))
-        for block, columns, filtered in self.filtered_blocks(results):
-            for column, values in zip(columns, filtered, strict=True):
-                cells = write_numbers(block.columns[column], values, dialect)
+        for block, filtered in self.filtered_blocks(results):
+            for column, values, unchanged in filtered:
+                old = block.columns[column]
+                cells = write_numbers(old, values, dialect)
+                for row in np.flatnonzero(unchanged).tolist():
+                    cells[row] = old[row]
                 block.columns[column] = dialect.set_apart(cells) if column else cells
             sink.write(text.encode(block.text(dialect)))
 
@@ -185,14 +208,12 @@ class Table(Source):
         self.write_text(target.open(), results)
 
     def _new_times(self, times: NewTimes, old: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
-        part, dialect, offsets = self.parts[0], self._grid.dialect, [times.offsets()]
-        if times.columns[1:]:
-            offsets = list(times.days_and_seconds(self.labels(part, times.columns[1])))
-        for column, offset in zip(times.columns, offsets, strict=True):
+        part, dialect = self.parts[0], self._grid.dialect
+        for column, offset in times.each_offset(lambda i: self.labels(part, i)):
             if isinstance(kind := self._cells[column], DateCells):
                 yield column, kind.stamps.as_text(self.labels(part, column)[times.firsts] + offset)
             else:
-                yield column, time_cells(old[column], times, dialect)
+                yield column, time_cells(old[column], times.firsts, offset, dialect)
 
     def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:
         """Only the column names are kept, because the old header may state the old rate."""

@@ -95,7 +95,10 @@ def is_wrapped(grid: Grid, all_are_measured: Callable[[], bool]) -> bool:
     if not all_are_measured():
         return False
 
-    lengths = [len(cells) for lines in _lines(grid) for cells, _ in lines if cells]
+    try:
+        lengths = [len(cells) for lines in _lines(grid) for cells, _ in lines if cells]
+    except FilterError:  # a log with messages, which no wrapped series has
+        return False
     stated = _stated_counts(grid)
     if len(lengths) in stated:
         return False

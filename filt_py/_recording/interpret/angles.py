@@ -1,0 +1,254 @@
+"""Which signals are angles that wrap round, or make a unit quaternion."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from filt_py._arguments import Floats
+from filt_py._errors import FilterError, listed
+
+from ..times import naming
+from .checks import Doubt
+from .evidence import Evidence
+from .options import Options, entries, find_columns, is_none
+from .patterns import FEWEST, MOST, MOST_LEVELS, NEARLY_ALL, share
+from .rates import Note
+from .roles import Column
+from .survey import Survey
+
+DEGREES, RADIANS = 360.0, math.tau
+DEGREE_UNIT = re.compile(
+    r"(?i)(?:°|deg(?:ree)?s?|grad|度)(?: ?[TM]| ?true| (?:from|cw|east|E)\b.*)?"
+)
+RADIAN_UNIT = re.compile(r"(?i)rad(?:ian)?s?")
+# In periods.
+ROUNDING = 0.002  # by which a value may lie outside its range, as 3.15 does
+NEAR_END, AT_END = 0.1, 0.03  # how near both ends the values come, with a name and without one
+USUAL_TURN = 1 / 8  # from row to row; the steps of noise are larger
+NORM_ERROR = 0.02  # of a unit quaternion that is written with two decimals
+SAME_ROTATION = 0.9  # the least size of the dot product of two quaternions that follow each other
+
+
+class Angle(NamedTuple):
+    column: int
+    period: float
+    low: float | None  # the start of its range; None if it has been unwrapped already
+
+    @property
+    def extent(self) -> list[float]:
+        """As the option `angles` gives it."""
+        return [self.period] if self.low is None else [self.low, self.low + self.period]
+
+
+class Rotations(NamedTuple):
+    angles: Sequence[Angle] = ()
+    quaternions: Sequence[Sequence[int]] = ()  # without the components that are always 0
+
+
+Stated = dict[int, Sequence[float]]  # for each column: nothing, its period, or its range
+
+
+def _extent(given: Any) -> list[float]:
+    try:
+        numbers = [
+            float(x) for x in (given.split(":") if isinstance(given, str) else entries(given))
+        ]
+    except (TypeError, ValueError):
+        numbers = []
+    period = np.diff([0, *numbers])[-1] if len(numbers) in (1, 2) else 0
+    if not 0 < period < math.inf:
+        raise FilterError(
+            f"$angles has {given!r} for a column; give its period, such as 360, or its range",
+            angles=None,
+        )
+    return numbers
+
+
+def stated_angles(options: Options, columns: Sequence[Column]) -> Stated | None:
+    """An entry without a name counts for all the signals."""
+    given, names = options.angles, [each.name for each in columns]
+    if given is None or is_none(given):
+        return None if given is None else {}
+    pairs: list[tuple[Any, list[float]]]
+    if given is True:
+        pairs = [("", [])]
+    elif isinstance(given, Mapping):
+        pairs = [(name, _extent(x) if entries(x) else []) for name, x in given.items()]
+    else:
+        pairs = []
+        for each in [given] if isinstance(given, str) and given in names else entries(given):
+            name, mark, extent = ("", "", "") if each in names else str(each).rpartition("=")
+            pairs.append((name, _extent(extent)) if mark else (each, []))
+    signals = [i for i, each in enumerate(columns) if each.role == "signal"]
+    return {
+        i: extent
+        for name, extent in pairs
+        for i in (signals if name == "" else find_columns("angles", name, names))
+    }
+
+
+def _period_of_unit(column: Evidence) -> float | None:
+    if DEGREE_UNIT.fullmatch(column.unit):
+        return DEGREES
+    return RADIANS if RADIAN_UNIT.fullmatch(column.unit) else None
+
+
+def _angle(position: int, least: float, most: float, period: float | None) -> Angle:
+    """The usual range that holds the values."""
+    if not period:
+        period = RADIANS if max(-least, most) <= RADIANS * (1 + ROUNDING) else DEGREES
+    slack = ROUNDING * period
+    lows = (
+        low for low in (0.0, -period / 2) if low - slack <= least <= most <= low + period + slack
+    )
+    return Angle(position, period, next(lows, None))
+
+
+def _reaches_both_ends(angle: Angle, least: float, most: float, within: float) -> bool:
+    if angle.low is None:
+        return False
+    return max(least - angle.low, angle.low + angle.period - most) <= within * angle.period
+
+
+def _finite(survey: Survey, column: int) -> Floats:
+    values = survey.rows.whole(column).astype(float, copy=False)
+    return np.asarray(values[np.isfinite(values)])
+
+
+def _wraps(values: Floats, period: float, is_sure: bool) -> bool:
+    """Whether it jumps by over half a turn. Unless its unit says that it is an angle, it must also
+    turn smoothly."""
+    steps = abs(np.diff(values)) / period
+    if not (steps > 1 / 2).any():
+        return False
+    return is_sure or bool(np.median(np.minimum(steps, 1 - steps)) < USUAL_TURN)
+
+
+def _wraps_cleanly(values: Floats, period: float) -> bool:
+    """As a sawtooth does, and a square wave or noise does not."""
+    steps = abs(np.diff(values)) / period
+    jumps = steps[steps > 2 * USUAL_TURN]
+    return share(jumps > 1 - USUAL_TURN) >= MOST and len(np.unique(values)) > MOST_LEVELS
+
+
+def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
+    """Each signal that wraps, and whether its unit or name confirms that it is an angle."""
+    for i, extremes in survey.extremes.items():
+        column, period = survey.evidence[i], _period_of_unit(survey.evidence[i])
+        has_other_unit = column.is_quantity and not period
+        is_named = bool(column.words & naming.ANGLE_WORDS) and not naming.UNIT.fullmatch(
+            column.unit
+        )
+        if period or is_named:
+            if len(values := _finite(survey, i)) < 2:
+                continue
+            angle = _angle(i, *(extremes := (values.min(), values.max())), period)
+            fits = (
+                angle.low is not None if period else _reaches_both_ends(angle, *extremes, NEAR_END)
+            )
+            if fits and _wraps(values, angle.period, bool(period)):
+                yield angle, True
+        elif not has_other_unit and column.stated != "channel":
+            angle = _angle(i, *extremes, None)
+            if _reaches_both_ends(angle, *extremes, AT_END) and _wraps_cleanly(
+                _finite(survey, i), angle.period
+            ):
+                yield angle, False
+
+
+def _chosen_angle(survey: Survey, column: int, extent: Sequence[float]) -> Angle:
+    if len(extent) == 2:
+        return Angle(column, extent[1] - extent[0], extent[0])
+    period = extent[0] if extent else _period_of_unit(survey.evidence[column])
+    if survey.evidence[column].kind == "array":  # all its channels
+        values = survey.rows.read([column], slice(0, survey.rows.count))
+        values = values[np.isfinite(values)]
+    else:
+        values = _finite(survey, column)
+    return _angle(column, values.min(initial=0), values.max(initial=0), period)
+
+
+def _norm_error(survey: Survey, columns: Sequence[int]) -> float:
+    """The distance from 1 that nearly all of the first rows stay within. Rows of zeros are those
+    of a sensor that has not started."""
+    norms = np.linalg.norm(survey.rows.read(columns, survey.rows.first), axis=1)
+    norms = norms[norms > 0]
+    return float(np.quantile(abs(norms - 1), NEARLY_ALL)) if len(norms) >= FEWEST else math.inf
+
+
+def _flips(survey: Survey, columns: Sequence[int]) -> bool:
+    q = np.column_stack([survey.rows.whole(i) for i in columns])
+    q = q[np.isfinite(q).all(axis=1) & q.any(axis=1)]
+    dots = np.einsum("ij,ij->i", q[1:], q[:-1])
+    return share(abs(dots) > SAME_ROTATION) >= MOST and bool((dots < 0).any())
+
+
+def _unit_quaternions(survey: Survey, among: Sequence[int]) -> list[list[int]]:
+    """Four columns side by side, with a norm of 1. Some may be left because they are always 0."""
+
+    def is_zero(i: int) -> bool:
+        return survey.evidence[i].levels.counts.keys() == {0} and i not in survey.signals
+
+    def is_small(i: int) -> bool:
+        return i in among and abs(survey.first[i].values).max(initial=0) <= 1 + NORM_ERROR
+
+    columns = survey.rows.part.columns
+    fits = [is_zero(i) or is_small(i) or (i in among and i in survey.rows.codes) for i in columns]
+    windows = (columns[i : i + 4] for i in range(len(columns) - 3) if all(fits[i : i + 4]))
+    groups = [[i for i in window if i in among] for window in windows]
+    # Most signals of small numbers are ruled out at once, by their size.
+    errors = [
+        (_norm_error(survey, group), group)
+        for group in groups
+        if len(group) > 1 and sum(np.square(survey.extremes[i]).max() for i in group) > MOST
+    ]
+    found: list[list[int]] = []
+    for error, group in sorted(errors):
+        if error <= NORM_ERROR and not any(i in each for each in found for i in group):
+            found.append(group)
+    return sorted(found)
+
+
+def _describe(angle: Angle, name: str) -> str:
+    if angle.low is None:
+        return f"{name} (period {angle.period:.4g})"
+    return f"{name} ({angle.low:.4g} to {angle.low + angle.period:.4g})"
+
+
+def find_rotations(
+    survey: Survey, stated: Stated | None, notes: list[Note], doubts: list[Doubt]
+) -> Rotations:
+    """The user's angles and no others; or, if none are named, those that are clear."""
+    if stated is None:
+        groups = _unit_quaternions(survey, list(survey.first))
+        quaternions = [group for group in groups if _flips(survey, group)]
+        found = list(_search_angles(survey))
+        angles = [angle for angle, is_confirmed in found if is_confirmed]
+        if doubtful := [angle.column for angle, is_confirmed in found if not is_confirmed]:
+            every = sorted([*(angle.column for angle, _ in found), *np.hstack([[], *quaternions])])
+            doubts.append(
+                Doubt(
+                    f"{listed(map(survey.name, doubtful))} wraps round as an angle does, but is "
+                    "filtered as a plain number; if it is an angle, give $angles",
+                    {"angles": [survey.choice(int(i)) for i in every]},
+                )
+            )
+    else:
+        for i in (i for i in stated if i in survey.rows.part.columns and i not in survey.signals):
+            raise FilterError(
+                f"{survey.name(i)} is in $angles, but is not filtered; add it to $columns",
+                angles=None,
+                columns=None,
+            )
+        quaternions = _unit_quaternions(survey, [i for i in survey.first if stated.get(i) == []])
+        single = (i for i in survey.signals if i in stated and not any(i in q for q in quaternions))
+        angles = [_chosen_angle(survey, i, stated[i]) for i in single]
+    if angles:
+        names = listed(_describe(each, survey.name(each.column)) for each in angles)
+        notes.append(Note(f"taken as angles: {names}"))
+    for group in quaternions:
+        notes.append(Note(f"taken as a unit quaternion: {listed(map(survey.name, group))}"))
+    return Rotations(angles, quaternions)

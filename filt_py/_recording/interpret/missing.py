@@ -1,0 +1,234 @@
+"""Which numbers are codes for a missing value, in each signal."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from filt_py._arguments import Floats
+from filt_py._errors import FilterError, listed, spelled
+
+from .checks import Doubt
+from .options import Options, entries, find_columns, is_none
+from .patterns import MOST, are_whole
+from .rates import Note
+from .rows import is_code
+from .survey import Survey
+
+# The digits of the numbers that people choose as codes: 99.9, 6999, 9998, 888.8, 999.25.
+CODE_DIGITS = re.compile(r"9+|[5-8]9{3,}|9{3,}[0-8]|([5-8])\1{2,}|99925")
+LEAST_CODE, LEAST_NEGATIVE_CODE = 99, 9  # in size; a converter may saturate at 9.99 V
+HUGE = 1e20  # and more is no measurement, but an overload or a fill value
+# A code lies further from the readings than this many times the width of their nearest quarter,
+# and than this part of its own size.
+FAR, FAR_FOR_ITS_SIZE = 2, 0.1
+VERY_FAR = 3  # times the range of the readings, for a number that does not look like a code
+FEWEST_REPEATS, FEWEST_READINGS = 3, 8  # for such a number; a square wave has fewer levels
+NEIGHBOURS, TOO_COMMON = 3, 5  # a reading is not 5 times as common as all 3 on each side
+
+Found = dict[int, list[float]]  # for each column
+
+
+class Stated(NamedTuple):
+    """The user's codes."""
+
+    everywhere: list[float]
+    by_column: Found
+    words: list[str]
+    is_none: bool  # there is no code, and no warning is wanted
+    has_only_words: bool  # so that numbers are still found
+
+
+def _each_entry(missing: Any) -> Iterator[tuple[Any, float | str]]:
+    """The column, or None for all, and the code."""
+    is_by_column, missing = isinstance(missing, Mapping), None if is_none(missing) else missing
+    for column, codes in missing.items() if is_by_column else [(None, missing)]:
+        for code in entries(codes):
+            if not isinstance(code, str | Real) or isinstance(code, bool):
+                raise FilterError(
+                    f"$missing has {code!r}; give the numbers or words that mean no reading",
+                    missing=None,
+                )
+            name, _, text = str(code).rpartition("=")
+            try:
+                yield name or column, float(text)
+            except ValueError:
+                yield name or column, text
+
+
+def missing_words(options: Options) -> frozenset[str]:
+    """The user's codes that are no numbers. They count in every column, since none is a reading."""
+    return frozenset(code for _, code in _each_entry(options.missing) if isinstance(code, str))
+
+
+def stated_codes(options: Options, names: Sequence[str]) -> Stated | None:
+    if options.missing is None:
+        return None
+    words = sorted(missing_words(options))
+    has_only_words = bool(words) and {*map(str, entries(options.missing))} == {*words}
+    stated = Stated([], defaultdict(list), words, is_none(options.missing), has_only_words)
+    for column, code in _each_entry(options.missing):
+        positions = [] if column in (None, "") else find_columns("missing", column, names)
+        if isinstance(code, float) and math.isfinite(code):
+            for codes in [stated.by_column[i] for i in positions] or [stated.everywhere]:
+                codes.append(code)
+    return stated
+
+
+def _as_written(value: float) -> float:
+    """-999.9, for the number in single precision that is nearest to it."""
+    with np.errstate(over="ignore"):
+        single = np.float32(value)
+    return (
+        float(str(single))
+        if float(single) == value and (value % 1 or abs(value) >= HUGE)
+        else float(value)
+    )
+
+
+def shown(code: float) -> float | int:
+    return int(code) if code.is_integer() and abs(code) < HUGE else code
+
+
+def _looks_like_a_code(value: float) -> bool:
+    if not math.isfinite(value) or -LEAST_NEGATIVE_CODE < value < LEAST_CODE:
+        return False
+    digits = f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0")
+    return abs(value) >= HUGE or bool(
+        CODE_DIGITS.fullmatch(digits) and (value < 0 or digits != "9")
+    )
+
+
+def _lies_far_out(code: float, readings: Floats) -> bool:
+    """`readings` are the distinct other values, in order."""
+    if not readings.size or readings[0] <= code <= readings[-1]:
+        return False
+    if code < 0 and readings[0] > FAR_FOR_ITS_SIZE * code:  # beside a quantity that has no sign
+        return True
+    nearest = readings if code < readings[0] else readings[::-1]
+    width = abs(nearest[len(nearest) // 4] - nearest[0])
+    limit = max(FAR * width, FAR_FOR_ITS_SIZE * abs(code))
+    return len(readings) > 2 and bool(abs(code - nearest[0]) > limit)
+
+
+def _levels(values: Floats) -> tuple[Floats, Floats]:
+    """The distinct values, and how often each occurs."""
+    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    return levels.astype(float), counts.astype(float)
+
+
+def _clear_codes(values: Floats) -> list[float]:
+    """Those that look like codes, and lie far from all the readings."""
+    levels, counts = _levels(values)
+    first, stop = 0, len(levels)
+    while first < stop and _looks_like_a_code(levels[first]):
+        first += 1
+    while first < stop and _looks_like_a_code(levels[stop - 1]):
+        stop -= 1
+    return [
+        _as_written(levels[i])
+        for i in (*range(first), *range(stop, len(levels)))
+        if (counts[i] > 1 or levels[i] < 0) and _lies_far_out(levels[i], levels[first:stop])
+    ]
+
+
+def _repeats_far_out(values: Floats, extreme: float) -> bool:
+    if np.count_nonzero(is_extreme := values == extreme) < FEWEST_REPEATS:
+        return False
+    others = values[~is_extreme]
+    if np.trim_zeros(~is_extreme).size == others.size:  # a sensor may idle before and after its use
+        return False
+    is_far = others.size and abs(others - extreme).min() > VERY_FAR * np.ptp(others)
+    return bool(is_far) and len(np.unique(others)) >= FEWEST_READINGS
+
+
+def _may_be_a_reading(code: float, levels: Floats, counts: Floats) -> bool:
+    """Whether it lies among the other values, and is about as common as its neighbours."""
+    is_other = ~is_code(levels, [code])
+    count, levels, counts = counts[~is_other].sum(), levels[is_other], counts[is_other]
+    if len(levels) < FEWEST_READINGS or code < 0 <= levels[0]:
+        return False
+    if not are_whole(levels) and len(levels) > MOST * counts.sum():  # so none is met by chance
+        return False
+    reach = NEIGHBOURS * np.median(np.diff(levels))
+    place = int(np.searchsorted(levels, code))
+    usual = counts[max(place - NEIGHBOURS, 0) : place + NEIGHBOURS].max()
+    return bool(levels[0] - reach <= code <= levels[-1] + reach and count <= TOO_COMMON * usual)
+
+
+def _place_stated(survey: Survey, stated: Stated, notes: list[Note]) -> Found:
+    """A code for all columns spares those in which it may be a true reading, if it is plainly a
+    code in another one."""
+    found = {i: {*stated.by_column.get(i, ()), *stated.everywhere} for i in survey.signals}
+    plain, readings = set(), defaultdict(list)
+    for i in survey.first if stated.everywhere and len(survey.signals) > 1 else ():
+        levels, counts = _levels(survey.rows.whole(i))
+        is_a_reading = ~is_code(levels, stated.everywhere)
+        for code in (code for code in stated.everywhere if is_code(levels, [code]).any()):
+            kept = is_a_reading | is_code(levels, [code])
+            is_meant = code in stated.by_column.get(i, ())
+            if is_meant or not _may_be_a_reading(code, levels[kept], counts[kept]):
+                plain.add(code)
+            else:
+                readings[code].append(i)
+    for code in sorted(plain & readings.keys()):
+        for i in readings[code]:
+            found[i].remove(code)
+        text = f"{shown(code)} is a true reading in {listed(map(survey.name, readings[code]))}"
+        advice = [f"{survey.choice(i)}={shown(code)}" for i in readings[code]]
+        notes.append(Note(spelled(f"{text}, unless you add $missing", missing=advice)))
+    return {i: sorted(codes) for i, codes in found.items() if codes}
+
+
+def describe_codes(found: Mapping[int, Sequence[float]], names: Sequence[str]) -> str:
+    codes = sorted({code for each in found.values() for code in each})
+    return "; ".join(
+        f"{shown(code)} in {listed(names[i] for i in found if code in found[i])}" for code in codes
+    )
+
+
+def _search(survey: Survey, known: Found) -> tuple[Found, Found]:
+    """The codes that are clear, and the other far-out values that repeat in the first rows."""
+    clear: Found = {}
+    doubtful: Found = {}
+    for i, extremes in survey.extremes.items():
+        if any(map(_looks_like_a_code, extremes)):
+            clear[i] = [x for x in _clear_codes(survey.rows.whole(i)) if x not in known.get(i, ())]
+        values = survey.first[i].values
+        if codes := [*known.get(i, ()), *clear.get(i, ())]:
+            values = values[~is_code(values, codes)]
+        if values.size and survey.evidence[i].stated != "channel":
+            ends = (values.min(), values.max())
+            doubtful[i] = [_as_written(end) for end in ends if _repeats_far_out(values, end)]
+    return {i: x for i, x in clear.items() if x}, {i: x for i, x in doubtful.items() if x}
+
+
+def find_codes(
+    survey: Survey, stated: Stated | None, notes: list[Note], doubts: list[Doubt]
+) -> Found:
+    """The user's codes; or, if there are none, those that are clear. Others get a warning."""
+    names = [each.name for each in survey.columns]
+    if stated and stated.is_none:
+        return {}
+    found = _place_stated(survey, stated, notes) if stated else {}
+    clear, doubtful = _search(survey, found)
+    if stated and not stated.has_only_words:
+        doubtful = {i: clear.get(i, []) + doubtful.get(i, []) for i in sorted(clear | doubtful)}
+    elif clear:
+        found = clear
+    codes = {code for each in (*found.values(), *doubtful.values()) for code in each}
+    advice = {"missing": [*(stated.words if stated else ()), *map(shown, sorted(codes))]}
+    if found and found is clear:
+        undo = spelled("$missing", missing="none")
+        problem = f"far-out values were taken as missing: {describe_codes(found, names)}"
+        doubts.append(Doubt(f"{problem}; confirm it with $missing, or give {undo}", advice))
+    if found:
+        notes.append(Note(f"codes for a missing value: {describe_codes(found, names)}"))
+    if doubtful:
+        problem = f"a far-out value repeats, and is filtered: {describe_codes(doubtful, names)}"
+        doubts.append(Doubt(f"{problem}; if it means no reading, give $missing", advice))
+    return found
