@@ -100,7 +100,8 @@ def _add_where_reached(excess: Samples, y: Samples, ratio: float) -> None:
 def resample_plane(x: Samples, y: Samples, ratio: float) -> None:
     count = SAMPLES_AT_A_TIME // (x.shape[1] + 4 * reach_at(ratio)) + 1
     for first in range(0, len(x), count):
-        source, target = x[first : first + count], y[first : first + count]
+        source = np.ascontiguousarray(x[first : first + count])  # it is read three times
+        target = y[first : first + count]
         usual = _without_over_range(source)
         _in_pieces(usual, target, ratio)
         for i in () if usual is source else np.flatnonzero((usual != source).any(axis=1)):
