@@ -68,7 +68,8 @@ def real_signals(folder):
 def slow_noise(seconds, t, rng):
     """With a deviation of 1."""
     steps = np.arange(0, 4 * SECONDS, 0.01)
-    values = ndimage.gaussian_filter1d(rng.standard_normal(len(steps)), 100 * seconds, mode="wrap")
+    white = np.fft.rfft(rng.standard_normal(len(steps)))
+    values = np.fft.irfft(ndimage.fourier_gaussian(white, 100 * seconds, len(steps)))
     return np.interp(t, steps, (values - values.mean()) / values.std())
 
 

@@ -3,16 +3,21 @@
  * The including file defines what lanes.h needs, and VARIANT, the name of the function. */
 #include "jumps.h"
 #include "masked.h"
-#include "samples.h"
-#include "track.h"
+#include "periodic.h"
 
 /* A straight line across a gap misses the hum. Each pass fills the gaps with the hum of the last,
- * which multiplies the error by about the share that is missing. Passes go on down to this. */
+ * which multiplies the error by about the share that is missing. Passes go on down to this, which
+ * is the error of the frames themselves, or until the most is reached with 40 % missing. */
 #define GAP_ERROR 1e-3
 enum { MOST_PASSES = 8 };
 
-/* A jump lies within this many hops of where find_jumps puts it. */
+/* A jump lies within this many hops of where find_jumps puts it: half a window, rounded up. */
 enum { JUMP_HOPS = 2 };
+
+/* The spectrum takes this many pairs of segments, in which a line needs a sixth of the power of a
+ * pilot with STRONG_PILOT significance a segment. Beside a weaker pilot it takes twice as many. */
+enum { FEW_PAIRS = 2 };
+#define STRONG_PILOT 40
 
 /* The size of the memory for a longer block might not fit in a size_t. */
 #define LONGEST_BLOCK (SIZE_MAX / 128)
@@ -39,6 +44,9 @@ typedef struct {
     const filt_hum_plan *plan;
     channel residual; /* the samples less the hum that has been found so far */
     candidate candidates[2];
+    spectrum_plan spectrum;
+    comb_notes notes;
+    int has_looked_for_combs;
     arena scratch;
 } workspace;
 
@@ -100,11 +108,6 @@ static TARGET void track_pieces(const workspace *w, candidate *c, const pilot_li
         squares[k] = sqrt(squares[k] / with_hum);
 }
 
-static TARGET void add(float *to, const float *from, float factor, size_t count) {
-    for (size_t t = 0; t < count; t += WIDTH)
-        store(to + t, load(to + t) + factor * load(from + t));
-}
-
 static void forget(candidate *c) {
     c->found = (finding){.amplitudes = c->found.amplitudes};
     memset(c->found.amplitudes, 0, c->plan->harmonics * sizeof *c->found.amplitudes);
@@ -112,8 +115,26 @@ static void forget(candidate *c) {
         c->leakages[i].is_there = 0;
 }
 
-/* Estimates a candidate's hum anew and takes it out of the residual. Returns whether it has any. */
-static TARGET int estimate(const workspace *w, candidate *c) {
+/* Looks for periodic signals at the first sign of a line. Returns whether it took any out of the
+ * residual. Beside a strong pilot, the lines that matter show in a few segments. */
+static TARGET int look_for_combs(workspace *w, const candidate *c, const pilot_line *pilot,
+                                 arena scratch) {
+    if (w->has_looked_for_combs || !pilot->is_crowded)
+        return 0;
+    w->has_looked_for_combs = 1;
+    int is_weak =
+        pilot->harmonic && pilot->significance < STRONG_PILOT * (double)c->search.segments;
+    peak_list *list = take_objects(&scratch, 1, sizeof *list);
+    find_spectral_peaks(&w->spectrum, w->residual.values, is_weak ? 2 * FEW_PAIRS : FEW_PAIRS, list,
+                        &scratch);
+    float *spare = w->candidates[0].hum; /* as no hum has been found yet */
+    return remove_periodic_signals(w->plan, &w->residual, list, &w->notes, spare, scratch);
+}
+
+typedef enum { NO_HUM, HAS_HUM, START_AGAIN } estimation;
+
+/* Estimates a candidate's hum anew and takes it out of the residual. */
+static TARGET estimation estimate(workspace *w, candidate *c) {
     if (c->found.share > 0)
         add(w->residual.values, c->hum, 1, w->residual.count);
     forget(c);
@@ -125,15 +146,20 @@ static TARGET int estimate(const workspace *w, candidate *c) {
     if (c->plan->is_assumed) {
         assume_pilot(&c->f, &c->search, &pilot, scratch);
         track_pieces(w, c, &pilot, scratch);
-    } else { /* tracking may show that a pilot is only leakage from a higher harmonic */
-        while (c->found.share == 0 && find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch))
+    }
+    /* Tracking may show that a pilot is only leakage from a higher harmonic. */
+    for (int has_pilot = !c->plan->is_assumed; has_pilot && c->found.share == 0;) {
+        has_pilot = find_pilot(&c->f, &c->search, &pilot, c->leakages, scratch);
+        if (look_for_combs(w, c, &pilot, scratch))
+            return START_AGAIN;
+        if (has_pilot)
             track_pieces(w, c, &pilot, scratch);
     }
     if (c->found.share == 0)
-        return 0;
+        return NO_HUM;
     add(w->residual.values, c->hum, -1, w->residual.count);
     fill_gaps(&w->residual);
-    return 1;
+    return HAS_HUM;
 }
 
 /* Adds the lines that leakage has masked to a candidate's hum. */
@@ -145,7 +171,7 @@ static TARGET void add_masked_lines(const workspace *w, candidate *c) {
         masked_line line = find_masked_line(&c->f, w->residual.count, &c->search, k,
                                             c->leakages[k - 1].z, &scratch);
         double omega = c->search.omega + line.offset / (double)k;
-        if (line.amplitude == 0 ||
+        if (line.amplitude <= faintest_pilot(&c->search, k, omega) ||
             (k > 1 && c->found.share == 0 && is_off_nominal(&c->search, omega)))
             continue;
         if (c->found.share == 0) {
@@ -165,6 +191,8 @@ static int passes_for(double missing) {
  * none needs another pass. */
 static TARGET float *estimate_all(workspace *w, const double *x) {
     size_t count = w->plan->candidate_count;
+    w->has_looked_for_combs = 0;
+    forget_combs(&w->notes, w->plan);
     for (size_t i = 0; i < count; i++)
         forget(w->candidates + i);
     if (!read_channel(&w->residual, x, w->candidates[0].f.hop))
@@ -175,7 +203,13 @@ static TARGET float *estimate_all(workspace *w, const double *x) {
         passes[i] = passes_for(mark_usable(&w->residual, &c->f, c->usable, w->scratch));
     }
     for (size_t i = 0; needs_pass[0] || needs_pass[1]; i = 1 - i) {
-        int has_hum = needs_pass[i] && estimate(w, w->candidates + i);
+        estimation result = needs_pass[i] ? estimate(w, w->candidates + i) : NO_HUM;
+        if (result == START_AGAIN) { /* which comes before any hum has been found */
+            needs_pass[0] = 1;
+            i = 1;
+            continue;
+        }
+        int has_hum = result == HAS_HUM;
         done[i] += has_hum;
         needs_pass[i] = has_hum && done[i] < passes[i];
         if (has_hum && done[i] == 1 && count > 1) /* it may have hidden the other one's hum */
@@ -190,10 +224,23 @@ static TARGET float *estimate_all(workspace *w, const double *x) {
     return first ? first : second;
 }
 
+/* Hum that has harmonics but no fundamental shows that a comb's line there holds hum too. */
+static int may_have_kept_fundamental(workspace *w) {
+    for (size_t i = 0; i < w->plan->candidate_count; i++) {
+        const finding *found = &w->candidates[i].found;
+        w->notes.has_harmonics[i] =
+            w->notes.has_kept_line[i] && found->is_beyond_chance && found->amplitudes[0] == 0;
+    }
+    return w->notes.has_harmonics[0] || w->notes.has_harmonics[1];
+}
+
 /* Fills the row that hum.h describes. Each block counts as an equal part of the record. */
-static void write_sums(const workspace *w, const candidate *c, double *row) {
+static void write_sums(const workspace *w, size_t number, double *row) {
     const filt_hum_plan *plan = w->plan;
-    double seconds = c->found.share * (double)plan->frames / (double)plan->blocks / plan->fs;
+    const candidate *c = w->candidates + number;
+    double whole = (double)plan->frames / (double)plan->blocks / plan->fs,
+           seconds = c->found.share * whole;
+    row[FILT_HUM_LEFT] = whole * w->notes.has_kept_line[number];
     if (seconds == 0)
         return;
     row[FILT_HUM_SECONDS] = seconds;
@@ -201,6 +248,8 @@ static void write_sums(const workspace *w, const candidate *c, double *row) {
     row[FILT_HUM_UNSTATED] = seconds * (c->found.is_beyond_chance && plan->options.mains == 0);
     row[FILT_HUM_FUNDAMENTAL] =
         seconds * (c->found.amplitudes[0] > 0 || is_protected(plan, c->found.omega));
+    row[FILT_HUM_ON_COMB] =
+        seconds * is_doubtful(c->found.amplitudes, w->notes.doubtful[number], c->plan->harmonics);
     for (size_t k = 0; k < c->plan->harmonics; k++)
         row[FILT_HUM_AMPLITUDES + k] = seconds * w->residual.unit * c->found.amplitudes[k];
 }
@@ -208,9 +257,12 @@ static void write_sums(const workspace *w, const candidate *c, double *row) {
 static TARGET void clean_channel(workspace *w, const filt_hum_block *block, size_t number,
                                  double *sums) {
     const double *x = block->in + (ptrdiff_t)number * block->in_channel;
+    w->notes.has_harmonics[0] = w->notes.has_harmonics[1] = 0;
     float *hum = estimate_all(w, x);
+    if (may_have_kept_fundamental(w))
+        hum = estimate_all(w, x);
     for (size_t i = 0; i < w->plan->candidate_count; i++)
-        write_sums(w, w->candidates + i, sums + i * w->plan->row);
+        write_sums(w, i, sums + i * w->plan->row);
     if (!block->out)
         return;
     double *out = block->out + (ptrdiff_t)number * block->out_channel;
@@ -220,25 +272,39 @@ static TARGET void clean_channel(workspace *w, const filt_hum_block *block, size
         memmove(out, x + block->span.before, block->span.frames * sizeof *out);
 }
 
-/* The floats in an array of samples, with what demodulate reads past the end. */
+/* The floats in an array of samples that is filled by whole hops. */
 static size_t sample_room(const filt_hum_plan *plan, size_t length) {
-    return padded(length + (MOST_LANES + 1) * plan->candidates[0].hop + MOST_LANES);
+    return padded(length + longest_hop(plan, length) + MOST_LANES);
+}
+
+/* The same, with what demodulate reads past the end. */
+static size_t residual_room(const filt_hum_plan *plan, size_t length) {
+    return sample_room(plan, length) + MOST_LANES * longest_hop(plan, length);
 }
 
 /* The most floats that are taken at one time. The first candidate has the longest hop and the most
- * harmonics, and the last has the most frames. */
+ * harmonics, and the last has the most frames. A comb is done with before any hum is tracked. It
+ * has fewer frames than the hum by as much as it has more orders, until it has very few. */
 static size_t memory_for(const filt_hum_plan *plan, size_t length) {
-    const size_t sample_arrays = 4, window_arrays = 20, frame_arrays = 32, arrays_a_harmonic = 4;
+    const size_t window_arrays = 20, frame_arrays = 40, arrays_a_harmonic = 4;
+    const size_t comb_window_arrays = 3, spectrum_arrays = 4 + 3 / WIDTH;
     size_t hops = length / plan->candidates[plan->candidate_count - 1].hop + 1;
     size_t arrays =
         frame_arrays + SMOOTH_FLOATS + arrays_a_harmonic * plan->candidates[0].harmonics;
-    return sample_arrays * sample_room(plan, length) +
-           window_arrays * window_length(plan->candidates[0].hop) +
-           arrays * (frame_count(hops) + MOST_LANES);
+    size_t for_hum = window_arrays * window_length(plan->candidates[0].hop) +
+                     arrays * (frame_count(hops) + MOST_LANES);
+    size_t orders = filt_min(MOST_ORDERS, length / FEWEST_PERIODS / 2) + FARTHEST_ORDER + 1;
+    size_t an_order =
+        3 * frame_count(MANY_PERIODS) + (sizeof(line) + sizeof(order)) / sizeof(float);
+    size_t for_comb = comb_window_arrays * window_length(longest_hop(plan, length)) +
+                      orders * an_order + spectrum_arrays * fft_size(length, shown_mains(plan)) +
+                      sizeof(peak_list) / sizeof(float);
+    /* The residual, the hum of two candidates, and one array for the gaps and the rest. */
+    return residual_room(plan, length) + 3 * sample_room(plan, length) + for_hum + for_comb;
 }
 
 static TARGET void prepare(workspace *w, size_t length, arena memory) {
-    size_t room = sample_room(w->plan, length);
+    size_t room = residual_room(w->plan, length);
     w->residual = (channel){.values = take(&memory, room), .count = length};
     w->residual.missing = take_objects(&memory, length, 1);
     clear(w->residual.values + length, room - length);
@@ -249,31 +315,38 @@ static TARGET void prepare(workspace *w, size_t length, arena memory) {
         float *window = take(&memory, window_length(hop));
         make_window(hop, window);
         c->usable = take(&memory, frame_count(hops));
-        c->hum = take(&memory, room);
+        c->hum = take(&memory, sample_room(w->plan, length));
         for (size_t k = 0; k < SEARCHED_HARMONICS; k++)
             c->leakages[k].z = take_series(&memory, frame_count(hops) + MOST_LANES);
         c->f = (framing){w->residual.values, hop, hops, frame_count(hops), c->usable, window};
         c->search = plan_search(&c->f, w->plan, c->plan->mains, &memory);
         c->found.amplitudes = take_objects(&memory, c->plan->harmonics, sizeof(double));
+        w->notes.faintest[i] = take_objects(&memory, c->plan->harmonics, sizeof(double));
+        w->notes.doubtful[i] = take_objects(&memory, c->plan->harmonics, sizeof(double));
+        c->search.faintest_pilot = w->notes.faintest_pilot[i];
+        c->search.faintest = w->notes.faintest[i];
     }
+    w->spectrum = plan_spectrum(length, shown_mains(w->plan), &memory);
     w->scratch = memory;
 }
 
 static TARGET void clean_channels(const filt_hum_plan *plan, const filt_hum_block *block,
-                                  double *sums, arena memory) {
+                                  double *sums, const arena *memory) {
     workspace w = {.plan = plan};
-    prepare(&w, block->span.before + block->span.frames + block->span.after, memory);
+    prepare(&w, block->span.before + block->span.frames + block->span.after, *memory);
     for (size_t i = 0; i < block->channels; i++)
         clean_channel(&w, block, i, sums + i * plan->candidate_count * plan->row);
 }
 
-/* Returns 0 if the memory was not enough. */
+/* Returns 0 if the memory was not enough. The call is through a volatile pointer so that it is not
+ * inlined: beside setjmp, a compiler keeps few variables in registers, and warns of the others. */
 static int clean_within(const filt_hum_plan *plan, const filt_hum_block *block, double *sums,
-                        float *memory, size_t size) {
-    arena_limit limit = {.end = memory + size};
-    if (setjmp(limit.when_full))
+                        const arena *memory) {
+    void (*volatile clean)(const filt_hum_plan *, const filt_hum_block *, double *, const arena *) =
+        clean_channels;
+    if (setjmp(memory->limit->when_full))
         return 0;
-    clean_channels(plan, block, sums, (arena){memory, &limit});
+    clean(plan, block, sums, memory);
     return 1;
 }
 
@@ -283,7 +356,10 @@ int VARIANT(const filt_hum_plan *plan, const filt_hum_block *block, double *sums
         return 0;
     size_t size = memory_for(plan, length);
     float *memory = malloc(size * sizeof *memory);
-    int is_done = memory && clean_within(plan, block, sums, memory, size);
+    if (!memory)
+        return 0;
+    arena_limit limit = {.end = memory + size};
+    int is_done = clean_within(plan, block, sums, &(arena){memory, &limit});
     free(memory);
     return is_done;
 }

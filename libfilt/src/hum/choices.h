@@ -13,6 +13,11 @@
 /* The frequency at which `omega` shows in the samples. */
 static inline double aliased(double omega) { return fabs(remainder(omega, 2 * FILT_PI)); }
 
+/* The first nominal frequency, or its alias. Times and bandwidths are measured against it. */
+static inline double shown_mains(const filt_hum_plan *plan) {
+    return aliased(2 * FILT_PI * plan->candidates[0].mains / plan->fs);
+}
+
 /* How far a line, or its alias, is from the nearest protected band: 0 within one. A single
  * frequency stands for a band that holds the mains of a large grid. */
 static inline double distance_to_protected(const filt_hum_plan *plan, double omega) {

@@ -106,12 +106,7 @@ INLINE vec correlate(const float *taps, const float *samples, size_t hop) {
             sums[i] += tap * load(samples + i * hop + t);
         }
     }
-    UNROLLED for (size_t left = WIDTH; left > 1; left /= 2) {
-        UNROLLED for (size_t i = 0; i + 1 < left; i += 2) {
-            sums[i / 2] = PAIR_SUMS(sums[i], sums[i + 1]);
-        }
-    }
-    return sums[0];
+    return sum_each(sums);
 }
 
 /* The line's amplitudes, and 0 in frames that are not usable. It reads up to MOST_LANES hops and

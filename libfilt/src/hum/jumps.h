@@ -5,14 +5,16 @@
 #include "search.h"
 
 /* The mean amplitudes of up to SIDE groups of frames are compared across the group between them.
- * That is 2 s a side for 50 Hz mains. */
+ * That is 2 s a side for 50 Hz mains, which spans a pause between beats. A side with fewer frames
+ * than the second can't show its scatter. */
 enum { SIDE = 6, LEAST_SIDE_FRAMES = 10 };
 
 /* A jump's score must pass the first, for the noise, plus the second times the median score, for
- * hum that changes all the time. */
+ * hum that changes all the time. In steady noise a score is exponential with a mean of about 1, so
+ * either term alone is passed by chance in less than 1 of 100 blocks. */
 #define LEAST_SCORE 12
 #define TIMES_THE_MEDIAN 15
-/* The median comes from about this many scores. */
+/* The median comes from about this many scores. Neighbours overlap, so more would add only time. */
 enum { ENOUGH_SCORES = 64 };
 /* A float can't resolve a smaller scatter than this share of the power. */
 #define LEAST_SCATTER 1e-6
@@ -61,10 +63,6 @@ static TARGET side side_of(const moments *first, const moments *end) {
     filt_complex mean = {all.re / weight, all.im / weight};
     return (side){mean, fabs(power - filt_norm(mean)) + LEAST_SCATTER * power + ROUNDING,
                   all.frames};
-}
-
-static inline double squared_distance(filt_complex a, filt_complex b) {
-    return filt_norm((filt_complex){a.re - b.re, a.im - b.im});
 }
 
 /* Among the frames near a group, the last that is more like the side before than the side after. */

@@ -25,6 +25,7 @@ enum { MOST_LANES = 8 };
 typedef float vec;
 
 INLINE vec larger(vec a, vec b) { return a > b ? a : b; }
+INLINE vec is_less(vec a, vec b) { return (vec)(a < b); }
 INLINE vec fraction(vec x) { return x - truncf(x); }
 #else
 #define INLINE static inline __attribute__((always_inline)) TARGET
@@ -38,6 +39,9 @@ typedef float vec __attribute__((vector_size(WIDTH * sizeof(float))));
 typedef int int_vec __attribute__((vector_size(sizeof(vec))));
 
 INLINE vec larger(vec a, vec b) { return (vec)(((a > b) & (int_vec)a) | (~(a > b) & (int_vec)b)); }
+
+/* 1 or 0 in each lane. */
+INLINE vec is_less(vec a, vec b) { return __builtin_convertvector(-(a < b), vec); }
 
 INLINE vec fraction(vec x) {
     return x - __builtin_convertvector(__builtin_convertvector(x, int_vec), vec);
@@ -60,6 +64,14 @@ INLINE float sum_of_lanes(vec x) {
     UNROLLED for (int left = WIDTH; left > 1; left /= 2) { x = PAIR_SUMS(x, x); }
     store(sums, x);
     return sums[0];
+}
+
+/* The sum of the lanes of x[i], in lane i. It overwrites x. */
+INLINE vec sum_each(vec x[WIDTH]) {
+    UNROLLED for (size_t left = WIDTH; left > 1; left /= 2) {
+        UNROLLED for (size_t i = 0; i + 1 < left; i += 2) { x[i / 2] = PAIR_SUMS(x[i], x[i + 1]); }
+    }
+    return x[0];
 }
 
 /* 1 in the first `count` lanes, and 0 in any others. */
@@ -145,7 +157,13 @@ INLINE complex_vec phasors(vec angle) {
     return z;
 }
 
-INLINE filt_complex phasor(double angle) { return (filt_complex){cos(angle), sin(angle)}; }
+static inline double magnitude(filt_complex z) { return sqrt(filt_norm(z)); }
+
+static inline double squared_distance(filt_complex a, filt_complex b) {
+    return filt_norm((filt_complex){a.re - b.re, a.im - b.im});
+}
+
+static inline filt_complex phasor(double angle) { return (filt_complex){cos(angle), sin(angle)}; }
 
 /* Steps of one angle. */
 typedef struct {
@@ -168,6 +186,26 @@ static TARGET void rotate(series z, size_t count, filt_complex first, rotation r
     complex_vec within = {load(r.re), load(r.im)};
     for (size_t j = 0; j < count; j += WIDTH, first = filt_multiply(first, r.step))
         put(z, j, times(get(z, j), times(within, repeated(first))));
+}
+
+/* exp(i j angle) for each j. */
+static TARGET void fill_twiddles(series twiddles, size_t count, double angle) {
+    for (size_t j = 0; j < count; j += WIDTH)
+        put(twiddles, j, repeated((filt_complex){1, 0}));
+    rotate(twiddles, count, (filt_complex){1, 0}, make_rotation(angle));
+}
+
+/* A Hann window whose sum is 1, and zeros to the end of its last vector. */
+static TARGET void fill_hann(float *window, size_t length) {
+    for (size_t j = 0; j < length; j += WIDTH) {
+        vec angle = (lane_numbers() + ((float)j + 0.5F)) * (float)(2 * FILT_PI / (double)length);
+        store(window + j, (1 - phasors(angle).re) * first_lanes(length - j) / (float)length);
+    }
+}
+
+static TARGET void add(float *to, const float *from, float factor, size_t count) {
+    for (size_t t = 0; t < count; t += WIDTH)
+        store(to + t, load(to + t) + factor * load(from + t));
 }
 
 static inline void clear(float *x, size_t count) { memset(x, 0, count * sizeof *x); }

@@ -11,15 +11,18 @@
 #include "jumps.h"
 #include "track.h"
 
-/* A segment is 4 s for 50 Hz mains, or the whole of a shorter block. */
+/* A segment is 4 s for 50 Hz mains, or the whole of a shorter block. In that time a grid's
+ * frequency moves by less than a bin. */
 #define SEGMENT_CYCLES 200.0
-/* The noise is the median of the bins on each side. In a whole segment they reach to about 6 Hz. */
+/* The noise is the median of the bins on each side. In a whole segment they reach to about 6 Hz. A
+ * short one needs the second, to have a median beside the main lobe. */
 enum { MOST_SIDE_BINS = 23, LEAST_SIDE_BINS = 9 };
 /* The window spreads a line over this many bins on each side. */
 enum { MAIN_LOBE = 2 };
 /* This is more than SIGNIFICANT, since the median of so few bins is itself uncertain. */
 #define MASKED_SIGNIFICANT 20
-/* A line that passes all the tests is this many times as high as the bins beside its main lobe. */
+/* A line that passes all the tests is this many times as high as the bins beside its main lobe. It
+ * is less than OVER_OTHER_PEAKS, which counts only what is above the noise. */
 #define OVER_NEIGHBOURS 1.4
 
 /* Segments of frames, which overlap by half or more. */
@@ -66,10 +69,7 @@ static TARGET segmentation make_segments(const framing *f, masked_search m, aren
     s.step = s.count > 1 ? (double)(frames - s.length) / (double)(s.count - 1) : 0;
     s.bin_width = 2 * FILT_PI / (double)(s.length * f->hop);
     s.window = take(memory, s.length);
-    for (size_t j = 0; j < s.length; j += WIDTH) {
-        vec angle = (lane_numbers() + ((float)j + 0.5F)) * (float)(2 * FILT_PI / (double)s.length);
-        store(s.window + j, (1 - phasors(angle).re) * first_lanes(s.length - j) / (float)s.length);
-    }
+    fill_hann(s.window, s.length);
     return s;
 }
 
@@ -89,7 +89,8 @@ INLINE complex_vec windowed(const segmentation *s, series z, size_t segment, siz
 static TARGET spectrum mean_spectrum(const segmentation *s, series z, int side, arena scratch) {
     spectrum all = {.known = padded((size_t)side + 1)}, one = all;
     series x = take_series(&scratch, s->length);
-    series twiddles = make_twiddles(all.known, 2 * FILT_PI / (double)s->length, &scratch);
+    series twiddles = take_series(&scratch, all.known);
+    fill_twiddles(twiddles, all.known, 2 * FILT_PI / (double)s->length);
     for (size_t segment = 0; segment < s->count; segment++) {
         for (size_t j = 0; j < s->length; j += WIDTH)
             put(x, j, windowed(s, z, segment, j));

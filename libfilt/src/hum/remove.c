@@ -7,13 +7,15 @@
 
 /* Lengths in cycles of the hum. For 50 Hz, a block is a minute and a margin 4 s. */
 enum {
-    BLOCK_CYCLES = 3000,
-    MARGIN_CYCLES = 200,
+    BLOCK_CYCLES = 3000,  /* enough for faint hum, and little memory at an audio rate */
+    MARGIN_CYCLES = 200,  /* twice what the search for a jump reads on each side */
     SHORTEST_SEARCH = 25, /* in less, hum and signal look alike */
     SHORTEST_FIT = 5,     /* three frames, if a hop is not rounded up */
     SHORT_RECORD = 40     /* below this a hop is one cycle, not two, so as to have enough frames */
 };
 
+/* 10 kHz for 50 Hz. The time goes with their number, and a higher one wanders too fast to follow.
+ */
 enum { MOST_HARMONICS = 200 };
 
 /* An alias must be this share of the mains away from 0 Hz, or it looks like drift. */

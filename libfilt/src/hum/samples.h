@@ -9,12 +9,14 @@
 /* A sample that is this many units from the level is a gap, or its powers would overflow. */
 #define FARTHEST 1e8F
 /* A run of equal samples as long as a hop, and at least this long, has no hum: it is silence, or
- * the limit of an amplifier. It is a gap as well. */
+ * the limit of an amplifier. It is a gap as well. Coarse samples make shorter runs by chance. */
 enum { SHORTEST_FLAT = 8 };
-/* The level and the unit come from this many pairs of unequal samples, spread over the channel. */
+/* The level and the unit come from this many pairs of unequal samples, spread over the channel.
+ * That bears two outliers at each end, and the scale need only be roughly right. */
 enum { PROBES = 8 };
 
-/* A frame that lacks more than this share of its samples is not used. */
+/* A frame that lacks more than this share of its samples is not used. It is above a half, so that
+ * a record with every second sample missing has frames. */
 #define MOST_MISSING 0.6
 
 typedef struct {

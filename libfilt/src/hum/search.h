@@ -15,9 +15,11 @@
 /* One of the first three harmonics is in any hum, and no two of those of 50 and 60 Hz coincide. */
 enum { SEARCHED_HARMONICS = 3 };
 
-/* A spectrum has a bin on each side of 0 for each pair in a segment, which is two bins a line. */
+/* A spectrum has a bin on each side of 0 for each pair in a segment, which is two bins a line.
+ * In 5 s a grid's frequency moves by far less than a bin. */
 enum { SEGMENT_PAIRS = 64 };
-/* A segment with fewer usable pairs than this is left out. */
+/* A segment with fewer usable pairs than this is left out, as it can't show the noise. The
+ * shortest record has 11. */
 #define FEWEST_PAIRS 7.5
 
 /* As FRAME_OVERLAP, for pairs. */
@@ -36,25 +38,35 @@ enum { SEGMENT_PAIRS = 64 };
 #define SIGNIFICANT_ALONE 28
 /* Noise passes this in 1 of 20 million blocks, so even a day of many channels has no such line. */
 #define BEYOND_CHANCE 20
-/* With this much for each segment, there is no need to look at further harmonics. */
+/* With this much for each segment, there is no need to look at further harmonics: each
+ * segment alone shows the line. */
 #define CERTAIN 20
 
 /* Grids keep within this share of the tolerance, which is 1 %. A line further off is more often a
  * machine or a note, so it needs this much more significance. */
 #define USUAL_REACH 0.5
 #define UNUSUAL 11.5
-/* The frequency of a peak may be wrong by this share of the spectrum's resolution. */
+/* What a periodic signal leaves behind may lie anywhere, so away from the usual frequency of a grid
+ * a pilot must pass it by this factor more. */
+#define UNUSUAL_AMPLITUDE 2
+/* The frequency of a peak may be wrong by this share of the spectrum's resolution, which is
+ * about its standard error when it is only just significant. */
 #define FREQUENCY_ERROR 0.1
 
 /* A steady pulse has a whole comb of lines. So hum must be this many times as far above the noise
- * as any bin at these distances from it. */
+ * as any bin at these distances from it. They are 0.3 Hz, past the hum's own wander, and 4 Hz,
+ * beyond which the frames and their pairs pass too little. */
 #define OVER_OTHER_PEAKS 2
 #define NEAREST_OTHER_PEAK 0.025
 #define FARTHEST_OTHER_PEAK 0.33
+/* The line's own first side lobe peaks this many resolutions from it. */
+#define FIRST_SIDE_LOBE 1.5
 
 /* An episode is EPISODE_GROUPS groups of frames in a row (1.6 s for 50 Hz mains). In each the line
  * has this share of the power, and the amplitude and the frequency are this steady. A note can be
- * all that, so the line must also lie within this share of the tolerance, as large grids do. */
+ * all that, so the line must also lie within this share of the tolerance, as large grids do. Noise
+ * has about a fifth of its power in a group's mean, and a drift of a quarter from group to group
+ * is as unsteady as is allowed. */
 enum { GROUP = 8, EPISODE_GROUPS = 5 };
 #define EPISODE_SHARE 0.7
 #define EPISODE_STEADINESS 0.97
@@ -63,7 +75,8 @@ enum { GROUP = 8, EPISODE_GROUPS = 5 };
 /* The spectral density at a line that comes from a notch filter is below this share of that round
  * it. On recordings it was below 0.07 for those, and above 0.7 for real hum. */
 #define NOTCH_DEPTH 0.15F
-/* The time constant of the low-passes that measure it, in steps of four frames. */
+/* The time constant of the low-passes that measure it, in steps of four frames. Its 2.6 s
+ * see only the middle of a notch that is 1 Hz wide. */
 enum { NOTCH_STEPS = 16 };
 
 /* From one frame to the next, the changes of white noise have a correlation of about 0.2. Those of
@@ -80,14 +93,18 @@ typedef struct {
     size_t harmonics, segments, bins;
     demodulator demodulators[SEARCHED_HARMONICS];
     series twiddles; /* exp(2 pi i f) for each bin */
+    /* For each harmonic in this channel: the amplitude that it must pass to be taken, and the one
+     * that it must pass to show by itself that there is hum. */
+    const double *faintest, *faintest_pilot;
 } search_plan;
 
 /* The line from which tracking starts. */
 typedef struct {
     size_t harmonic;
     double significance;
-    double omega; /* of the fundamental, in radians a sample */
-    series z;     /* the line's amplitudes, at harmonic * omega */
+    int is_crowded; /* the search met other lines, which may have hidden the hum */
+    double omega;   /* of the fundamental, in radians a sample */
+    series z;       /* the line's amplitudes, at harmonic * omega */
     float *weights;
 } pilot_line;
 
@@ -106,6 +123,7 @@ typedef struct {
 
 typedef struct {
     double significance, frequency;
+    int is_crowded; /* a bin was significant, but is not a line of hum by itself */
 } peak;
 
 /* Whether no large grid has this fundamental. */
@@ -113,16 +131,13 @@ static int is_off_nominal(const search_plan *plan, double omega) {
     return fabs(omega / plan->omega - 1) > FILT_HUM_GRID_TOLERANCE;
 }
 
-static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }
-
-/* exp(i j angle) for each bin j. */
-static TARGET series make_twiddles(size_t bins, double angle, arena *memory) {
-    series twiddles = take_series(memory, bins);
-    for (size_t i = 0; i < bins; i += WIDTH)
-        put(twiddles, i, repeated((filt_complex){1, 0}));
-    rotate(twiddles, bins, (filt_complex){1, 0}, make_rotation(angle));
-    return twiddles;
+/* The amplitude that harmonic k must pass to show that there is hum with this fundamental. */
+static double faintest_pilot(const search_plan *plan, size_t k, double omega) {
+    int is_usual = fabs(omega / plan->omega - 1) <= FILT_HUM_USUAL_OFFSET;
+    return plan->faintest_pilot[k - 1] * (is_usual ? 1 : UNUSUAL_AMPLITUDE);
 }
+
+static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }
 
 static TARGET search_plan plan_search(const framing *f, const filt_hum_plan *record, double mains,
                                       arena *memory) {
@@ -138,7 +153,8 @@ static TARGET search_plan plan_search(const framing *f, const filt_hum_plan *rec
     s.significant = s.segments == 1 ? for_one : SIGNIFICANT_IN_SUM;
     for (size_t k = 1; k <= s.harmonics; k++)
         s.demodulators[k - 1] = make_demodulator(f, (double)k * omega, memory);
-    s.twiddles = make_twiddles(s.bins, FILT_PI / (double)s.bins, memory);
+    s.twiddles = take_series(memory, s.bins);
+    fill_twiddles(s.twiddles, s.bins, FILT_PI / (double)s.bins);
     return s;
 }
 
@@ -207,26 +223,26 @@ INLINE int is_among_peaks(double height, double other_peak, double noise) {
 /* The highest bin within `reach` of 0, if it has the `least` significance and is far above the
  * other peaks. */
 static TARGET peak find_peak(const spectrum *s, double reach, double least) {
-    const peak none = {0, 0};
+    const peak none = {0}, crowded = {.is_crowded = 1};
     double size = 2 * (double)s->bins, resolution = s->segments / s->pairs;
     int top = highest_bin(s, (int)(reach * size) + 1);
     double height = bin(s, top);
-    peak found = {significance(s, height), 0};
+    peak found = {.significance = significance(s, height)};
     if (!(found.significance >= least))
         return none;
 
     double noise = s->segments, other_peak = noise;
-    double own_width = NEAREST_OTHER_PEAK + 1.5 * resolution; /* past the first side lobe's peak */
+    double own_width = NEAREST_OTHER_PEAK + FIRST_SIDE_LOBE * resolution;
     for (int apart = (int)(own_width * size) + 1; apart <= FARTHEST_OTHER_PEAK * size; apart++)
         other_peak = fmax(other_peak, fmax(bin(s, top - apart), bin(s, top + apart)));
     double left = sqrt(bin(s, top - 1)), middle = sqrt(height), right = sqrt(bin(s, top + 1));
     if (is_among_peaks(height, other_peak, noise) || left >= middle || right > middle)
-        return none;
+        return crowded;
     found.frequency = (top + (right - left) / (2 * (2 * middle - left - right))) / size;
     double least_offset = fabs(found.frequency) - FREQUENCY_ERROR * resolution;
     if (least_offset > USUAL_REACH * reach && found.significance < least + UNUSUAL)
-        return none;
-    return least_offset <= reach ? found : none;
+        return crowded;
+    return least_offset <= reach ? found : crowded;
 }
 
 /* Stores the weighted sums of `count` pairs of frames in x, and how many have a usable frame in
@@ -264,7 +280,7 @@ static TARGET peak search_spectra(const framing *f, const search_plan *plan, ser
     float re[SEGMENT_PAIRS], im[SEGMENT_PAIRS];
     series x = {re, im};
     spectrum all = {.bins = plan->bins, .known = known}, one = all;
-    peak best_alone = {0, 0};
+    peak best_alone = {0};
     for (size_t segment = 0, first = 0; segment < plan->segments; segment++) {
         size_t count = pair_count(f) * (segment + 1) / plan->segments - first;
         float energy = add_pairs(z, weights, first, count, x, &one.pairs);
@@ -284,7 +300,7 @@ static TARGET peak search_spectra(const framing *f, const search_plan *plan, ser
         }
     }
     peak overall = all.segments > 0 ? find_peak(&all, reach, plan->significant) : best_alone;
-    return overall.significance > 0 ? overall : best_alone;
+    return overall.significance > 0 || best_alone.significance == 0 ? overall : best_alone;
 }
 
 /* Hum that lasts only a few seconds is outweighed by the quieter frames round it. This finds it if
@@ -310,9 +326,9 @@ static TARGET peak find_episode(const framing *f, series z, double reach) {
             continue;
         double frequency = atan2(turn.im, turn.re) / (FILT_PI * GROUP);
         if (fabs(frequency) <= reach)
-            return (peak){SIGNIFICANT, frequency};
+            return (peak){SIGNIFICANT, frequency, 0};
     }
-    return (peak){0, 0};
+    return (peak){0};
 }
 
 static TARGET peak search_line(const framing *f, const search_plan *plan, series z,
@@ -322,7 +338,8 @@ static TARGET peak search_line(const framing *f, const search_plan *plan, series
     peak found = search_spectra(f, plan, z, weights, reach, near);
     if (found.significance > 0 && near < plan->bins)
         found = search_spectra(f, plan, z, weights, reach, plan->bins);
-    return found.significance > 0 ? found : find_episode(f, z, EPISODE_REACH * reach);
+    peak episode = found.significance > 0 ? found : find_episode(f, z, EPISODE_REACH * reach);
+    return episode.significance > 0 ? episode : found;
 }
 
 /* A notch filter rings in the pauses of a signal, and the weights make that look like hum. But it
@@ -377,6 +394,7 @@ static TARGET int find_pilot(const framing *f, const search_plan *plan, pilot_li
             copy_series(leakages[k - 1].z, z, f->count + MOST_LANES);
         double reach = fmin((double)k * FILT_HUM_TOLERANCE * plan->omega * to_cycles, WIDEST_REACH);
         peak found = search_line(f, plan, z, weights, reach);
+        pilot->is_crowded |= found.is_crowded || leakages[k - 1].is_there || found.significance > 0;
         double omega = (double)k * plan->omega + found.frequency / to_cycles;
         if (found.significance <= best || is_protected(plan->record, omega))
             continue;

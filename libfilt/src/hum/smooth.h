@@ -15,16 +15,19 @@
 /* Up to this bandwidth, smoothing the means of MERGED frames is as good as smoothing every frame.
  */
 #define WIDEST_FOR_MEANS 0.015
-/* A slope fades by this share in each frame, so that it is not followed all through a long gap. */
+/* A slope fades by this share in each frame, so that it is not followed all through a long gap.
+ * It lasts about 13 s for 50 Hz mains, which is longer than the hum keeps a trend. */
 #define DAMPING 0.003F
-/* The variance of the first level, where that of the noise is 1. */
+/* The variance of the first level, where that of the noise is 1. A larger one would lose the
+ * digits of a float. */
 #define UNKNOWN 1e4F
 /* Cross-validation tends to smooth too little, and more so on few values. So each wider choice must
  * gain the first, plus the second over the number of values. */
 #define PENALTY 0.7
 #define PENALTY_FOR_FEW 15
 
-/* Cross-validation needs independent errors, so it works on means of MERGED frames. */
+/* Cross-validation needs independent errors, so it works on means of MERGED frames, which is
+ * more than a window. The choices fill the widest vector. */
 enum { CHOICES = 8, MERGED = 4 };
 
 /* Two series are smoothed together, as the real and the imaginary part. */
@@ -172,8 +175,10 @@ typedef struct {
     double observed, choice;
 } smoothed_part;
 
-/* The outer frames of each group count half, since they overlap those of the next group. */
-static TARGET void observe_means(smoothed_part *part, size_t count, observation *means, size_t i) {
+/* The outer frames of each group count half, since they overlap those of the next group. But
+ * a strong line nearby would then be aliased onto 0, so with `outer` of 1 they count in full. */
+static TARGET void observe_means(smoothed_part *part, size_t count, float outer, observation *means,
+                                 size_t i) {
     vec sums = {0}, weights = {0};
     for (size_t j = 0; j < count; j += WIDTH) {
         sums += load(part->weights + j) * load(part->values + j);
@@ -181,12 +186,12 @@ static TARGET void observe_means(smoothed_part *part, size_t count, observation 
     }
     part->mean = sum_of_lanes(sums) / (sum_of_lanes(weights) + TINY);
     part->weight_scale = (float)count / (sum_of_lanes(weights) + TINY);
-    float mean = part->mean, scale = part->weight_scale / (MERGED - 1);
+    float mean = part->mean, scale = part->weight_scale / (MERGED - 2 + 2 * outer);
     size_t observed = 0;
     for (size_t j = 0; j < count; j += MERGED, means++) {
         const float *w = part->weights + j, *x = part->values + j;
-        float weight = (w[0] + w[3]) / 2 + w[1] + w[2];
-        float sum = (w[0] * x[0] + w[3] * x[3]) / 2 + w[1] * x[1] + w[2] * x[2];
+        float weight = outer * (w[0] + w[3]) + w[1] + w[2];
+        float sum = outer * (w[0] * x[0] + w[3] * x[3]) + w[1] * x[1] + w[2] * x[2];
         means->value[i] = sum / (weight + TINY) - mean;
         means->weight[i] = weight * scale;
         observed += weight > 0;
@@ -222,7 +227,7 @@ static TARGET void smooth(series z, const float *re_weights, const float *im_wei
 
     size_t means = count / MERGED;
     for (size_t i = 0; i < PARTS; i++)
-        observe_means(parts + i, count, observations, i);
+        observe_means(parts + i, count, widest < WIDEST_BANDWIDTH ? 1 : 0.5F, observations, i);
     misfit fit = {{0}, {0}};
     run_smoothers(observations, means, MERGED, bandwidths, predictions, &fit);
     for (size_t c = 0; re_weights == im_weights && c < CHOICES; c++)

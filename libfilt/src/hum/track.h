@@ -12,16 +12,19 @@
 #include "smooth.h"
 
 /* The pilot's phase is good enough for the low harmonics. The others use the phase that is fitted
- * to those. The search ends after MOST_ABSENT harmonics in a row are absent. */
+ * to those. The search ends after MOST_ABSENT harmonics in a row are absent: an audio rate
+ * then costs no more than that, and buzz that starts high is still found. */
 enum { LOW_HARMONICS = 8, MOST_ABSENT = 32 };
 
-/* The significance at which a harmonic is taken. High ones are many, and less often there. */
+/* The significance at which a harmonic is taken. High ones are many, and less often there. Noise
+ * passes the first in 1 of 3,000 tries, and the second in 1 of 1,000 blocks with 200 harmonics. */
 #define LOW_SIGNIFICANT 8
 #define HIGH_SIGNIFICANT 12
 /* Where the hum is assumed to be there, subtracting lowers the error from about this one on. */
 #define ASSUMED_SIGNIFICANT 2.5
 /* A line is also taken if stretches of about a second have this share of their power in it. Noise
- * has 0.06. It is independent if the whole has less than half as much: it is not phase-locked. */
+ * has 0.06. It is independent if the whole has less than half as much: it is not phase-locked.
+ * In fewer than three stretches, noise comes too near to that share. */
 #define NARROW_SHARE 0.35
 enum { STRETCH = 32, LEAST_STRETCHES = 3 };
 /* A line this far below the signal is rounding, or a tone that leaks through the window. */
@@ -37,7 +40,9 @@ typedef struct {
     series z;
     float *weights;
     line_kind kind;
-    double widest; /* its bandwidth, in radians a frame */
+    double widest;   /* its bandwidth, in radians a frame */
+    double faintest; /* an amplitude that it must pass, besides FAINTEST */
+    int is_known;    /* to be there, from a spectrum */
 } line;
 
 typedef struct {
@@ -157,7 +162,8 @@ static TARGET coherence coherence_of_aligned(const tracker *t, const float *weig
 
 static TARGET line_kind classify(const tracker *t, size_t k, coherence c) {
     int is_high = k > LOW_HARMONICS;
-    if (!(c.power > FAINTEST * FAINTEST) ||
+    double faintest = fmax(FAINTEST, t->lines[k].faintest);
+    if (!(c.power > faintest * faintest) ||
         (is_high && c.power > STRONGEST * STRONGEST * t->strongest))
         return ABSENT;
     if (c.frames >= LEAST_STRETCHES * STRETCH && c.in_stretches > NARROW_SHARE)
@@ -177,10 +183,13 @@ static TARGET line_kind examine(tracker *t, size_t k) {
     arena for_taps = scratch;
     demodulator d = make_demodulator(f, (double)k * t->omega, &for_taps);
     demodulate(f, &d, l->z);
-    weigh_by_power(f, l->z, l->weights, scratch);
+    if (l->is_known) /* weights by power would favour the moments when another line cancels it */
+        memcpy(l->weights, f->usable, f->count * sizeof *l->weights);
+    else
+        weigh_by_power(f, l->z, l->weights, scratch);
     complex_vec amplitude = repeated(align(t, k));
     coherence c = coherence_of_aligned(t, l->weights);
-    l->kind = classify(t, k, c);
+    l->kind = l->is_known ? LOCKED : classify(t, k, c);
     if (l->kind == ABSENT)
         return ABSENT;
 
@@ -275,8 +284,10 @@ static TARGET size_t examine_all(tracker *t, const search_plan *search, size_t h
                                  const pilot_line *pilot) {
     size_t last = 0;
     for (size_t k = 1; k <= harmonics && k <= last + MOST_ABSENT; k++) {
-        t->lines[k].widest =
-            per_frame(t->f, allowed_bandwidth(search->record, (double)k * t->omega));
+        double widest = allowed_bandwidth(search->record, (double)k * t->omega);
+        double faintest =
+            k == pilot->harmonic ? faintest_pilot(search, k, t->omega) : search->faintest[k - 1];
+        t->lines[k] = (line){.widest = per_frame(t->f, widest), .faintest = faintest};
         if (examine(t, k) != ABSENT)
             last = k;
         else if (k == pilot->harmonic || (k == 1 && is_off_nominal(search, t->omega)))

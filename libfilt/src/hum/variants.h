@@ -11,6 +11,8 @@
 #define FILT_HUM_TOLERANCE 0.02
 /* Large grids keep within this share. A motor under load is this much slower, or more. */
 #define FILT_HUM_GRID_TOLERANCE 0.005
+/* They keep within this share nearly all the time, and so does a stimulator with a round rate. */
+#define FILT_HUM_USUAL_OFFSET 0.001
 
 /* As filt_subtract_hum, with `sums` cleared. Returns 0 if there is no memory. */
 typedef int filt_hum_variant(const filt_hum_plan *plan, const filt_hum_block *block, double *sums);

@@ -11,7 +11,8 @@
  * is nearly all of them. The search keeps closer to the quietest frames, where weak hum shows. */
 #define QUIET_FOR_SEARCH 1.5F
 #define QUIET_FOR_FIT 4.0F
-/* A slow departure from the expected hum may be the hum's own, up to this share of its power. */
+/* A slow departure from the expected hum may be the hum's own, up to this share of its power.
+ * If that counted as noise, hum that flutters would be measured only where it is near its mean. */
 #define OWN_CHANGE 0.5F
 
 /* A share of the power that is larger than this is rounding. */
