@@ -80,9 +80,18 @@ def time_axis(axis: int, ndim: int) -> int:
     return integer("axis", axis, -ndim, ndim - 1) % ndim
 
 
+def axis_last(array: Samples, axis: int) -> Samples:
+    """As `np.moveaxis(array, axis, -1)`, whose checks take a good part of a short run."""
+    if axis in (-1, array.ndim - 1):
+        return array
+    axes = list(range(array.ndim))
+    axes.append(axes.pop(axis))
+    return array.transpose(axes)
+
+
 def time_last(array: Samples, axis: int) -> Samples:
     """A real view with time as its last axis. A complex array gains a first axis of its parts."""
-    view = array if axis in (-1, array.ndim - 1) else np.moveaxis(array, axis, -1)
+    view = axis_last(array, axis)
     if view.dtype.kind == "c":
         return as_strided(view.real, (2, *view.shape), (view.itemsize // 2, *view.strides))
     return view
@@ -96,7 +105,7 @@ def channels_merge(view: Samples) -> bool:
 
 def planes(x: Samples, y: Samples) -> Iterator[tuple[Samples, Samples]]:
     """Matching (channels, frames) views that together cover two time-last arrays."""
-    if channels_merge(x) and channels_merge(y):
+    if x.ndim <= 2 or (channels_merge(x) and channels_merge(y)):
         yield x.reshape(-1, x.shape[-1]), y.reshape(-1, y.shape[-1])
         return
     shortest = int(np.argmin(x.shape[:-1]))

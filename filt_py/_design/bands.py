@@ -14,7 +14,7 @@ from .._errors import FilterError, warn
 from .._filter import Filter, chain
 from .._help import with_shared_help
 from .._info import Info, describe_band, describe_harmonics
-from .._math.convert import METHODS, Method, sampled
+from .._math.convert import METHODS, Method, chained, sampled
 from .._math.prototypes import Family, Prototype
 from .._math.roots import Factored
 from .._native import call, lib
@@ -277,9 +277,10 @@ def hum(
             "give fewer harmonics"
         )
     bands = [_edges_about(k * frequency, width, fs) for k in chosen]
-    made = chain(*(design_band("bandstop", edges, fs, options) for edges in bands))
+    prototype = _prototype(options)
+    core = chained([_core(prototype, "bandstop", edges, fs, options) for edges in bands])
     label = f"hum {frequency:g} Hz, {describe_harmonics(chosen)}, notches {width:g} Hz wide"
-    return Filter(made._core, Info(label))
+    return Filter(core, Info(label))
 
 
 def _harmonics(wanted: int | Sequence[int] | None, highest: int) -> Sequence[int]:
@@ -343,33 +344,44 @@ def _by_impulse(prototype: Prototype, band: str, edges: Sequence[float], fs: flo
     return sampled(Factored(zeros, log_gain + math.log(dc_gain)), Factored(poles), fs)
 
 
-def design_band(
-    band: str, edges: Sequence[float], fs: float, options: DesignOptions, width: float = 0
-) -> Filter:
+def _prototype(options: DesignOptions) -> Prototype:
     for name in options.keys() - DesignOptions.__optional_keys__:
         known = ", ".join(DesignOptions.__annotations__)
         raise TypeError(f"unexpected keyword argument {name!r}; a designer takes {known}")
-    mapping, method = options.get("mapping", "exact"), options.get("method", "bilinear")
-    choice("method", method, METHODS)
+    choice("method", options.get("method", "bilinear"), METHODS)
     family = options.get("family", "butterworth")
     passes = integer("passes", options.get("passes", 1), 1, 2)
-    prototype = Prototype(
+    return Prototype(
         family, _order(options), options.get("ripple"), options.get("attenuation"), passes
     )
-    spec = new_spec(band, edges, fs, mapping)
+
+
+def _core(
+    prototype: Prototype,
+    band: str,
+    edges: Sequence[float],
+    fs: float,
+    options: DesignOptions,
+    width: float = 0,
+) -> Core:
+    spec = new_spec(band, edges, fs, options.get("mapping", "exact"))
     spec.order, spec.width = prototype.order, width
+    if options.get("method") != "impulse":
+        return Core(lib.filt_design, spec, prototype.to_c())
+    if options.get("mapping") == "legacy":
+        raise FilterError('the legacy mapping applies to method="bilinear" only; leave it out')
+    return _by_impulse(prototype, band, edges, positive("fs", fs))
 
-    if method == "impulse":
-        if mapping == "legacy":
-            raise FilterError('the legacy mapping applies to method="bilinear" only; leave it out')
-        core = _by_impulse(prototype, band, edges, positive("fs", fs))
-    else:
-        core = Core(lib.filt_design, spec, prototype.to_c())
 
+def design_band(
+    band: str, edges: Sequence[float], fs: float, options: DesignOptions, width: float = 0
+) -> Filter:
+    prototype = _prototype(options)
+    core = _core(prototype, band, edges, fs, options, width)
     label, cutoff = f"{describe_band(band, edges)}, {prototype}", edges[0]
-    if method == "impulse":
+    if options.get("method") == "impulse":
         label += ", impulse-invariant"
-    if mapping == "legacy":
+    if options.get("mapping") == "legacy":
         label += ", legacy mapping"
         cutoff = core.fs / math.pi * math.atan(math.pi * cutoff / core.fs)
     return Filter(core, Info(label, cutoff if band == "lowpass" else None))

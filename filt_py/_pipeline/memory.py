@@ -11,7 +11,7 @@ from .._filter import Filter
 from .._native import VERSION
 from .._operations.hum import Findings as HumFindings
 from .._operations.repair import describe_artifacts, describe_left, is_rest
-from .._operations.steps import Findings, without_delay
+from .._operations.steps import NOTHING, Findings, without_delay
 from .._recording.containers import adapt
 from .._recording.containers.base import Bundle, Processed
 from .._recording.interpret.axis import axis_of_array
@@ -21,7 +21,7 @@ from .._recording.interpret.options import Options
 from .._recording.interpret.timeline import Timeline
 from .._recording.times.rate import Rate
 from .._run.inputs import float_copy
-from .driver import Task, check_steps, interpret, plan_tasks
+from .driver import Task, interpret, plan_tasks
 from .plan import Job, Plan
 from .resampling import Resampling
 
@@ -42,10 +42,12 @@ def _run_on_array(x: Any, options: Options, job: Job) -> Any:
     short run."""
     axis = axis_of_array(x, options.axis)
     fs = job.given_rate.hertz if job.given_rate else positive("fs", options.fs)
-    plan, timeline = Plan(fs, job.steps_at(fs), job.workers), Timeline(x.shape[axis])
-    check_steps(plan, x, axis, timeline, ())
+    plan = Plan(fs, job.steps_at(fs), job.workers)
+    for step in plan.filters:
+        step.check(x, axis, ())
     y, findings = plan.run(x, axis)
-    _warn_of_findings(findings, plan, timeline)
+    if findings is not NOTHING:
+        _warn_of_findings(findings, plan, Timeline(x.shape[axis]))
     return float_copy(x) if y is x else y
 
 

@@ -1,5 +1,6 @@
 """From what the user asks for to a job."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
@@ -87,7 +88,7 @@ class Request(NamedTuple):
             frequency, harmonics = self.hum.frequency, self.hum.harmonics
         else:
             (frequency,) = band_edges(parameter_name("hum"), self.hum, fs, [1])
-            harmonics = range(1, MOST_HARMONICS + 1)
+            harmonics = range(1, 1 + math.ceil(min(MOST_HARMONICS, fs / 2 / frequency)))
         # A notch is left out if its band overlaps a protected one.
         protect, reach = self.hum_options.protect, NOTCH_WIDTH / 2
         harmonics = [

@@ -88,8 +88,8 @@ def _shows_no_gaps(x: Any) -> bool:
     """Whether to try the fast path. That stops at any gap which this test misses."""
     if type(x) is not np.ndarray or x.dtype.kind not in "if" or not x.flags.c_contiguous:
         return False
-    step = 1 if x.size <= FULLY_SEARCHED else (x.size // SPOT_CHECKS) | 1
-    return x.dtype.kind == "i" or bool(np.isfinite(x.ravel()[::step]).all())
+    seen = x if x.size <= FULLY_SEARCHED else x.ravel()[:: (x.size // SPOT_CHECKS) | 1]
+    return x.dtype.kind == "i" or bool(np.count_nonzero(np.isfinite(seen)) == seen.size)
 
 
 def impulse_response(core: Core, frames: int) -> Samples:

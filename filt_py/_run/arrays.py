@@ -9,6 +9,7 @@ from .._samples import (
     BRIDGE,
     Samples,
     as_readable,
+    axis_last,
     is_addressable,
     mask_of,
     overflow_error,
@@ -59,10 +60,10 @@ def apply_in_memory(
         gaps = ~np.isfinite(x) if gaps is None else gaps | ~np.isfinite(x)
 
     finite = True
-    if gaps is not None and gaps.any():
-        places = np.flatnonzero(gaps)  # one pass over the mask, where indexing by it takes four
+    # This takes one pass over the mask, where indexing by it takes four.
+    if gaps is not None and (places := gaps.ravel().nonzero()[0]).size:
         kept = x.flat[places]
-        source, target, missing = (np.moveaxis(each, axis, -1) for each in (x, y, gaps))
+        source, target, missing = (axis_last(each, axis) for each in (x, y, gaps))
         run = run_across_gaps if nan == "bridge" else run_between_gaps
         finite = run(plan, source, target, missing, workers)
         y.flat[places] = kept

@@ -37,7 +37,8 @@ def run_between_gaps(plan: Plan, x: Samples, y: Samples, gaps: Gaps, workers: in
 def _bridge(core: Core, y: Samples, gaps: Gaps) -> Gaps:
     """Fill the gaps in place. Returns those that are left: at the ends, or too long to bridge."""
     parts = time_last(y, -1)
-    left = np.broadcast_to(gaps, parts.shape).copy()
+    left = np.empty(parts.shape, bool)
+    left[...] = gaps
     for plane, masks in planes(parts, left) if y.size else ():
         at_a_time = max(BRIDGED_AT_A_TIME // y.shape[-1], INTERLEAVED_CHANNELS)
         for start in range(0, len(plane), at_a_time):
@@ -85,9 +86,9 @@ def _run_stretches(plan: Plan, y: Samples, gaps: Gaps, workers: int) -> bool:
 def run_across_gaps(plan: Plan, x: Samples, y: Samples, gaps: Gaps, workers: int) -> bool:
     y[...] = x
     left = _bridge(plan.core, y, gaps)
-    is_broken = left.any(axis=-1)
-    if not is_broken.any():
+    if not left.any():
         return _run_all(plan, y, workers)
+    is_broken = left.any(axis=-1)
     if is_broken.all():
         return _run_stretches(plan, y, left, workers)
     # The whole channels stay where they are, and together fill the vector lanes.

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product, starmap
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class HumPlan(NamedTuple):
     options: HumOptions
     frames: int
 
+    @lru_cache(maxsize=1)  # noqa: B019  a run asks several times, and C only reads it
     def in_c(self) -> Any:
         mains, protect, bandwidth = self.options
         plan, bands = ffi.new("filt_hum_plan *"), ffi.new("filt_hum_band[]", protect)
@@ -96,11 +97,13 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
 
 def _results(plan: HumPlan, jobs: Iterable[_Job], workers: int) -> Iterator[tuple[_Job, Floats]]:
     """In their order. Only a few jobs wait at a time, since each may hold a copy."""
+    if workers == 1:
+        yield from (_clean(plan, job) for job in jobs)
+        return
     waiting: deque[Callable[[], tuple[_Job, Floats]]] = deque()
-    with ThreadPoolExecutor(workers) as pool:  # which starts no thread until it gets work
+    with ThreadPoolExecutor(workers) as pool:
         for job in jobs:
-            task = partial(_clean, plan, job)
-            waiting.append(pool.submit(task).result if workers > 1 else task)
+            waiting.append(pool.submit(_clean, plan, job).result)
             if len(waiting) > workers:
                 yield waiting.popleft()()
         while waiting:
@@ -133,6 +136,8 @@ def clean_blocks(
         sums[job.channels] += found
         if target is not None and job.result is not None and not on_views:
             target[(*job.channels, job.block.cleaned)] = job.result
+    if len(sums) == 1:
+        return sums.reshape(sums.shape[1:])
     strength = sums[..., lib.FILT_HUM_AMPLITUDES :].sum(axis=-1, keepdims=True)
     stronger_part: Floats = np.take_along_axis(sums, strength.argmax(0, keepdims=True), 0)[0]
     return stronger_part

@@ -1,5 +1,6 @@
 """What hum was found, as numbers and in words."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -35,7 +36,8 @@ def _hum(rows: Floats) -> Hum:
     """From the sums of the channels that have hum near one nominal frequency."""
     means = rows / rows[:, SECONDS, np.newaxis]
     strengths = rows[:, AMPLITUDES].sum(axis=1)
-    frequency = np.average(means[:, FREQUENCY], weights=strengths / strengths.max())
+    weights = strengths / strengths.max()
+    frequency = means[:, FREQUENCY] @ weights / weights.sum()
     amplitudes = means[:, AMPLITUDES].max(axis=0)
     there = np.flatnonzero(amplitudes)
     return Hum(float(frequency), tuple((there + 1).tolist()), tuple(amplitudes[there].tolist()))
@@ -85,7 +87,7 @@ class Findings:
 
     @property
     def _rows(self) -> Floats:
-        return self.sums.reshape(self.has_hum.size, *self.sums.shape[-2:])
+        return self.sums.reshape(math.prod(self.sums.shape[:-2]), *self.sums.shape[-2:])
 
     def __getitem__(self, channel: int | tuple[int, ...]) -> "Findings":
         """Those of one channel."""
@@ -98,6 +100,8 @@ class Findings:
 
     def _by_nominal(self) -> list[tuple[float, Floats]]:
         """The rows of the channels with hum, for each frequency that has any, strongest first."""
+        if not np.count_nonzero(self.sums[..., SECONDS]):
+            return []
         groups = zip(self.nominal, self._rows.swapaxes(0, 1), strict=True)
         found = [(nominal, rows[rows[:, SECONDS] > 0]) for nominal, rows in groups]
         found.sort(key=lambda group: -group[1][:, AMPLITUDES].sum())

@@ -8,6 +8,7 @@ import numpy as np
 
 from filt_py._arguments import Floats
 from filt_py._run.inputs import dask_array_in
+from filt_py._samples import axis_last
 
 from .options import Mains
 from .removal import GRIDS, search_hum
@@ -48,17 +49,18 @@ def check_notches(
     """
     if dask_array_in(x) is not None or not x.size:
         return ""
-    x = np.moveaxis(x, axis, -1)[np.newaxis]
-    count, length = math.prod(x.shape[:-1]), math.ceil(SECONDS * fs)
-    channels = np.unravel_index(range(0, count, math.ceil(count / CHANNELS)), x.shape[:-1])
-    start = max(0, (x.shape[-1] - length) // 2)
+    length = math.ceil(SECONDS * fs)
+    start = max(0, (x.shape[axis] - length) // 2)
+    x = axis_last(x, axis)[..., start : start + length]
+    if (count := math.prod(x.shape[:-1])) > CHANNELS:
+        x = x[np.unravel_index(range(0, count, math.ceil(count / CHANNELS)), x.shape[:-1])]
     mains: Mains = "auto" if round(frequency) in GRIDS else frequency
-    hums = search_hum(x[(*channels, slice(start, start + length))], fs, -1, mains).hums
+    hums = search_hum(x, fs, -1, mains).hums
     if not hums:
         return ""
-    lines = np.concatenate([np.multiply(hum.harmonics, hum.frequency) for hum in hums])
-    before = np.concatenate([hum.amplitudes for hum in hums])
-    left = math.hypot(*(before * gain(np.minimum(lines, fs / 2)))) / math.hypot(*before)
+    lines = [min(k * hum.frequency, fs / 2) for hum in hums for k in hum.harmonics]
+    before = [amplitude for hum in hums for amplitude in hum.amplitudes]
+    left = math.hypot(*(gain(np.array(lines)) * before)) / math.hypot(*before)
     if left <= MOST_LEFT:
         return ""
     found = " and ".join(f"{hum.frequency:.2f}" for hum in hums)

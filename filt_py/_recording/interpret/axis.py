@@ -79,4 +79,6 @@ def find_axis(dimensions: Sequence[Dimension], axis: int | str | None, values: A
 
 def axis_of_array(x: Any, axis: int | str | None) -> int:
     """For an array whose axes have no names, in memory or in a file."""
+    if type(axis) is int or (axis is None and x.ndim == 1):  # the search would slow a short run
+        return time_axis(axis or 0, x.ndim)
     return find_axis([Dimension(length) for length in x.shape], axis, x)
