@@ -16,8 +16,8 @@ from .notices import capture_warnings
 from .stages import Stage
 
 SUBTRACTED = (
-    "The hum is tracked and subtracted from the recording. That is no fixed filter, so the "
-    "response plots, the filter file and the C exports use these notches"
+    "The hum is tracked and subtracted from the recording. That needs the whole recording, so a "
+    "causal run, the response plots, the filter file and the C exports use these notches"
 )
 
 
@@ -29,6 +29,14 @@ class Facts(NamedTuple):
     zero_phase_points: list[float]
 
 
+class Processing(NamedTuple):
+    """What is done to a recording: any subtraction of hum, and then any filter."""
+
+    hum: HumOptions | None
+    calls: tuple[Call, ...]  # that make the filter
+    filter: fp.Filter | None
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """A chain that works, with the calls that made it."""
@@ -38,13 +46,12 @@ class Design:
     masks: tuple[Mask, ...]
     grid: Floats  # frequencies that miss none of its features
     facts: Facts
-    # If the recording's hum is subtracted: the calls of the other stages, and their filter.
-    after_hum: tuple[tuple[Call, ...], fp.Filter | None] | None = None
-    hum: HumOptions | None = None  # and how it is subtracted
+    with_subtraction: Processing | None = None
 
-    @property
-    def on_recording(self) -> tuple[tuple[Call, ...], fp.Filter | None]:
-        return self.after_hum or (self.calls, self.filter)
+    def processing(self, zero_phase: bool) -> Processing:
+        if zero_phase and self.with_subtraction:
+            return self.with_subtraction
+        return Processing(None, self.calls, self.filter)
 
 
 def _facts(made: fp.Filter) -> Facts:
@@ -140,17 +147,12 @@ class Designer:
         except fp.FilterError as error:
             self.remarks[max(parts)] = StageMessage(str(error), is_error=True)
             return
-        after_hum = None
-        if len(others) < len(parts):
+        with_subtraction = None
+        if hum:
             rest = fp.chain(*(made.filter for _, made in others)) if others else None
-            after_hum = tuple(call for call, _ in others), rest
-        old = self.design
-        if not old or (old.calls, old.filter, old.after_hum, old.hum) != (
-            calls,
-            joined,
-            after_hum,
-            hum,
-        ):
+            with_subtraction = Processing(hum, tuple(call for call, _ in others), rest)
+        old, new = self.design, (calls, joined, with_subtraction)
+        if not old or (old.calls, old.filter, old.with_subtraction) != new:
             masks = tuple(each._info.mask for each in filters if each._info.mask)
             grid = frequency_grid(joined._core)
-            self.design = Design(calls, joined, masks, grid, _facts(joined), after_hum, hum)
+            self.design = Design(calls, joined, masks, grid, _facts(joined), with_subtraction)

@@ -1,6 +1,5 @@
 """The files, Python code and commands that the page offers for a design."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,42 +45,26 @@ def _filtered_name(loaded: LoadedRecording) -> str:
     return f"{path.stem}-filtered{'.csv' if is_two_files else path.suffix}"
 
 
-class _FileCall(NamedTuple):
-    command: str  # "clean" or "apply"
-    source: str
-    target: str
-    keywords: dict[str, Any]
-    has_filter: bool
-
-
-def _file_calls(design: Design, loaded: LoadedRecording, zero_phase: bool) -> Iterator[_FileCall]:
-    """Only `clean` subtracts hum and only `apply` is causal, so a design may take both."""
-    source, target, reading = loaded.source.name, _filtered_name(loaded), loaded.source.reading
-    has_filter = bool(design.on_recording[1])
-    hum = design.hum.keywords() if design.hum else {"hum": None}
-    if zero_phase or not has_filter:
-        yield _FileCall("clean", source, target, hum | reading, has_filter)
-        return
-    if design.after_hum:
-        without_hum = f"{Path(source).stem}-no-hum{Path(source).suffix}"
-        yield _FileCall("clean", source, without_hum, hum | reading, False)
-        source = without_hum
-    yield _FileCall("apply", source, target, loaded.causal_keywords() | reading, True)
+def _file_keywords(design: Design, loaded: LoadedRecording, zero_phase: bool) -> dict[str, Any]:
+    """Of `clean` for a zero-phase run, and of `apply` for a causal one."""
+    if not zero_phase:
+        return loaded.causal_keywords() | loaded.source.reading
+    hum = design.processing(zero_phase).hum
+    return (hum.keywords() if hum else {"hum": None}) | loaded.source.reading
 
 
 def python_lines(design: Design, loaded: LoadedRecording | None, zero_phase: bool) -> str:
-    calls = [call.python() for call in (design.on_recording[0] if loaded else design.calls)]
+    calls = [call.python() for call in design.processing(zero_phase and bool(loaded)).calls]
     lines = ["import filt_py as fp", "", f"fs = {plain(design.filter.fs)}"]
     if len(calls) == 1:
         lines.append(f"f = {calls[0]}")
     elif calls:
         lines += ["f = fp.chain(", *(f"    {call}," for call in calls), ")"]
-    for each in _file_calls(design, loaded, zero_phase) if loaded else ():
-        how = ["filter=f"] * each.has_filter + [
-            f"{k}={literal(v)}" for k, v in each.keywords.items()
-        ]
-        lines += [f"fp.{'clean' if each.command == 'clean' else 'filter'}_file("]
-        lines += [f"    {literal(each.source)}, {literal(each.target)},"]
+    if loaded:
+        keywords = _file_keywords(design, loaded, zero_phase)
+        how = ["filter=f"] * bool(calls) + [f"{k}={literal(v)}" for k, v in keywords.items()]
+        lines += [f"fp.{'clean' if zero_phase else 'filter'}_file("]
+        lines += [f"    {literal(loaded.source.name)}, {literal(_filtered_name(loaded))},"]
         lines += [f"    {', '.join(how)},", ")"] if how else [")"]
     return "\n".join(lines)
 
@@ -89,14 +72,15 @@ def python_lines(design: Design, loaded: LoadedRecording | None, zero_phase: boo
 def command_lines(design: Design, loaded: LoadedRecording | None, zero_phase: bool) -> str:
     """A line for each stage, since within a line the flags shape every band alike."""
     name, lines, start = _flt_name(design), [], f"--fs {plain(design.filter.fs)}"
-    for call in design.on_recording[0] if loaded else design.calls:
+    for call in design.processing(zero_phase and bool(loaded)).calls:
         lines.append(f"filt design {start} {' '.join(call.flags())} -o {name}")
         start = f"--filter {name}"
-    for each in _file_calls(design, loaded, zero_phase) if loaded else ():
-        source, target = quoted(as_path(each.source)), quoted(as_path(each.target))
-        how = flags({k: "none" if value is None else value for k, value in each.keywords.items()})
-        words = ["filt", each.command, source, *[start] * each.has_filter, *how, "-o", target]
-        lines.append(" ".join(words))
+    if loaded:
+        source, target = (quoted(as_path(n)) for n in (loaded.source.name, _filtered_name(loaded)))
+        keywords = _file_keywords(design, loaded, zero_phase)
+        how = flags({k: "none" if value is None else value for k, value in keywords.items()})
+        words = ["filt", "clean" if zero_phase else "apply", source, *[start] * bool(lines), *how]
+        lines.append(" ".join([*words, "-o", target]))
     return "\n".join(lines)
 
 
@@ -138,7 +122,8 @@ def write(
         path.write_text(fp.export(design.filter, key), encoding="utf-8")
     elif key in ("recording", "report") and loaded:
         path, options = folder / _filtered_name(loaded), FileOptions(**loaded.source.reading)
-        job = loaded.job(design.hum, design.on_recording[1], zero_phase)
+        hum, _, made = design.processing(zero_phase)
+        job = loaded.job(hum, made, zero_phase)
         report = run_on_file(loaded.source.path, options, job, Outputs(path))
         if key == "report":
             report.save(path := folder / "report.json")

@@ -11,7 +11,7 @@ import filt_py as fp
 from .._demo import demo_csv
 from .._errors import Spelling, spelling
 from .._operations.hum import HumOptions
-from .._operations.steps import FindHum, RunFilter, SubtractHum
+from .._operations.steps import FindHum, RunFilter
 from .._pipeline.memory import search
 from .._pipeline.plan import Job
 from .._pipeline.request import Request
@@ -46,14 +46,13 @@ class LoadedRecording:
         return {"initial": "steady", "nan": "bridge"} if self.has_gaps else {"initial": "steady"}
 
     def job(self, hum: HumOptions | None, made: fp.Filter | None, zero_phase: bool) -> Job:
-        """A zero-phase run is that of `clean`. With no `hum`, none is subtracted."""
+        """A zero-phase run is that of `clean`. Only that subtracts hum, if `hum` is given."""
         if zero_phase or not made:
             return Request(
                 None, None, "auto" if hum else None, hum_options=hum or HumOptions(), filter=made
             ).job()
         causal = RunFilter(made, "causal", None, "bridge" if self.has_gaps else "raise", "steady")
-        steps = [SubtractHum(*hum), causal] if hum else [causal]
-        return Job("apply", lambda fs: steps, causal.nan, saved_rate=Rate(made.fs, "the filter"))
+        return Job("apply", lambda fs: [causal], causal.nan, saved_rate=Rate(made.fs, "the filter"))
 
 
 def _read(source: RecordingFile, spell: Spelling = as_control) -> LoadedRecording:

@@ -65,8 +65,9 @@ class Channel:
         return self._subtracted[hum]
 
     def after(self, design: Design, zero_phase: bool) -> Trace:
-        x, of_hum = self._without_hum(design.hum) if design.hum else (self._filled, [])
-        if not (made := design.on_recording[1]):
+        hum, _, made = design.processing(zero_phase)
+        x, of_hum = self._without_hum(hum) if hum else (self._filled, [])
+        if not made:
             return Trace(self, x.copy(), of_hum)
         y, warnings = self._run(self.loaded.job(None, made, zero_phase), x)
         return Trace(self, y, of_hum + warnings)

@@ -166,6 +166,8 @@ def test_subtracted_hum_is_what_is_drawn_shown_and_downloaded(others, filt):
     for kind in others:
         expected = designed(stage(kind)).design.filter.clean(expected)
     assert np.allclose(Channel(loaded, 0).after(design, True).samples, expected)
+    notched = design.filter.apply(x, initial="steady")
+    assert np.allclose(Channel(loaded, 0).after(design, False).samples, notched)
 
     Path("out").mkdir()
     download = downloads.write("recording", Path("out"), design, loaded, True)

@@ -18,6 +18,11 @@ REPEATED = set()  # the tests that stand unchanged in a later release, or today
 PRIVATE = {
     r"1.1 .*test_a_missing_extra_is_named": "the module that reads EDF, which needs no extra now",
     r"1.[12] .*test_dtypes.(lfilter|filtfilt)": "it gives sections to every name in signal.__all__",
+    r"1.2 .*test_hum_arrays.*(the_layout|overlapping_out|mask|memory_does_not|5-out|7-lazy)": (
+        "subtract_hum took `out` and masks, which the driver handles now"
+    ),
+    r"1.2 .*test_masked_samples_are_gaps_already": "find_artifacts took masks",
+    r"1.2 .*test_every_rule_has_a_case": "it lists private functions; its cases still run",
 }
 CORRECTED = {
     r"1.[12] .*test_bad_arguments.*uneven[01]": "a table whose newest row is first was refused",
