@@ -33,6 +33,7 @@ MOVED = {  # in the tests of every release
     "filt_py._hum": "filt_py._operations.hum",
     "filt_py._interpret": "filt_py._recording.interpret",
     "filt_py._repair": "filt_py._operations.repair",
+    "src/manual/": "src/filt_h/",
 }
 # Private names and places that have changed since, and a warning that is new. With these changes,
 # whole files of tests can run that would otherwise be skipped.
@@ -62,7 +63,6 @@ EDITS = {
         ),
     ],
     "1.2": [
-        ("tests/legacy/test_old_programs.py", "src/manual/", "src/filt_h/"),
         ("tests/interpret/test_rules.py", '"_interpret"', '"_recording.interpret"'),
         ("tests/interpret/test_rules.py", '"_files.', '"_recording.formats.'),
         ("tests/interpret/test_rules.py", '"_containers"', '"_recording.containers"'),
