@@ -70,6 +70,10 @@ protect : list of float or (float, float), optional
 hum_bandwidth : float, optional
     How fast the tracked hum may change, in Hz. A small value such as 0.05 keeps brief signals at
     the mains frequency. By default it is chosen from the data, up to about 4 Hz.""",
+    "digits": """\
+digits : int, optional
+    Round the results in a text file or a workbook to so many significant digits. By default each
+    has all that it needs to be read back exactly, which is up to 17.""",
     "workers": """\
 workers : int, default 1
     How many threads may share the work.""",

@@ -34,6 +34,7 @@ def clean_file(
     progress: Progress | None = None,
     filter: Filter | None = None,
     removed: FilePath | None = None,
+    digits: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Report:
     """Write a copy of a file with its signals cleaned, as `filt clean` does.
@@ -58,6 +59,7 @@ def clean_file(
     filter : Filter, optional
         A filter of your own, which runs last, as in its `clean` method.
     $removed
+    $digits
     **reading
         How to read the file. Each is found from it unless it is given.
 
@@ -85,7 +87,8 @@ def clean_file(
     options = from_keywords(FileOptions, clean_file, reading, nan="bridge")
     wanted = HumOptions.checked(mains, protect, hum_bandwidth)
     job = Request(highpass, lowpass, hum, order, repair, wanted, filter).job(workers)
-    return run_on_file(source, options, job, Outputs(target, removed, keep, progress))
+    outputs = Outputs(target, removed, keep, progress, digits=digits)
+    return run_on_file(source, options, job, outputs)
 
 
 @with_shared_help
@@ -102,6 +105,7 @@ def filter_file(
     keep: bool = False,
     progress: Progress | None = None,
     removed: FilePath | None = None,
+    digits: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Report:
     """Write a copy of a file with its signals filtered, as `filt apply` does.
@@ -130,6 +134,7 @@ def filter_file(
         Keep the start of the first signals, for ``report.runs[0].plot()``.
     $progress
     $removed
+    $digits
     **reading
         How to read the file. Each is found from it unless it is given.
 
@@ -155,7 +160,8 @@ def filter_file(
     """
     options = from_keywords(FileOptions, filter_file, reading, nan=nan)
     job = filtering_job(filter, zero_phase, centered, initial, pad, nan)
-    return run_on_file(source, options, job, Outputs(target, removed, keep, progress))
+    outputs = Outputs(target, removed, keep, progress, digits=digits)
+    return run_on_file(source, options, job, outputs)
 
 
 @with_shared_help
@@ -165,6 +171,7 @@ def resample_file(
     to: float,
     *,
     progress: Progress | None = None,
+    digits: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Report:
     """Write a file's signals at another sampling rate, as `filt resample` does.
@@ -178,6 +185,7 @@ def resample_file(
     to : float
         The new rate in Hz.
     $progress
+    $digits
     **reading
         How to read the file. Each is found from it unless it is given.
 
@@ -201,4 +209,5 @@ def resample_file(
     (100, 3)
     """
     options = from_keywords(FileOptions, resample_file, reading, nan="bridge")
-    return run_on_file(source, options, resampling_job(to), Outputs(target, progress=progress))
+    outputs = Outputs(target, progress=progress, digits=digits)
+    return run_on_file(source, options, resampling_job(to), outputs)

@@ -104,6 +104,8 @@ class Replay:
     def on_file(self, source: FilePath, outputs: Outputs, workers: int = 1) -> Report:
         form = named_format(os.fspath(source))
         options = self._options(("axis",) if form and "axis" not in form.options else ())
+        if outputs.digits is None:
+            outputs = outputs._replace(digits=self._report.digits)
         return run_on_file(source, options, self.job(workers), outputs)
 
     def in_memory(self, x: Any, workers: int, report: bool) -> Any:
@@ -125,6 +127,7 @@ def replay(
     workers: int = 1,
     removed: FilePath | None = None,
     progress: Progress | None = None,
+    digits: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Any:
     """Run the plan of a report again, on the same recording or on another.
@@ -144,6 +147,8 @@ def replay(
     $workers
     $removed
     $progress
+    digits : int, optional
+        The significant digits of the results in a text file. By default the report's.
     **reading
         Each replaces the report's own. From `sheet` on, they are for files only.
 
@@ -171,11 +176,11 @@ def replay(
     """
     plan = Replay(saved, reading)
     if not isinstance(x, str | os.PathLike):
-        if target is not None or removed is not None:
+        if any(each is not None for each in (target, removed, digits)):
             raise FilterError(
-                "x is no file, so the result is returned; leave out the file to write"
+                "x is no file, so the result is returned; leave out the file to write, and digits"
             )
         return plan.in_memory(x, workers, report)
     if target is None:
         raise FilterError("x is a file; give $target for its output", target=None)
-    return plan.on_file(x, Outputs(target, removed, progress=progress), workers)
+    return plan.on_file(x, Outputs(target, removed, progress=progress, digits=digits), workers)

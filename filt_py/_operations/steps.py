@@ -55,9 +55,14 @@ NOTHING = Findings()
 class Step:
     # Whether uneven samples are given as they are, since interpolation would spread a spike.
     takes_recorded_rows: ClassVar[bool] = False
+    rounds_by_workers: ClassVar[bool] = False  # whether their number changes the last bits
 
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
         raise NotImplementedError
+
+    def overwrite(self, x: Samples, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
+        """Like `run`, on an array that nobody else needs."""
+        return self.run(x, axis, fs, workers)
 
     def gain(self, hertz: Any) -> Any:
         return 1.0
@@ -72,7 +77,7 @@ class FindArtifacts(Step):
     takes_recorded_rows = True
 
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        return x, Findings(artifacts=find_artifacts(x, fs, axis))
+        return x, Findings(artifacts=find_artifacts(x, fs, axis, workers))
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,7 @@ class Repair(Step):
     takes_recorded_rows = True
 
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        artifacts, left = search_artifacts(x, fs, axis)
+        artifacts, left = search_artifacts(x, fs, axis, workers)
         return repair(x, artifacts, axis) if artifacts else x, Findings(None, artifacts, left)
 
 
@@ -113,9 +118,15 @@ class SubtractHum(_HumStep):
         y, hum = subtract_hum(x, fs, axis, self.options, workers=workers)
         return y, Findings(hum)
 
+    def overwrite(self, x: Samples, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
+        y, hum = subtract_hum(x, fs, axis, self.options, workers=workers, copy=False)
+        return y, Findings(hum)
+
 
 @dataclass(frozen=True)
 class RunFilter(Step):
+    rounds_by_workers = True
+
     filter: Filter
     direction: Direction = "zero-phase"
     pad: Pad = "predict"  # None in a causal run
@@ -128,7 +139,13 @@ class RunFilter(Step):
         return 2 if self.direction == "zero-phase" else 1
 
     def run(self, x: Any, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
-        y = self.filter.apply(
+        return self._apply(x, axis, workers, None), NOTHING
+
+    def overwrite(self, x: Samples, axis: int, fs: float, workers: int) -> tuple[Any, Findings]:
+        return self._apply(x, axis, workers, x), NOTHING
+
+    def _apply(self, x: Any, axis: int, workers: int, out: Samples | None) -> Any:
+        return self.filter.apply(
             x,
             axis=axis,
             zero_phase=self.direction == "zero-phase",
@@ -136,9 +153,9 @@ class RunFilter(Step):
             initial=self.initial or "zero",
             pad=self.pad,
             nan=self.nan,
+            out=out,
             workers=workers,
         )
-        return y, NOTHING
 
     def gain(self, hertz: Any) -> Any:
         return abs(self.filter.response(hertz)) ** self.passes

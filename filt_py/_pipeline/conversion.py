@@ -95,7 +95,7 @@ def convert(
             source.note(
                 f"in the array, new segments start at rows {listed(map(str, joined.breaks))}"
             )
-    CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in columns])
+    CONVERSIONS[target.suffix](target, blocks, [found.columns[i] for i in columns])
 
 
 def _joined(source: Source, tasks: Sequence[Task], stored: Sequence[Samples]) -> Joined:
@@ -129,4 +129,4 @@ def convert_resampled(
             places = np.searchsorted(new.columns, task.columns)
             new.data[:, places] = task.coding.encode(task.columns, x.T, new.data[:, places], 0)
     blocks = timed_segments(new)
-    CONVERSIONS[target.suffix](target.open(), blocks, [found.columns[i] for i in joined.columns])
+    CONVERSIONS[target.suffix](target, blocks, [found.columns[i] for i in joined.columns])

@@ -127,10 +127,14 @@ class Task:
         """The new rows of all the segments are made together, whatever their rates."""
         return (self.signals if self.plan.new_rate else self.own).timeline
 
-    def _run_decoded(self, columns: Sequence[int], x: Any, axis: int) -> Any:
+    def _run_decoded(
+        self, columns: Sequence[int], x: Any, axis: int, overwrite: bool = False
+    ) -> Any:
         found, plan = self.see(columns, x, axis), self.plan
         if self._lists_artifacts and not is_lazy(x):
             plan = plan._replace(steps=[FindArtifacts(), *plan.steps])
+        if overwrite and self._timeline.is_plain and not self.at_other_rates:
+            plan = plan._replace(overwrites=True)
         y, findings = run_plan(plan, x, axis, self._timeline)
         self._found[columns[0]] = found._replace(findings=findings)
         for other in self.at_other_rates:
@@ -146,10 +150,11 @@ class Task:
             x = run_plan(task.plan, x, 0, task._timeline)[0]
         return x
 
-    def run(self, columns: Sequence[int], x: Any, axis: int) -> Any:
-        """On all the rows of these columns. If nothing is changed, the result is `x`."""
+    def run(self, columns: Sequence[int], x: Any, axis: int, overwrite: bool = False) -> Any:
+        """On all the rows of these columns. The result is `x` if nothing is changed, and with
+        `overwrite` it may be so anyway."""
         decoded = self.coding.decode(columns, x, axis)
-        if (y := self._run_decoded(columns, decoded, axis)) is decoded:
+        if (y := self._run_decoded(columns, decoded, axis, overwrite and decoded is x)) is decoded:
             return x
         y = self.coding.encode(columns, x, y, axis)
         return np.flip(y, axis) if self.plan.new_rate and self.signals.rows.is_reversed else y
@@ -220,7 +225,7 @@ def _plan_at(signals: Signals, steps_at: Callable[[float], Sequence[Step]], job:
         raise
     if mains := signals.rows.container.mains:
         steps = [each.for_mains(mains) for each in steps]
-    return Plan(signals.fs, steps, job.workers)
+    return Plan(signals.fs, steps, job.workers, job.has_same_bits)
 
 
 def plan_tasks(found: Interpretation, options: Options, job: Job, reports: bool) -> list[Task]:

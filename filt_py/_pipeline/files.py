@@ -5,13 +5,16 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._errors import FilterError, recorded_warnings, warn
+from .._arguments import integer
+from .._errors import FilterError, parameter_name, recorded_warnings, warn
 from .._recording.containers.base import Bundle
 from .._recording.formats.detection import FilePath, Opened, open_source
+from .._recording.formats.numerals import MOST_DIGITS
 from .._recording.formats.options import FileOptions
 from .._recording.formats.replacing import Target
 from .._recording.formats.source import Progress, no_progress
 from .._recording.interpret.interpretation import Interpretation
+from .._run.apply import MOST_WORKERS
 from .conversion import convert, convert_resampled, is_conversion, is_resampled_by_conversion
 from .driver import Task, interpret, plan_tasks
 from .plan import Job
@@ -29,6 +32,7 @@ class Outputs(NamedTuple):
     keep: bool = False  # the first samples, for a plot
     progress: Progress | None = None
     hashes: bool = True  # the input, which takes one more pass over it
+    digits: int | None = None  # significant ones, of the results in text
 
 
 def is_same_path(first: FilePath, second: FilePath) -> bool:
@@ -75,16 +79,21 @@ def _removed_target(path: FilePath, outputs: Outputs, job: Job) -> Target | None
             "what is removed would replace the input or the output; give $removed another name",
             removed=None,
         )
-    return Target(os.fspath(outputs.removed))
+    return Target(os.fspath(outputs.removed), outputs.digits)
 
 
 def run_on_file(path: FilePath, options: FileOptions, job: Job, outputs: Outputs) -> Report:
+    workers = integer(parameter_name("workers"), job.workers, 1, MOST_WORKERS)
+    job = job._replace(workers=workers, has_same_bits=True)
+    if outputs.digits is not None:
+        digits = integer(parameter_name("digits"), outputs.digits, 1, MOST_DIGITS)
+        outputs = outputs._replace(digits=digits)
     options, removed = replace(options, nan=job.nan), _removed_target(path, outputs, job)
     # The targets close last: Windows can't replace a file that is open.
     with recorded_warnings() as warnings, ExitStack() as stack:
-        target = stack.enter_context(Target(os.fspath(outputs.target)))
+        target = stack.enter_context(Target(os.fspath(outputs.target), outputs.digits))
         removed = removed and stack.enter_context(removed)
-        opened = open_source(path, options, stack, outputs.progress or no_progress)
+        opened = open_source(path, options, stack, outputs.progress or no_progress, workers)
         source = opened.source
         found = interpret(source, options, job)
         tasks = plan_tasks(found, options, job, reports=True)
@@ -97,11 +106,14 @@ def run_on_file(path: FilePath, options: FileOptions, job: Job, outputs: Outputs
         for task in tasks:  # the other findings are lines of the report
             if (hum := task.findings().hum) and hum.doubt:
                 warn(hum.doubt)
+        if outputs.digits and not target.was_rounded:
+            source.note("the output is not text, so $digits changes nothing in it", digits=None)
         if source.clipped:
             warn(f"{source.clipped} samples were clipped; lower the input's level, or write .npy")
         inputs = (
             identify_file(source.path, opened.stored, source.other_paths) if outputs.hashes else []
         )
         report = make_report(found, options, job, tasks, inputs, opened.format.options)
+    report = replace(report, digits=outputs.digits if target.was_rounded else None)
     notes = report.notes + source.notes
     return replace(report, notes=notes, converted=converted, warnings=tuple(warnings))

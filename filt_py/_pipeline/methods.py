@@ -208,9 +208,12 @@ def _sentences(runs: Sequence[Run], software: str) -> Iterator[str]:
     yield from _gaps(runs, channels)
 
 
-def methods_text(runs: Sequence[Run], software: str) -> str:
+def methods_text(runs: Sequence[Run], software: str, digits: int | None) -> str:
     """A paragraph for each group of signals that were treated alike."""
-    return "\n\n".join(" ".join(_sentences(alike, software)) for alike in _alike(runs))
+    text = "\n\n".join(" ".join(_sentences(alike, software)) for alike in _alike(runs))
+    if digits:
+        text += f" The results were rounded to {_count(digits, 'significant digit')}."
+    return text
 
 
 def _bids_entries(runs: Sequence[Run]) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -3,13 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from .._filter import Filter, chain
 from .._info import Band
 from .._math.analysis import HALF_POWER_DB
 from .._operations.steps import NOTHING, SAVED_STEPS, Findings, Repair, Resample, RunFilter, Step
 from .._recording.interpret.interpretation import Interpretation
 from .._recording.times.rate import Rate
-from .._samples import Nan
+from .._samples import Nan, result_dtype
+
+LARGE_BYTES = 1 << 25  # new memory of this size comes from the system, which takes time
 
 Command = Literal["clean", "apply", "resample"]
 
@@ -24,6 +28,7 @@ class Job(NamedTuple):
     saved_rate: Rate | None = None  # that the steps were made for, and the recording must have
     workers: int = 1
     check: Callable[[Interpretation], None] | None = None  # raises if the recording does not fit
+    has_same_bits: bool = False  # whether the number of workers must not change even the rounding
 
 
 def band_of(made: Filter, level_db: float) -> Band:
@@ -34,12 +39,19 @@ def band_of(made: Filter, level_db: float) -> Band:
     return Band(highpass, lowpass, (edges[0] + edges[1]) / 2 if len(edges) > 1 else None)
 
 
+def _is_worth_overwriting(x: Any) -> bool:
+    is_large = type(x) is np.ndarray and x.nbytes >= LARGE_BYTES
+    return is_large and x.flags.c_contiguous and x.dtype == result_dtype(x.dtype)
+
+
 class Plan(NamedTuple):
     """The steps for signals at one rate, in their order."""
 
     fs: float
     steps: Sequence[Step]
     workers: int = 1
+    has_same_bits: bool = False  # as in Job
+    overwrites: bool = False  # whether the samples that it is given are needed no more
 
     @property
     def filters(self) -> list[RunFilter]:
@@ -79,8 +91,12 @@ class Plan(NamedTuple):
 
     def run(self, x: Any, axis: int) -> tuple[Any, Findings]:
         """On evenly spaced samples without a break."""
-        findings = NOTHING
+        findings, given = NOTHING, x
         for step in self.steps:
-            x, found = step.run(x, axis, self.fs, self.workers)
+            workers = 1 if self.has_same_bits and step.rounds_by_workers else self.workers
+            run = step.run
+            if _is_worth_overwriting(x) and (self.overwrites or not np.may_share_memory(x, given)):
+                run = step.overwrite
+            x, found = run(x, axis, self.fs, workers)
             findings = findings if found is NOTHING else Findings.of_all([findings, found])
         return x, findings

@@ -54,6 +54,8 @@ class Report:
         How the recording was read: what was given, and what was guessed. `replay` uses these.
     warnings : tuple of str
         Each that was given during the work.
+    digits : int or None
+        The significant digits that the results in a text file were rounded to.
 
     Examples
     --------
@@ -71,6 +73,7 @@ class Report:
     inputs: Sequence[Input] = ()
     options: FileOptions = FileOptions()  # noqa: RUF009 (it is frozen)
     warnings: tuple[str, ...] = ()
+    digits: int | None = None
 
     def _require_plan(self) -> None:
         if not (self.version and self.runs):
@@ -93,7 +96,7 @@ class Report:
         The gain of both passes together is -3 dB at 9 Hz (11.06 Hz for one pass)
         """
         self._require_plan()
-        return methods_text(self.runs, f"libfilt {self.version}")
+        return methods_text(self.runs, f"libfilt {self.version}", self.digits)
 
     def software_filters(self) -> dict[str, dict[str, Any]] | str:
         """Give the `SoftwareFilters` entry of a BIDS sidecar.

@@ -69,8 +69,9 @@ class Results:
             columns = self.columns[first : first + count]
             x = self._source.read_all(part, columns)
             self._refuse_gaps(x, columns, 0)
-            y = self.task.run(columns, x, 1)
-            y = x.copy() if y is x else y
+            needs_input = self._removed or self._plan.repairs or self.task.kept is not None
+            y = self.task.run(columns, x, 1, overwrite=not needs_input)
+            y = x.copy() if y is x and needs_input else y
             if self._plan.repairs and not self._source.holds_gaps:
                 self._fill_new_gaps(x, y)
             y = self._output(columns, x.T, y.T, is_plotted=not first).T
@@ -82,6 +83,7 @@ class Results:
     def each_column(self) -> Iterator[tuple[int, Samples]]:
         for columns, y in self._finished:
             yield from zip(columns, y, strict=True)
+            del y
 
     def _run_all(self) -> Callable[[slice], Samples]:
         """For a writer that goes row by row."""
@@ -110,7 +112,7 @@ class Results:
         return result
 
     @property
-    def _streams(self) -> bool:
+    def streams(self) -> bool:
         steps, filters = self._plan.steps, self._plan.filters
         is_in_order = self._timeline.order is None and not self._timeline.rates
         if not is_in_order or self.task.coding.applies_to(self.columns):
@@ -119,13 +121,13 @@ class Results:
 
     def finish(self) -> None:
         """Do the work now. A causal run waits, since it needs only a block at a time."""
-        if not self._streams:
+        if not self.streams:
             self._finished = list(self._finished)
 
     def next_rows(self, block: Samples) -> Samples:
         rows = slice(self._done, self._done + len(block))
         self._done = rows.stop
-        if self._streams:
+        if self.streams:
             y = self._streamed(self._plan.filters[0].stream, block, rows)
             return self._output(self.columns, block, y, is_plotted=True)
         self._rows_of = self._rows_of or self._run_all()

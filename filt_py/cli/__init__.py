@@ -1,6 +1,7 @@
 """The filt command. Only its flags are public."""
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -24,6 +25,8 @@ def _is_broken_pipe(error: Exception) -> bool:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process is ours, and the modules need not be searched for garbage
+        gc.freeze()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page does not hold every name
         sys.stdout.reconfigure(errors="backslashreplace")
     # As an exception, a kill lets temporary files be removed.

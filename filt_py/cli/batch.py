@@ -124,9 +124,10 @@ def _files(options: Namespace) -> list[_File]:
     return files
 
 
-def _treat(file: _File, treat: Treat, keep: bool, progress: Progress) -> Report:
+def _treat(file: _File, treat: Treat, options: Namespace, progress: Progress) -> Report:
     """The report's file is opened first, so that a wrong name fails before any work."""
-    outputs = Outputs(file.target, file.removed, keep, progress, hashes=bool(file.report))
+    keep, hashes = bool(options.plot), bool(file.report)
+    outputs = Outputs(file.target, file.removed, keep, progress, hashes, options.digits)
     with replacing(file.report) if file.report else nullcontext() as sink:
         report = treat(file.source, outputs)
         if sink:
@@ -149,7 +150,7 @@ def _treat_one_of_many(file: _File, treat: Treat, options: Namespace, progress: 
     """Say in one line what became of the file. Returns whether it was written."""
     try:
         with collected_warnings() as messages:
-            report = _treat(file, treat, False, progress)
+            report = _treat(file, treat, options, progress)
     except Exception as error:
         say(f"{file.source}: error: {explain(error)}")
         return False
@@ -167,7 +168,7 @@ def treat_each(options: Namespace, verb: str, treat: Treat) -> int:
     files = _files(options)
     if len(files) == 1:
         with progress_bar(verb) as progress:
-            report = _treat(files[0], treat, bool(options.plot), progress)
+            report = _treat(files[0], treat, options, progress)
         tell(_as_shown(report, options), options.plot)
         if options.methods:
             print(report.methods(), file=sys.stderr if "-" in files[0][1:] else sys.stdout)
@@ -184,4 +185,5 @@ def treat_each(options: Namespace, verb: str, treat: Treat) -> int:
 
 def run_job(options: Namespace, verb: str, job: Job) -> int:
     how = FileOptions(**reading_options(options))
+    job = job._replace(workers=options.workers)
     return treat_each(options, verb, lambda source, outputs: run_on_file(source, how, job, outputs))

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._recording.formats.options import FileOptions
 from .._recording.times.naming import SECONDS
+from .._threads import usable_cores
 
 
 def add_reading_flags(parser: ArgumentParser, optional: bool = False) -> None:
@@ -41,6 +42,8 @@ def add_output_flags(parser: ArgumentParser) -> None:
     add("more", nargs="*", default=[], metavar="input", help="more files, if -o is a folder")
     about = "a file in the input's format, or .csv, .npy or .parquet; or a FOLDER/ (stdout)"
     add("-o", "--output", default="-", help=about)
+    add("--digits", type=int, metavar="N", help="significant ones of the results in text (all)")
+    add("--workers", type=int, default=usable_cores(), metavar="N", help="threads (all cores)")
     add("--report", metavar="FILE.json", help="save what was found and done, for filt replay")
     add("--methods", action="store_true", help="print what was done, for a paper")
 

@@ -1,6 +1,7 @@
 """filt replay."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import Any
 
 from .._api.replay import Replay
@@ -24,4 +25,5 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     """Run a report's plan again, with the same settings and columns, on one file or many."""
     overrides: Any = reading_options(options)
-    return treat_each(options, "replaying", Replay(options.saved, overrides).on_file)
+    treat = partial(Replay(options.saved, overrides).on_file, workers=options.workers)
+    return treat_each(options, "replaying", treat)

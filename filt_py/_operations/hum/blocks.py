@@ -1,8 +1,6 @@
 """Passing arrays in memory to C, a block of a few channels at a time."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from itertools import product, starmap
 from typing import Any, NamedTuple
@@ -13,6 +11,7 @@ from filt_py._arguments import Floats
 from filt_py._native import call, ffi, lib
 from filt_py._run.groups import channel_groups
 from filt_py._samples import Samples, is_addressable, time_last
+from filt_py._threads import in_order
 
 from .options import HumOptions
 
@@ -79,7 +78,7 @@ def _job_on_copy(x: Samples, channels: tuple[Any, ...], block: Span) -> _Job:
     return _Job(channels, block, samples, samples[:, first:end])
 
 
-def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
+def _clean(plan: HumPlan, skips_unchanged: bool, job: _Job) -> tuple[_Job, Floats]:
     """Return the job and its sums."""
     (read, cleaned), samples, in_c = job.block, job.samples, plan.in_c()
     block = ffi.new("filt_hum_block *")
@@ -87,27 +86,12 @@ def _clean(plan: HumPlan, job: _Job) -> tuple[_Job, Floats]:
         if array is not None:
             setattr(block, name, ffi.cast("double *", array.ctypes.data))
             setattr(block, f"{name}_channel", array.strides[0] // array.itemsize)
-    block.channels = len(samples)
+    block.channels, block.skips_unchanged = len(samples), skips_unchanged
     block.span.start, block.span.frames = cleaned.start, cleaned.stop - cleaned.start
     block.span.before, block.span.after = cleaned.start - read.start, read.stop - cleaned.stop
     sums = np.empty((len(samples), in_c.candidate_count, in_c.row))
     call(lib.filt_subtract_hum, in_c, block, ffi.from_buffer("double[]", sums))
     return job, sums
-
-
-def _results(plan: HumPlan, jobs: Iterable[_Job], workers: int) -> Iterator[tuple[_Job, Floats]]:
-    """In their order. Only a few jobs wait at a time, since each may hold a copy."""
-    if workers == 1:
-        yield from (_clean(plan, job) for job in jobs)
-        return
-    waiting: deque[Callable[[], tuple[_Job, Floats]]] = deque()
-    with ThreadPoolExecutor(workers) as pool:
-        for job in jobs:
-            waiting.append(pool.submit(_clean, plan, job).result)
-            if len(waiting) > workers:
-                yield waiting.popleft()()
-        while waiting:
-            yield waiting.popleft()()
 
 
 def _with_channel_axis(array: Samples, axis: int) -> Samples:
@@ -123,19 +107,30 @@ def clean_blocks(
     axis: int,
     out: Samples | None,
     workers: int = 1,
+    only_if_hum: bool = False,
 ) -> Floats:
-    """Store the cleaned blocks of `x` in `out`, if there is one. Return the sums of `Findings`."""
+    """Store the cleaned blocks of `x` in `out`, if there is one. Return the sums of `Findings`.
+
+    With `only_if_hum`, `out` may stay unwritten if the sums are all 0. It then takes no memory.
+    """
     source = _with_channel_axis(x, axis)
     target = None if out is None else _with_channel_axis(out, axis)
     on_views = _is_plain(source) and _is_plain(target)
     make = partial(_job_on_views, source, target) if on_views else partial(_job_on_copy, source)
     groups = channel_groups(source, source.shape[-1] // len(blocks), VIEWED if on_views else COPIED)
 
-    sums = plan.zero_sums(source.shape[:-1])
-    for job, found in _results(plan, starmap(make, product(groups, blocks)), workers):
+    sums, unwritten = plan.zero_sums(source.shape[:-1]), []
+    clean = partial(_clean, plan, only_if_hum)
+    for job, found in in_order(clean, starmap(make, product(groups, blocks)), workers):
         sums[job.channels] += found
         if target is not None and job.result is not None and not on_views:
             target[(*job.channels, job.block.cleaned)] = job.result
+        elif only_if_hum:
+            unwritten += [((*job.channels, job.block.cleaned), ~found.any(axis=(1, 2)))]
+    if target is not None and sums.any():
+        for place, is_unchanged in unwritten:
+            for i in np.flatnonzero(is_unchanged):
+                target[place][i] = source[place][i]
     if len(sums) == 1:
         return sums.reshape(sums.shape[1:])
     strength = sums[..., lib.FILT_HUM_AMPLITUDES :].sum(axis=-1, keepdims=True)

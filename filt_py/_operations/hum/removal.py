@@ -60,6 +60,7 @@ def subtract_hum(
     axis: int,
     options: HumOptions | Mains = "auto",
     workers: int = 1,
+    copy: bool = True,
 ) -> tuple[Any, Findings]:
     """Track the hum in each channel of one segment, and subtract it.
 
@@ -76,6 +77,8 @@ def subtract_hum(
         The user's choices, or only the mains.
     workers : int
         The number of threads, for an array in memory.
+    copy : bool
+        If False, the result may be `x` itself where that has no hum.
 
     Returns
     -------
@@ -106,7 +109,10 @@ def subtract_hum(
     if not findings.seconds:
         return source.astype(dtype), findings
     y = np.empty_like(source, dtype)
-    return y, replace(findings, sums=clean_blocks(plan, plan.blocks(), source, axis, y, workers))
+    sums = clean_blocks(plan, plan.blocks(), source, axis, y, workers, only_if_hum=not copy)
+    return y if copy or sums.any() else source.astype(dtype, copy=False), replace(
+        findings, sums=sums
+    )
 
 
 def search_hum(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from filt_py._arguments import Floats
 
 from .artifact import Artifact, ArtifactFindings
-from .saturation import count_in_rows
+from .saturation import cached_pieces, count_in_rows
 
 Indexes = NDArray[np.intp]
 
@@ -44,13 +44,23 @@ def _large_count(changes: int) -> int:
     return max(FEWEST_LARGE, int(LARGE_SHARE * changes))
 
 
+def _sizes_of_changes(rows: Floats, piece: slice) -> Floats:
+    changes = np.diff(rows[:, piece.start : piece.stop + 1])
+    return np.abs(changes, out=changes)
+
+
 def may_jump(rows: Floats) -> NDArray[np.bool_]:
     """A quick test of many channels, which most fail: is the largest change a jump?"""
-    changes = np.diff(rows)
-    np.abs(changes, out=changes)
-    limit = np.fmax.reduce(changes, axis=1, keepdims=True) / OVER_USUAL
-    large = count_in_rows(changes >= limit)
-    return np.asarray((large > 0) & (large <= _large_count(rows.shape[1])))
+    pieces, largest = cached_pieces(rows.shape[1] - 1), []
+    for piece in pieces:
+        sizes = _sizes_of_changes(rows, piece)
+        largest.append(np.fmax.reduce(sizes, axis=1, keepdims=True))
+    limit, most = np.fmax.reduce(largest) / OVER_USUAL, _large_count(rows.shape[1])
+    large = count_in_rows(sizes >= limit)
+    for piece, its_largest in zip(pieces[:-1], largest, strict=False):
+        if (large <= most).any() and (its_largest >= limit).any():
+            large += count_in_rows(_sizes_of_changes(rows, piece) >= limit)
+    return np.asarray((large > 0) & (large <= most))
 
 
 def _jumps(changes: Floats) -> Indexes:

@@ -13,6 +13,7 @@ from filt_py._arguments import Floats, positive
 from filt_py._run.groups import channel_groups
 from filt_py._run.inputs import as_floats, checked_array
 from filt_py._samples import Samples, result_dtype, time_axis
+from filt_py._threads import in_order
 
 from .artifact import Artifact, ArtifactFindings
 from .fills import find_fills
@@ -21,6 +22,7 @@ from .saturation import find_saturation, may_saturate
 
 LONGEST_BLOCK = 1 << 20  # samples that are judged together, which bounds the memory
 GROUP = 1 << 16  # samples of short channels that are tested at once, and stay in the cache
+MOST_WORKERS = 4  # each holds several copies of a block
 MARGIN = CORRELATED  # samples that are read beyond each end of a block
 
 
@@ -78,7 +80,7 @@ def _within(artifacts: Iterable[Artifact], start: int, stop: int) -> Iterator[Ar
             yield each._replace(start=max(start, each.start), stop=min(stop, each.stop))
 
 
-def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
+def search_artifacts(x: Any, fs: float, axis: int, workers: int = 1) -> ArtifactFindings:
     """Find the spikes, the saturated stretches and the steps in one segment.
 
     Parameters
@@ -89,6 +91,8 @@ def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
         The sampling rate in Hz.
     axis : int
         The axis of time.
+    workers : int
+        The number of threads.
 
     Returns
     -------
@@ -113,20 +117,26 @@ def search_artifacts(x: Any, fs: float, axis: int) -> ArtifactFindings:
     blocks = math.ceil(frames / LONGEST_BLOCK)
     edges = [frames * i // blocks for i in range(blocks + 1)]
     numbering = np.arange(math.prod(x.shape[:-1])).reshape(x.shape[:-1])
-    for group, (start, stop) in product(channel_groups(x, edges[1], GROUP), pairwise(edges)):
+
+    def search(block: tuple[tuple[Any, ...], tuple[int, int]]) -> list[list[Artifact]]:
+        group, (start, stop) = block
         read = slice(max(0, start - MARGIN), stop + MARGIN)
         with np.errstate(over="ignore", invalid="ignore"):  # samples may be near the largest double
             seen = _in_block(x[(*group, read)], numbering[group], read.start, fs)
+        return [list(_within(some, start, stop)) for some in seen]
+
+    groups = channel_groups(x, edges[1], GROUP)
+    for seen in in_order(search, product(groups, pairwise(edges)), min(workers, MOST_WORKERS)):
         for collected, more in zip(findings, seen, strict=True):
-            collected.extend(_within(more, start, stop))
+            collected += more
     for collected in findings:
         collected.sort(key=lambda each: (each.channel, each.start))
     return findings
 
 
-def find_artifacts(x: Any, fs: float, axis: int) -> list[Artifact]:
+def find_artifacts(x: Any, fs: float, axis: int, workers: int = 1) -> list[Artifact]:
     """Only those to repair."""
-    return search_artifacts(x, fs, axis).artifacts
+    return search_artifacts(x, fs, axis, workers).artifacts
 
 
 def _repair_channel(y: Samples, first: int, artifacts: list[Artifact]) -> None:

@@ -17,6 +17,11 @@ FEWEST_PERIODIC = 8  # so many runs at even intervals are the waveform of a gene
 FEWEST_ALIKE = 5  # samples of one value; fewer are judged one by one, as jumps
 # A converter without a sign puts the signal's zero within this share of the middle of its range.
 CENTERED = 0.1
+CACHED = 1 << 16  # samples that stay in the cache between two passes
+
+
+def cached_pieces(frames: int) -> list[slice]:
+    return [slice(start, start + CACHED) for start in range(0, frames, CACHED)]
 
 
 def count_in_rows(marks: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -30,8 +35,13 @@ def _extremes(rows: Floats) -> tuple[Floats, Floats]:
 
 def may_saturate(rows: Floats) -> NDArray[np.bool_]:
     """A quick test of many channels, which most fail."""
-    low, high = _extremes(rows)
-    return count_in_rows((rows == low) | (rows == high)) > FEWEST_ALIKE
+    pieces = [rows[:, piece] for piece in cached_pieces(rows.shape[1])]
+    lows, highs = zip(*map(_extremes, pieces), strict=True)
+    low, high, count = np.fmin.reduce(lows), np.fmax.reduce(highs), np.zeros(len(rows), np.intp)
+    for piece, its_low, its_high in zip(pieces, lows, highs, strict=True):
+        if (its_low == low).any() or (its_high == high).any():
+            count += count_in_rows((piece == low) | (piece == high))
+    return count > FEWEST_ALIKE
 
 
 def _has_excess(x: Floats, extreme: float, count: int) -> bool:

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import BinaryIO
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from filt_py._samples import Samples
 from ..interpret.facts import BLOCK_SAMPLES
 from ..interpret.roles import Column
 from .joining import Joined
+from .numerals import COMMA, printed
+from .replacing import Target
 
 LOOKS_LIKE_A_FORMULA = re.compile(
     r"\s*[=@]|\s*[-+](?![-+]*\s*$|inf$|[0-9.,]*(?:[eE][-+]?[0-9]+)?\s*$)"
@@ -51,22 +52,28 @@ def _real(blocks: Timed, format_: str) -> Timed:
         yield times, block
 
 
-def write_csv(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+def _lines(table: Floats) -> bytes:
+    codes, width = np.frombuffer(printed(table), np.uint8).copy(), table.shape[1]
+    codes[np.flatnonzero(codes == COMMA)[width - 1 :: width]] = ord("\n")
+    return codes.tobytes()
+
+
+def write_csv(target: Target, blocks: Timed, columns: Sequence[Column]) -> None:
     """A row of names, then the time in seconds and the signals. A gap is an empty cell."""
-    names = io.StringIO()
+    sink, names = target.open(), io.StringIO()
     headings = (as_plain_text(with_unit(each.name, each.unit)) for each in columns)
     csv.writer(names, lineterminator="\n").writerow(["time_s", *headings])
     sink.write(names.getvalue().encode())
     step = BLOCK_SAMPLES // len(columns) + 1
     for times, block in _real(blocks, "CSV"):
         for rows in (slice(i, i + step) for i in range(0, len(block), step)):
-            table = np.column_stack([times[rows], block[rows]])
-            text = "".join(",".join(map(repr, row)) + "\n" for row in table.tolist())
-            sink.write(text.replace("nan", "").encode())
+            table = np.column_stack([times[rows], target.rounded(block[rows])])
+            sink.write(_lines(table).replace(b"nan", b""))
 
 
-def write_npy(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+def write_npy(target: Target, blocks: Timed, columns: Sequence[Column]) -> None:
     """Doubles, as (frames, channels). NumPy leaves room in the header for the length to grow."""
+    sink = target.open()
 
     def write_header(frames: int, dtype: str = "<f8") -> None:
         header = {"descr": dtype, "fortran_order": False, "shape": (frames, len(columns))}
@@ -82,13 +89,14 @@ def write_npy(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
     write_header(frames, dtype)
 
 
-def write_parquet(sink: BinaryIO, blocks: Timed, columns: Sequence[Column]) -> None:
+def write_parquet(target: Target, blocks: Timed, columns: Sequence[Column]) -> None:
     """The time in seconds and the signals, as doubles."""
     with needs_extra("formats"):
         import pyarrow as pa
         import pyarrow.parquet as pq
     names = ["time_s", *(with_unit(each.name, each.unit) for each in columns)]
-    with pq.ParquetWriter(sink, pa.schema((name, pa.float64()) for name in names)) as writer:
+    schema = pa.schema((name, pa.float64()) for name in names)
+    with pq.ParquetWriter(target.open(), schema) as writer:
         for times, block in _real(blocks, "Parquet"):
             writer.write_table(pa.table([times, *np.ascontiguousarray(block.T)], names))
 

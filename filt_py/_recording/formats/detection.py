@@ -165,7 +165,11 @@ class Opened(NamedTuple):
 
 
 def open_source(
-    path: FilePath, options: FileOptions, opened: ExitStack, progress: Progress = no_progress
+    path: FilePath,
+    options: FileOptions,
+    opened: ExitStack,
+    progress: Progress = no_progress,
+    workers: int = 1,
 ) -> Opened:
     """The file at `path`, or stdin for "-". It closes with `opened`."""
     path = os.fspath(path)
@@ -181,4 +185,5 @@ def open_source(
     module, _, name = form.reader.rpartition(".")
     reader = getattr(importlib.import_module(f".{module}", __package__), name)
     file.seek(0)
-    return Opened(reader(Input(file, path, options, progress), opened), form, compression, stored)
+    source = reader(Input(file, path, options, progress, workers), opened)
+    return Opened(source, form, compression, stored)

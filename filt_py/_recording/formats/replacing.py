@@ -10,8 +10,11 @@ from pathlib import Path
 from traceback import clear_frames
 from typing import BinaryIO
 
+from filt_py._arguments import Floats
+
 from .compression import inner_name, named_compression
 from .interrupts import uninterrupted
+from .numerals import rounded
 from .output_file import OutputFile, remove
 
 
@@ -25,8 +28,9 @@ def _release_mappings(error: BaseException | None) -> None:
 class Target:
     """An output of one file or several. They appear together, as it closes without an error."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, digits: int | None = None) -> None:
         self.path, self.compression = path, named_compression(path)
+        self.digits, self.was_rounded = digits, False
         self.suffix = Path(inner_name(path)).suffix.lower()
         self.replaces_input = False
         self._opened = ExitStack()
@@ -37,6 +41,13 @@ class Target:
         """Whether `other` is the target, or else is `path`."""
         path = path or self.path
         return os.path.isfile(path) and os.path.isfile(other) and os.path.samefile(path, other)
+
+    def rounded(self, values: Floats) -> Floats:
+        """Results that are to be written as text, with as many digits as the user asked for."""
+        if self.digits is None:
+            return values
+        self.was_rounded = True
+        return rounded(values, self.digits)
 
     def _add(self, path: str) -> OutputFile:
         return OutputFile(path, self._opened, self.compression if path == self.path else None)

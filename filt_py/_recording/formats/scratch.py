@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from filt_py._samples import Samples
 
-MOST_IN_MEMORY = 1 << 25  # bytes
+MOST_IN_MEMORY = 1 << 22  # bytes
 
 
 @contextmanager

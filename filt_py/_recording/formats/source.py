@@ -36,6 +36,7 @@ class Input(NamedTuple):
     path: str
     options: FileOptions
     progress: Progress = no_progress
+    workers: int = 1
 
 
 class Result(Protocol):
@@ -45,6 +46,10 @@ class Result(Protocol):
 
     @property
     def band(self) -> Band: ...
+
+    @property
+    def streams(self) -> bool:
+        """Whether `next_rows` needs only those rows. Otherwise it keeps all the results."""
 
     def next_rows(self, block: Samples) -> Samples:
         """Takes the next rows of `columns` as they were read, and returns them filtered."""
@@ -82,7 +87,7 @@ class Source(Container):
     has_own_starts = False  # whether its columns start and break at different times
 
     def __init__(self, given: Input, opened: ExitStack) -> None:
-        self.file, self.path, self.options, self.progress = given
+        self.file, self.path, self.options, self.progress, _ = given
         self.opened = opened
         self.notes: list[str] = []  # what the user should know of how it was read or written
         self.clipped = 0  # samples

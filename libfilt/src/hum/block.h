@@ -268,7 +268,7 @@ static TARGET void clean_channel(workspace *w, const filt_hum_block *block, size
     double *out = block->out + (ptrdiff_t)number * block->out_channel;
     if (hum)
         write_channel(&w->residual, x, hum, block->span.before, block->span.frames, out);
-    else
+    else if (!block->skips_unchanged)
         memmove(out, x + block->span.before, block->span.frames * sizeof *out);
 }
 

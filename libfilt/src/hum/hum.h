@@ -55,6 +55,7 @@ typedef struct {
     ptrdiff_t in_channel, out_channel; /* from one channel to the next */
     size_t channels;
     filt_hum_span span;
+    int skips_unchanged; /* whether `out` is left unwritten for a channel without hum */
 } filt_hum_block;
 
 /* `sums` receives a row for each channel and candidate. */

@@ -16,7 +16,7 @@ from filt_py._recording.times.rate import Rate
 from filt_py._samples import Samples
 
 from ..replacing import Target
-from ..source import Input, Result, Results, Source, copy_bytes, read_at
+from ..source import READ_SAMPLES, Input, Result, Results, Source, copy_bytes, read_at
 from . import chunk_rates, chunks, flac
 from .chunk_rates import Change
 from .chunks import Extent
@@ -160,6 +160,14 @@ class Audio(Source):
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
         return self._as_fractions(self._stored(rows), columns)
 
+    def read_all(self, part: Part, columns: Sequence[int]) -> Samples:
+        whole = np.empty((len(columns), part.rows))
+        for rows in part.blocks(len(part.columns), READ_SAMPLES):
+            stored = self._stored(rows)
+            for channel, column in zip(whole, columns, strict=True):
+                np.multiply(stored[:, column], 1 / self._full_scale, channel[rows], dtype=float)
+        return whole
+
     def _to_stored(self, fractions: Samples) -> Samples:
         if not self._bits:
             return fractions
@@ -167,13 +175,34 @@ class Audio(Source):
         values = self.saturate(fractions * steps, -steps, steps - 1)
         return values if steps == self._full_scale else values * (self._full_scale / steps)
 
-    def _filtered(self, part: Part, result: Result) -> Iterator[Samples]:
+    def _streamed(self, part: Part, result: Result) -> Iterator[Samples]:
         for rows in part.blocks(len(part.columns)):
             stored = self._stored(rows)
             values = result.next_rows(self._as_fractions(stored, result.columns))
             stored[:, self._picked(result.columns)] = self._to_stored(values)
             yield stored
             self.progress(rows.stop / part.rows)
+
+    def _from_whole_channels(self, part: Part, result: Result) -> Iterator[Samples]:
+        """Until the last is done, the others wait as they will be stored, in the least room."""
+        scratch, starts = self.scratch(self._dtype), {}
+        for column, values in result.each_column():
+            if column != result.columns[-1]:
+                starts[column] = scratch.size
+                for rows in part.blocks(1):
+                    scratch.append(self._to_stored(values[rows]))
+                del values
+        for rows in part.blocks(len(part.columns)):
+            shape = rows.stop - rows.start, len(part.columns)
+            is_all_new = len(result.columns) == len(part.columns)
+            stored = np.empty(shape, self._dtype) if is_all_new else self._stored(rows)
+            for column, start in starts.items():
+                stored[:, column] = scratch.read(start + rows.start, len(stored))
+            stored[:, result.columns[-1]] = self._to_stored(values[rows])
+            yield stored
+
+    def _filtered(self, part: Part, result: Result) -> Iterator[Samples]:
+        return (self._streamed if result.streams else self._from_whole_channels)(part, result)
 
     def _refuse_if_lossy(self) -> None:
         if self._lossy:

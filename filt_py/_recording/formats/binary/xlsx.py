@@ -121,7 +121,7 @@ def _computed_columns(xml: str, start: int) -> set[int]:
 
 class Workbook(Table):
     def __init__(self, given: Input, opened: ExitStack) -> None:
-        file, path, options, _ = given
+        file, path, options = given.file, given.path, given.options
         with explaining(f"read {path} as a workbook", "save it again as .xlsx", quiet=True):
             reader = ExcelReader(file, read_only=True, data_only=True)
             if (size := sum(each.file_size for each in reader.archive.infolist())) > MOST_UNPACKED:
@@ -149,13 +149,13 @@ class Workbook(Table):
     def can_resample(self) -> bool:
         return False
 
-    def _new_values(self, results: Results) -> dict[str, float]:
+    def _new_values(self, target: Target, results: Results) -> dict[str, float]:
         """By their cells' addresses. A gap stays as it is."""
         new = {}
-        for block, filtered in self.filtered_blocks(results):
-            for column, values, unchanged in filtered:
-                letter = get_column_letter(column + 1)
-                for line, value, stays in zip(block.lines, values.tolist(), unchanged, strict=True):
+        for filtered in self.filtered_blocks(target, results):
+            for column, values, unchanged in filtered.each_column():
+                letter, lines = get_column_letter(column + 1), filtered.block.lines
+                for line, value, stays in zip(lines, values.tolist(), unchanged, strict=True):
                     if not stays:
                         new[f"{letter}{line}"] = value
         return new
@@ -193,7 +193,7 @@ class Workbook(Table):
         return xml
 
     def _write_csv(self, target: Target, results: Results) -> None:
-        self.write_text(table := io.BytesIO(), results)
+        self.write_text(table := io.BytesIO(), target, results)
         rows, text = csv.reader(io.StringIO(table.getvalue().decode(), newline="")), io.StringIO()
         csv.writer(text).writerows(map(as_plain_text, row) for row in rows)
         target.open().write(text.getvalue().encode())
@@ -202,7 +202,7 @@ class Workbook(Table):
         if target.suffix == ".csv" and not target.replaces_input:
             self._write_csv(target, results)
             return
-        sheet = self._sheet_with(self._new_values(results))
+        sheet = self._sheet_with(self._new_values(target, results))
         with zipfile.ZipFile(self.file) as old, zipfile.ZipFile(target.open(), "w") as new:
             new.comment = old.comment
             for member in old.infolist():

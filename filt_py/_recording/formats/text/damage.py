@@ -11,6 +11,7 @@ from filt_py._errors import FilterError
 from filt_py._recording.interpret.facts import Indices
 
 from .dialect import NUMBER_LIKE, core
+from .regular import RegularRows
 from .rows import Block
 
 RARE = 0.1  # of the rows. More are no accidents, but another notation or another table
@@ -51,14 +52,17 @@ class Damage:
         self._misfits: dict[int, tuple[int, int]] = {}  # by row: its line and its count of cells
         self.gaps: Indices = np.empty(0, np.intp)  # the rows that are read as empty
 
-    def add(self, block: Block, texts: dict[int, list[int]], last_number: int) -> None:
+    def add(
+        self, block: Block | RegularRows, texts: dict[int, list[int]], last_number: int
+    ) -> None:
         """`texts` has each column's cells that are no numbers."""
         for i, rows in texts.items():
+            cells = block.column(i)
             self._cells[i] += [
-                Cell(self.rows + row, block.lines[row], self._decode(core(block.columns[i][row])))
+                Cell(self.rows + row, block.lines[row], self._decode(core(cells[row])))
                 for row in rows
             ]
-        for row, count in (block.short | block.long).items():
+        for row, count in (block.short | block.long).items() if isinstance(block, Block) else ():
             if not last_number < count <= self._width:
                 self._misfits[self.rows + row] = block.lines[row], count
         self.rows += len(block.lines)

@@ -42,6 +42,10 @@ def guess_code_page(start: bytes) -> str:
     return guess.encoding if guess else "cp1252"
 
 
+def lines_of(chunk: str) -> list[str]:
+    return io.StringIO(chunk, newline="").readlines()
+
+
 class Text:
     """Digits and separators are ASCII in every code page, so all of those are carried as UTF-8
     with the other bytes escaped. The code page then matters only to how names are shown, and a
@@ -105,7 +109,7 @@ class Text:
             if not self._file.closed:
                 reader.detach()
 
-    def chunks(self) -> Iterator[list[str]]:
+    def chunks(self) -> Iterator[str]:
         """Whole lines with their own endings, a bounded amount at a time."""
         with self._reader() as reader:
             while chunk := reader.read(CHUNK):
@@ -116,7 +120,7 @@ class Text:
                     chunk += rest
                 if self._hides_bars and "|" in chunk:
                     chunk = self._hide_bars(chunk)
-                yield io.StringIO(chunk, newline="").readlines()
+                yield chunk
 
     @property
     def fraction_read(self) -> float:

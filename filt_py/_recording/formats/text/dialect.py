@@ -21,6 +21,7 @@ MISSING |= {sign + word for sign in ("", "+", "-") for word in ("over", "ovr", "
 MISSING |= {"burnout", "overflow", "overload"}
 MOST_JUDGED = 100  # cells of a row, in telling the dialect
 PADDING = " \t\xa0\u3000"
+AROUND_A_CORE = re.compile(f"[{PADDING}\"']")
 # Full-width characters, and the typographer's minus.
 LOOKALIKES = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 

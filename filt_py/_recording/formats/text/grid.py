@@ -1,18 +1,21 @@
 """A text file as rows and columns, before anything is known of what they mean."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import replace
 from itertools import chain, groupby, islice
+from typing import TypeVar
 
 from filt_py._arguments import integer
 from filt_py._errors import FilterError, parameter_name, spelled, warn
 from filt_py._recording.interpret.missing import missing_words
+from filt_py._threads import in_order
 
 from ..options import FileOptions
 from .blocks import Header
-from .decoding import Text
+from .decoding import Text, lines_of
 from .dialect import Dialect, core, is_comment, sniff
 from .layout import content_of, find_layout
+from .regular import RegularRows
 from .rows import Block, whole_records
 from .splitter import BrokenTable, Splitter
 from .stated import stated_rates
@@ -24,6 +27,9 @@ SIDE_HEADER_ROWS = 30
 SMALLEST_TABLE = 5  # rows
 FIRST_ROWS = 200  # that tell whether a column is seldom filled
 BELIEVABLE_RATES = 1, 1e6  # Hz, for a number without a label
+
+Records = TypeVar("Records", bound=Sized)
+Rows = TypeVar("Rows", bound=RegularRows)
 
 
 def _tables(lines: Sequence[str], dialect: Dialect, first_line: int, least: int) -> list[range]:
@@ -39,6 +45,17 @@ def _tables(lines: Sequence[str], dialect: Dialect, first_line: int, least: int)
     ]
     runs = [[line for line, _ in run] for cells, run in groupby(rows, width) if cells]
     return [range(run[0], run[-1] + 1) for run in runs if len(run) >= least]
+
+
+def _with_last_marked(chunks: Iterable[tuple[str, Records]]) -> Iterator[tuple[str, Records, bool]]:
+    """Each chunk, and whether no records follow it."""
+    held: list[tuple[str, Records]] = []
+    for lead, records in chunks:
+        if records or not (held and held[0][1]):
+            yield from ((*each, False) for each in held)
+            held = []
+        held.append((lead, records))
+    yield from ((*each, True) for each in held)
 
 
 class Grid:
@@ -82,7 +99,7 @@ class Grid:
             self.stated_rates = stated_rates(self.header, above, self.dialect)
 
     def _lines(self, start: int, count: int, chunks: int | None = None) -> list[str]:
-        lines = chain.from_iterable(islice(self.text.chunks(), chunks))
+        lines = chain.from_iterable(map(lines_of, islice(self.text.chunks(), chunks)))
         return list(islice(lines, start, min(start + count, self._last_line)))
 
     def _side_header(self) -> str:
@@ -106,12 +123,31 @@ class Grid:
         rows = self.layout.rows[:FIRST_ROWS]
         return 2 * sum(any(row.cells[column : column + 1]) for row in rows) < len(rows)
 
+    def _cut_below_header(self) -> Iterator[str]:
+        """The file's chunks. None has both lines of the header and lines below it."""
+        above = self.layout.start
+        for chunk in self.text.chunks():
+            header = lines_of(chunk)[:above] if above else []
+            above, length = above - len(header), sum(map(len, header))
+            yield from filter(None, (chunk[:length], chunk[length:]))
+
     def chunks(self) -> Iterator[tuple[str, list[str]]]:
         """The file in order, as text that is not data and the records that follow it. No piece
         ends inside a quoted cell, and blank lines at the very end are not records."""
+        return self._records((chunk, None) for chunk in self._cut_below_header())
+
+    def _records(
+        self, chunks: Iterable[tuple[str, Rows | None]]
+    ) -> Iterator[tuple[str, list[str] | Rows]]:
+        """A chunk's regular rows stand for its records, where it has nothing but records."""
         done = 0
         held: list[str] = []
-        for lines in self.text.chunks():
+        for chunk, rows in chunks:
+            if rows and not held and self.layout.start <= done <= self._last_line - len(rows):
+                done += len(rows)
+                yield "", rows
+                continue
+            lines = lines_of(chunk)
             first, last = (max(edge - done, 0) for edge in (self.layout.start, self._last_line))
             done += len(lines)
             records, held = whole_records(held + lines[first:last], self.dialect)
@@ -133,24 +169,31 @@ class Grid:
         decode = self.text.readable
         return Splitter(self.layout, self.dialect, self._repeatable, decode, self._blank_is_gap)
 
-    def _chunks_and_last(self) -> Iterator[tuple[str, list[str], bool]]:
-        """Each chunk, and whether no records follow it."""
-        held: list[tuple[str, list[str]]] = []
-        for lead, records in self.chunks():
-            if records or not (held and held[0][1]):
-                yield from ((*each, False) for each in held)
-                held = []
-            held.append((lead, records))
-        yield from ((*each, True) for each in held)
+    def _split(self, splitter: Splitter, lead: str, records: list[str], is_last: bool) -> Block:
+        try:
+            block = splitter.split(records, is_last) if records else Block([])
+        except BrokenTable as error:
+            raise self.broken_at(*error.args) from None
+        block.lead = lead + block.lead
+        return block
 
     def blocks(self, splitter: Splitter) -> Iterator[Block]:
-        for lead, records, is_last in self._chunks_and_last():
-            try:
-                block = splitter.split(records, is_last) if records else Block([])
-            except BrokenTable as error:
-                raise self.broken_at(*error.args) from None
-            block.lead = lead + block.lead
-            yield block
+        return (self._split(splitter, *each) for each in _with_last_marked(self.chunks()))
+
+    def blocks_or_rows(
+        self, splitter: Splitter, find: Callable[[int, str], Rows | None], workers: int
+    ) -> Iterator[Block | Rows]:
+        """Like `blocks`, but with the regular rows that `find` gives for a chunk and its number."""
+        numbered = enumerate(self._cut_below_header())
+        chunks = in_order(lambda each: (each[1], find(*each)), numbered, workers)
+        for lead, records, is_last in _with_last_marked(self._records(chunks)):
+            if isinstance(records, list):
+                yield self._split(splitter, lead, records, is_last)
+            elif lines := splitter.accept(records):
+                records.lines = lines
+                yield records
+            else:
+                yield self._split(splitter, lead, lines_of(records.decoded()), is_last)
 
     def broken_at(self, line: int) -> FilterError:
         """The error for a line that is not data, with more data after it."""

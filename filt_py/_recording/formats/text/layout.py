@@ -16,7 +16,7 @@ from filt_py._recording.interpret.patterns import FEWEST, UNIX_SECONDS, Shape, a
 from filt_py._recording.times.dates import is_date_or_time
 from filt_py._recording.times.naming import names_time
 
-from .dialect import Dialect, core, is_comment
+from .dialect import AROUND_A_CORE, Dialect, core, is_comment
 
 Content = Literal["number", "date", "text", "empty"]
 Fit = Literal["sound", "partly", "foreign"]
@@ -69,7 +69,8 @@ def content_of(cell: str, dialect: Dialect) -> Content:
 
 def row_of(line: int, record: str, dialect: Dialect) -> Row:
     text = record.lstrip("#%/ ") if is_comment(record) else record  # a header may be a comment
-    return Row(line, [core(cell) for cell in dialect.split(text.rstrip("\r\n"))])
+    cells = dialect.split(text.rstrip("\r\n"))
+    return Row(line, list(map(core, cells)) if AROUND_A_CORE.search(text) else cells)
 
 
 def wording(text: str) -> str:

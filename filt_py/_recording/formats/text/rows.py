@@ -29,6 +29,9 @@ class Block:
     remarks: list[int] = field(default_factory=list)  # the rows that follow a line of text
     breaks: list[int] = field(default_factory=list)  # the rows that follow a repeated header
 
+    def column(self, column: int) -> list[str]:
+        return self.columns[column]
+
     def text(self, dialect: Dialect) -> str:
         rows = list(map(dialect.joiner.join, zip(*self.columns, strict=True)))
         for row, count in self.short.items():

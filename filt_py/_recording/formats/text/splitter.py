@@ -7,6 +7,7 @@ from itertools import repeat
 from .blocks import Header
 from .dialect import Dialect, core, is_comment
 from .layout import Layout, content_of, is_summary
+from .regular import RegularRows
 from .rows import Block, not_bare
 
 LONGEST_HEADER = 1000  # lines, of one that is repeated
@@ -45,6 +46,17 @@ class Splitter:
         block = self._split_uniform(lines) or self._split_each(lines, is_last)
         self._line += len(lines)
         return block
+
+    def accept(self, rows: RegularRows) -> range | None:
+        """Their line numbers, if they are all data and no interruption ends with them."""
+        if self.footer or self._pending_blanks:
+            return None
+        if not all(self._is_a_row(rows.line(row)) for row in rows.doubtful):
+            return None
+        last = self._dialect.split(rows.line(len(rows) - 1).rstrip("\r\n"))
+        self._was_short, self._last_time = False, last[self._numeric[0]]
+        first, self._line = self._line + 1, self._line + len(rows)
+        return range(first, self._line + 1)
 
     def _split_uniform(self, lines: list[str]) -> Block | None:
         """All at once, where every line has the same cells and ending."""

@@ -17,29 +17,37 @@ from filt_py._recording.containers.new_rows import NewRows, NewTimes
 from filt_py._recording.interpret.facts import Break, Indices, Part
 from filt_py._recording.times.naming import FLAG_WORDS, GROUP_WORDS, LABEL_WORDS, UNIT, words_of
 from filt_py._samples import Samples
+from filt_py._threads import in_order
 
 from ..replacing import Target
 from ..source import READ_SAMPLES, Input, Results, Source
-from .cells import DateCells, cells_of
+from .cells import DateCells, NumberCells, cells_of
 from .damage import MOST_WORDS, SHOWN, WORD, Damage, word_error
 from .dialect import NUMBER_LIKE
 from .grid import Grid
 from .heading import stated_units
+from .regular import RegularRows, has_libraries
 from .resampled import number_cells, quoted, time_cells
 from .rows import Block, is_unchanged, write_numbers
 from .splitter import Splitter
 
+LONG_FILE = 1 << 20  # bytes; a shorter one is done before Arrow would be imported
+MOST_WORKERS = 4  # more would only wait for the part that Python runs
 LONG_FOOTER = 20  # lines
 FIRST_ROWS = 100  # that show a notation
 FEWEST_READINGS = 8  # different numbers beside a word; a column of labels has fewer
 
 
 class Filtered(NamedTuple):
-    """One column of a block."""
+    """A block, and its filtered columns as (rows, columns)."""
 
-    column: int
+    block: Block | RegularRows
+    columns: list[int]
     values: Floats
     unchanged: NDArray[np.bool_]
+
+    def each_column(self) -> Iterator[tuple[int, Floats, NDArray[np.bool_]]]:
+        return zip(self.columns, self.values.T, self.unchanged.T, strict=True)
 
 
 class Table(Source):
@@ -56,9 +64,15 @@ class Table(Source):
         self._damage = damage = Damage(len(self._cells), clock, grid.text.readable)
 
         splitter, breaks, remarks = grid.splitter(), [], []
-        for block in grid.blocks(splitter):
-            breaks += [Break(damage.rows + row, "block") for row in block.breaks]
-            remarks += [damage.rows + row for row in block.remarks]
+        self._regular: set[int] = set()  # the numbers of the chunks that are read the fast way
+        self._is_fast = grid.text.size >= LONG_FILE and has_libraries()
+        self._workers = min(given.workers, MOST_WORKERS) if self._is_fast else 1
+        for block in grid.blocks_or_rows(splitter, self._parsed_rows, self._workers):
+            if isinstance(block, RegularRows):
+                self._regular.add(block.number)
+            else:
+                breaks += [Break(damage.rows + row, "block") for row in block.breaks]
+                remarks += [damage.rows + row for row in block.remarks]
             if block.lines:
                 self._parse(block)
             self.progress(grid.text.fraction_read)
@@ -68,10 +82,24 @@ class Table(Source):
         self.parts = [Part(columns, rows, grid.stated_rates, breaks, 0, lone_number, remarks)]
         self._note_the_layout(splitter)
 
-    def _parse(self, block: Block) -> None:
-        parsed = [kind.parse(cells) for kind, cells in zip(self._cells, block.columns, strict=True)]
-        self._numbers.append(np.column_stack([np.array(block.lines, float), *parsed]))
-        texts = {i: kind.texts for i, kind in enumerate(self._cells) if kind.texts}
+    def _parsed_rows(self, number: int, chunk: str) -> RegularRows | None:
+        dialect, contents = self._grid.dialect, self._grid.layout.contents
+        rows = RegularRows.find(number, chunk, dialect, len(contents)) if self._is_fast else None
+        return rows if rows and rows.parse(contents) else None
+
+    def _parse(self, block: Block | RegularRows) -> None:
+        numbers = block.numbers if isinstance(block, RegularRows) else {}
+        parsed, texts = [], {}
+        for i, kind in enumerate(self._cells):
+            if i in numbers and type(kind) is NumberCells:
+                parsed.append(numbers[i])
+            else:
+                parsed.append(kind.parse(block.column(i)))
+                texts[i] = kind.texts
+        lines = block.lines
+        lines_as_array = np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
+        self._numbers.append(np.column_stack([lines_as_array, *parsed]))
+        texts = {i: rows for i, rows in texts.items() if rows}
         self._damage.add(block, texts, self._grid.layout.numeric[-1])
 
     def _note_the_layout(self, splitter: Splitter) -> None:
@@ -100,7 +128,8 @@ class Table(Source):
         width = self._starts[-1]
         starts = range(rows.start, max(rows.stop, rows.start + 1), READ_SAMPLES // width + 1)
         spans = map(slice, starts, [*starts[1:], rows.stop])
-        values = np.hstack([np.array(pick(self._numbers.read_rows(x, width))) for x in spans])
+        pieces = [np.array(pick(self._numbers.read_rows(x, width))) for x in spans]
+        values = np.hstack(pieces) if pieces[1:] else pieces[0]
         gaps = self._damage.gaps
         values[..., gaps[(gaps >= rows.start) & (gaps < rows.stop)] - rows.start] = np.nan
         return values
@@ -110,7 +139,8 @@ class Table(Source):
 
     def read(self, part: Part, columns: Sequence[int], rows: slice) -> Samples:
         def values(kept: Floats) -> Any:
-            return [self._cells[i].values(self._of_column(kept, i)) for i in columns]
+            found = [self._cells[i].values(self._of_column(kept, i)) for i in columns]
+            return found or np.empty((0, len(kept)))
 
         return self._gather(rows, values).T
 
@@ -179,33 +209,46 @@ class Table(Source):
                     **({"columns": [each + 1 for each in signals]} if signals else {}),
                 )
 
-    def filtered_blocks(self, results: Results) -> Iterator[tuple[Block, list[Filtered]]]:
-        """The whole file, and for each block its filtered columns."""
-        ((part, result),), done = results.items(), 0
-        for block in self._grid.blocks(self._grid.splitter()):
-            filtered = []
+    def filtered_blocks(self, target: Target, results: Results) -> Iterator[Filtered]:
+        """The whole file, block by block."""
+        ((part, result),), done, grid = results.items(), 0, self._grid
+        are_numbers = all(grid.layout.contents[i] == "number" for i in result.columns)
+
+        def find(number: int, chunk: str) -> RegularRows | None:
+            if are_numbers and number in self._regular:
+                return RegularRows.find(number, chunk, grid.dialect, len(self.fields))
+            return None
+
+        for block in grid.blocks_or_rows(grid.splitter(), find, 1):
             if block.lines:
                 rows = slice(done, done := done + len(block.lines))
                 old = self.read(part, result.columns, rows)
                 new = result.next_rows(old.copy())
-                filtered = list(map(Filtered, result.columns, new.T, is_unchanged(old, new).T))
-            yield block, filtered
-            self.progress(self._grid.text.fraction_read)
+                yield Filtered(block, result.columns, target.rounded(new), is_unchanged(old, new))
+            else:
+                yield Filtered(block, [], np.empty((0, 0)), np.empty((0, 0), bool))
+            self.progress(grid.text.fraction_read)
 
-    def write_text(self, sink: BinaryIO, results: Results) -> None:
-        text, dialect = self._grid.text, self._grid.dialect
-        sink.write(text.encode(text.bom))
-        for block, filtered in self.filtered_blocks(results):
-            for column, values, unchanged in filtered:
-                old = block.columns[column]
-                cells = write_numbers(old, values, dialect)
-                for row in np.flatnonzero(unchanged).tolist():
-                    cells[row] = old[row]
-                block.columns[column] = dialect.set_apart(cells) if column else cells
-            sink.write(text.encode(block.text(dialect)))
+    def _as_bytes(self, filtered: Filtered) -> bytes:
+        block, text, dialect = filtered.block, self._grid.text, self._grid.dialect
+        if isinstance(block, RegularRows):
+            columns, values, unchanged = filtered[1:]
+            return text.encode(block.with_numbers(columns, values, ~unchanged))
+        for column, values, unchanged in filtered.each_column():
+            old = block.columns[column]
+            cells = write_numbers(old, values, dialect)
+            for row in np.flatnonzero(unchanged).tolist():
+                cells[row] = old[row]
+            block.columns[column] = dialect.set_apart(cells) if column else cells
+        return text.encode(block.text(dialect))
+
+    def write_text(self, sink: BinaryIO, target: Target, results: Results) -> None:
+        sink.write(self._grid.text.encode(self._grid.text.bom))
+        blocks = self.filtered_blocks(target, results)
+        sink.writelines(in_order(self._as_bytes, blocks, self._workers))
 
     def write(self, target: Target, results: Results) -> None:
-        self.write_text(target.open(), results)
+        self.write_text(target.open(), target, results)
 
     def _new_times(self, times: NewTimes, old: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
         part, dialect = self.parts[0], self._grid.dialect
@@ -229,7 +272,7 @@ class Table(Source):
         cells = {i: [old[i][row].strip() for row in rows.tolist()] for i, rows in new.rows.items()}
         cells |= dict(self._new_times(new.times, old)) if new.times else {}
         for column, x in zip(signals.columns, signals.x, strict=True):
-            cells[column] = number_cells(x.tolist(), dialect)
+            cells[column] = number_cells(target.rounded(x).tolist(), dialect)
         names = [quoted(with_unit(each.name, each.unit), dialect) for each in self.fields]
         rows = zip(*(cells[i] for i in range(len(names))), strict=True)
         heading = [] if new.times else [f"# Sampling rate: {new.fs:.12g} Hz"]

@@ -176,6 +176,7 @@ class Series(Source):
         for lines in _lines(self._grid):
             rows = slice(done, done := done + sum(len(cells) for cells, _ in lines))
             old = self._numbers.read_rows(rows, 1)
-            new = iter(result.next_rows(old)[:, 0].tolist() if len(old) else [])
+            values = result.next_rows(old.copy()) if len(old) else old
+            new = iter(np.where(values == old, old, target.rounded(values))[:, 0].tolist())
             sink.write(text.encode("".join(self._written(line, new) for line in lines)))
             self.progress(text.fraction_read)
