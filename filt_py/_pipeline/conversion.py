@@ -51,7 +51,7 @@ def is_resampled_by_conversion(opened: Opened, target: Target) -> bool:
     """Not every format can be written at another rate."""
     if is_conversion(opened, target):
         return True
-    if opened.source.can_resample():
+    if opened.source.can_resample(target):
         return False
     is_table = target.suffix in CONVERSIONS or (opened.format == TEXT and target.path == "-")
     if target.replaces_input or not is_table:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._arguments import integer
-from .._errors import FilterError, parameter_name, recorded_warnings, warn
+from .._errors import FilterError, listed, parameter_name, recorded_warnings, warn
 from .._recording.containers.base import Bundle
 from .._recording.formats.detection import FilePath, Opened, open_source
 from .._recording.formats.numerals import MOST_DIGITS
 from .._recording.formats.options import FileOptions
 from .._recording.formats.replacing import Target
 from .._recording.formats.source import Progress, no_progress
+from .._recording.formats.text.table import Table
 from .._recording.interpret.interpretation import Interpretation
 from .._run.apply import MOST_WORKERS
 from .conversion import convert, convert_resampled, is_conversion, is_resampled_by_conversion
@@ -64,8 +65,11 @@ def _write_resampled(
         convert_resampled(source, found, tasks, target)
         return True
     y = task.run(task.columns, source.read_all(task.signals.part, task.columns), 1)
-    new_rows = Resampling(found, task.signals, task.plan.new_rate or fs).new_rows()
-    source.write_resampled(target, Bundle(task.columns, y, 1), new_rows)
+    resampling = Resampling(found, task.signals, task.plan.new_rate or fs)
+    new = resampling.new_rows(needs_nearest=isinstance(source, Table))
+    if resampling.spoiled and target.replaces_input:
+        source.report_loss(target, f"some values in the columns {listed(resampling.spoiled)}")
+    source.write_resampled(target, Bundle(task.columns, new.with_events(y, 1), 1), new)
     return False
 
 

@@ -59,7 +59,8 @@ def _process(found: Interpretation, task: Task, inputs: list[Bundle]) -> Process
     for done in (task, *task.at_other_rates):
         _warn_of_findings(done.findings(), done.plan, task.signals.timeline)
     to = task.plan.new_rate
-    new_rows = Resampling(found, task.signals, to).new_rows() if to else None
+    if new_rows := Resampling(found, task.signals, to).new_rows() if to else None:
+        results = [each._replace(x=new_rows.with_events(each.x, each.axis)) for each in results]
     return Processed(task.signals.part, results, new_rows)
 
 

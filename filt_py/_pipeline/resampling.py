@@ -1,17 +1,23 @@
 """The new rows of a table: their times, and the old rows that give their labels and flags."""
 
-from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import Floats
 from .._errors import warn
 from .._recording.containers.new_rows import NewRows, NewTimes
 from .._recording.interpret.facts import Indices
-from .._recording.interpret.interpretation import Interpretation, Signals
-from .._recording.interpret.patterns import FEW_CHANGES
+from .._recording.interpret.interpretation import OTHER_CLOCK, Interpretation, Signals
+from .._recording.interpret.patterns import FEW_CHANGES, MOST, share
+from .._recording.interpret.timeline import NO_ROWS
+from .._recording.interpret.timing import Timing
 from .segments import resampled_length
+
+MAY_PULSE = ("flag", "text", "other", "label")  # the roles of columns that may mark single rows
+SAME_TIME = 1e-6  # of a step
 
 
 def _nearest(places: NDArray[Any], wanted: NDArray[Any]) -> Indices:
@@ -25,23 +31,20 @@ def _in_order(wanted: Indices, spacing: Indices, count: int) -> Indices:
     return np.asarray(least + spare)
 
 
-def _keep_pulses(labels: NDArray[Any], places: NDArray[Any], picked: Indices) -> None:
+def _keep_pulses(labels: NDArray[Any], places: NDArray[Any], picked: Indices) -> bool:
     """Change which rows are `picked`, so that every pulse is there once, and in its order. A pulse
-    is a run of anything but the commonest value. `places` are the old rows' among the new ones."""
+    is a run of anything but the commonest value. `places` are the old rows' among the new ones.
+    Returns False if they don't fit."""
     codes = np.unique(labels, return_inverse=True)[1]
     edges = np.flatnonzero(np.diff(codes, prepend=-1, append=-1))
     rest = np.bincount(codes).argmax()
     is_pulse = codes[edges[:-1]] != rest
     starts, stops = edges[:-1][is_pulse], edges[1:][is_pulse]
     if not 0 < len(starts) <= FEW_CHANGES * len(codes):  # more are as in a counter
-        return
+        return True
     spacing = np.append(1 + (np.diff(codes[starts]) == 0), 1)  # or equal pulses would merge
     if spacing.sum() > len(picked):
-        warn(
-            "a column of flags changes too often for the new rate, so some changes are lost; "
-            "choose a higher rate"
-        )
-        return
+        return False
     firsts, ends = np.searchsorted(picked, starts), np.searchsorted(picked, stops)
     is_short = (stops - starts == 1) | (firsts == ends)
     firsts = _in_order(
@@ -53,60 +56,170 @@ def _keep_pulses(labels: NDArray[Any], places: NDArray[Any], picked: Indices) ->
         starts, stops, firsts, np.maximum(ends, firsts + 1), strict=True
     ):
         picked[first:end] = nearest[first:end].clip(start, stop - 1)
+    return True
+
+
+def _is_a_clock(steps: Floats) -> bool:
+    """Rather than a duration, or a stamp that is too coarse to change with every row."""
+    return share(steps > 0) >= MOST
 
 
 class Resampling:
-    """Of signals that were sampled together, segment by segment."""
+    """Of signals that were sampled together, segment by segment.
+
+    `spoiled` names the columns of which `new_rows` could not keep what matters.
+    """
 
     def __init__(self, found: Interpretation, signals: Signals, to: float) -> None:
         self._found, self._signals, self.to, self._ratio = found, signals, to, to / signals.fs
         self._segments = list(signals.timeline.segments(signals.fs))
         self.lengths = [resampled_length(each, to) for each in self._segments]
+        self._starts = np.cumsum([0, *self.lengths], dtype=np.intp)
+        self._others = [i for i in signals.part.columns if i not in signals.columns]
+        self.spoiled = [
+            found.columns[i].name for i in self._others if found.columns[i].reason == OTHER_CLOCK
+        ]
 
-    @property
-    def breaks(self) -> tuple[int, ...]:
-        return tuple(np.cumsum(self.lengths[:-1], dtype=int).tolist())
-
-    def _each_segment(self) -> Iterator[tuple[Indices, NDArray[Any], Indices]]:
+    @cached_property
+    def _each_segment(self) -> list[tuple[Indices, NDArray[Any], Indices]]:
         """Its old rows, their places among the new ones, and the nearest one to each new one."""
+        found = []
         for segment, length in zip(self._segments, self.lengths, strict=True):
             rows = segment.rows
             rows = np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
             places = np.arange(len(rows)) if segment.places is None else segment.places
             places = places * (self.to / segment.fs)
-            yield rows, places, _nearest(places, np.arange(length))
+            found.append((rows, places, _nearest(places, np.arange(length))))
+        return found
+
+    def _labels(self, column: int) -> NDArray[Any]:
+        return self._found.container.labels(self._signals.part, column)
+
+    def _may_pulse(self, column: int) -> bool:
+        if not self._found.container.has_labels(column):
+            return False
+        if self._found.columns[column].role in MAY_PULSE:
+            return True
+        labels = self._labels(column)
+        return labels.dtype.kind == "f" and share(np.isnan(labels)) >= MOST  # as an event's number
 
     def _rows_with_pulses(self, column: int) -> Indices:
-        labels, found = self._found.container.labels(self._signals.part, column), []
-        for rows, places, picked in self._each_segment():
-            _keep_pulses(labels[rows], places, picked)
+        labels, name, found, fits = self._labels(column), self._found.columns[column].name, [], True
+        for rows, places, nearest in self._each_segment:
+            fits &= _keep_pulses(labels[rows], places, picked := nearest.copy())
             found.append(rows[picked])
+        if not fits:
+            self.spoiled.append(name)
+            warn(
+                f"a column of flags changes too often for the new rate, so some changes in {name} "
+                "are lost; choose a higher rate"
+            )
         return np.concatenate(found)
 
-    def _new_times(self) -> NewTimes | None:
-        if not (timing := self._signals.timing):
-            return None
-        firsts = [rows[0] for rows, _, _ in self._each_segment()]
-        counts = np.concatenate([np.arange(length) for length in self.lengths])
+    def _own_clock(self, timing: Timing) -> NewTimes:
+        firsts = [rows[0] for rows, _, _ in self._each_segment]
+        counts = np.concatenate([np.arange(float(length)) for length in self.lengths])
         step = timing.step_at(self._signals.fs) / (1 if timing.time.is_counter else self._ratio)
         time = timing.time
         return NewTimes(
             time.positions, np.repeat(firsts, self.lengths), counts, step, time.calendar
         )
 
-    def new_rows(self) -> NewRows:
+    def _other_clock(self, column: int, nearest: Indices) -> NewTimes | None:
+        """On straight lines between its old values, but not across a restart or a missing one."""
+        part = self._signals.part
+        times, offsets = self._found.container.times(part, column, slice(0, part.rows)), []
+        steps = [np.diff(times[rows]) for rows, _, _ in self._each_segment]
+        if not _is_a_clock(all_steps := np.concatenate(steps)):
+            return None
+        for (_, places, picked), sizes in zip(self._each_segment, steps, strict=True):
+            distances = np.arange(len(picked)) - places[picked]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                slopes = sizes / np.diff(places)
+            slopes = np.where(np.isfinite(slopes) & (slopes > 0), slopes, 0)
+            slopes = np.pad(slopes, 1, "edge") if slopes.size else np.zeros(2)
+            offsets.append(distances * slopes[picked + (distances > 0)])
+        step = float(np.median(all_steps[all_steps > 0]))
+        return NewTimes([column], nearest, np.concatenate(offsets) / step, step)
+
+    def _clocks(self, nearest: Indices) -> list[NewTimes]:
+        if not (timing := self._signals.timing):
+            return []
+        columns, fields = self._found.columns, self._found.container.fields
+        others = (
+            self._other_clock(i, nearest)
+            for i in self._others
+            if columns[i].role == "time" and fields[i].kind != "array"
+            if i not in timing.time.positions
+        )
+        return [self._own_clock(timing), *filter(None, others)]
+
+    def _events(self, clock: NewTimes, timing: Timing, marks: list[int]) -> tuple[Indices, Indices]:
+        """The old rows that are no samples, and the count of new samples before each. One that only
+        stands for a missing sample, with nothing new in the columns `marks`, is left out."""
+        timeline, segments = self._signals.timeline, self._each_segment
+        rows, omitted = np.concatenate([each[0] for each in segments]), timeline.omitted
+        places = np.concatenate(
+            [at + each[1] for at, each in zip(self._starts, segments, strict=False)]
+        )
+        following = omitted - np.arange(len(omitted))  # among the samples
+        before, after = (following - 1).clip(0), following.clip(max=len(rows) - 1)
+        sample_rows = np.delete(np.arange(timeline.rows), omitted)
+        counts = [len(each[0]) for each in segments]
+        ends = np.repeat(self._starts[1:], counts)[before]  # of the segment of the sample before
+
+        times = timing.time.times(slice(0, timeline.rows))
+        delays = np.nan_to_num((times[omitted] - times[sample_rows[before]]) / clock.step).clip(0)
+        at = np.minimum(places[before] + delays, np.where(after > before, places[after], ends))
+        at = np.minimum(np.floor(at + SAME_TIME).astype(np.intp) + 1, ends)
+        breaks = [each.row for each in timeline.breaks]
+        is_after_a_break = np.searchsorted(breaks, omitted, "right") > np.searchsorted(
+            breaks, sample_rows[before], "right"
+        )
+        at = np.maximum.accumulate(
+            np.where(following == 0, 0, np.where(is_after_a_break, ends, at))
+        )
+
+        events = timeline.omitted_in_container
+        is_kept = ~np.isin(sample_rows[after], timeline.skip_rows)
+        for column in marks:
+            codes = np.unique(self._labels(column), return_inverse=True)[1]
+            is_kept |= (codes[events] != codes[rows[before]]) | (
+                codes[events] != codes[rows[after]]
+            )
+        return events[is_kept], at[is_kept]
+
+    def _with_events(self, new: NewRows, timing: Timing, marks: list[int]) -> NewRows:
+        """Events stay as they are, between the new samples."""
+        events, at = self._events(new.times[0], timing, marks)
+        return new._replace(
+            breaks=tuple(
+                (new.breaks + np.searchsorted(at, new.breaks, "right")).astype(int).tolist()
+            ),
+            nearest=np.insert(new.nearest, at, events),
+            events=at + np.arange(len(at)),
+            rows={i: np.insert(rows, at, events) for i, rows in new.rows.items()},
+            times=[
+                x._replace(
+                    firsts=np.insert(x.firsts, at, events), counts=np.insert(x.counts, at, 0)
+                )
+                for x in new.times
+            ],
+        )
+
+    def new_rows(self, needs_nearest: bool = False) -> NewRows:
         """For every column that is no signal."""
-        signals, container = self._signals, self._found.container
-        others = [i for i in signals.part.columns if i not in signals.columns]
-        if not others:
-            return NewRows(self.to, self.breaks, {}, None)
-        nearest = np.concatenate([rows[picked] for rows, _, picked in self._each_segment()])
-        may_pulse = ("flag", "text", "other", "label")
-        rows = {
-            i: self._rows_with_pulses(i)
-            if self._found.columns[i].role in may_pulse and container.has_labels(i)
-            else nearest
-            for i in others
-        }
-        new = NewRows(self.to, self.breaks, rows, self._new_times())
+        signals, timing = self._signals, self._signals.timing
+        breaks, tells_rate = tuple(self._starts[1:-1].tolist()), bool(timing and timing.rate())
+        new = NewRows(self.to, signals.fs, breaks, NO_ROWS, NO_ROWS, {}, [], tells_rate)
+        if not (self._others or needs_nearest):
+            return new
+        nearest = np.concatenate([rows[picked] for rows, _, picked in self._each_segment])
+        clocks = self._clocks(nearest)
+        timed = {i for each in clocks for i in each.columns}
+        marks = [i for i in self._others if i not in timed and self._may_pulse(i)]
+        rows = {i: self._rows_with_pulses(i) if i in marks else nearest for i in self._others}
+        new = new._replace(nearest=nearest, rows=rows, times=clocks)
+        if timing and signals.timeline.omitted.size:
+            new = self._with_events(new, timing, marks)
         return new.reversed() if signals.rows.is_reversed else new

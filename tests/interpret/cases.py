@@ -404,6 +404,9 @@ CASES = {
     "two clocks": case("t [s],a,t [s],b\n" + rows(N / 100, X, N / 20, Y), signals="2"),
     "two equal clocks": case("t [s],a,t [s],b\n" + rows(N / 100, X, N / 100, Y), signals="2,4"),
     "a gap, and no event": case("t,x\n" + rows(N / 100, ["", *X[1:]]), missing=1),
+    "an event at a sample's time": case(
+        "t,x\n" + rows(N[:11] / 10, X[:11]) + "1.0,\n" + rows(N[11:41] / 10, X[11:41]), rate=10
+    ),
     # Several records in one table
     "stacked trials": case(pd.DataFrame({"trial": N // 60, "x": STEPS}), FS, advice="by"),
     "trials of one record": case(pd.DataFrame({"trial": N // 60, "x": X}), FS, advice=""),

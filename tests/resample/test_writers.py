@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
@@ -115,3 +116,157 @@ def test_pandas_reads_the_new_times_of_its_parquet_file(make, to):
     assert_allclose(new.x, sine(t), rtol=0, atol=1e-3)
     fp.clean_file("in.parquet", "out.parquet", lowpass=40, hum=None)
     assert pd.read_parquet("out.parquet").index.equals(pd.read_parquet("in.parquet").index)
+
+
+def lines_of(name):
+    return Path(name).read_text().splitlines()
+
+
+def with_event(line, before=251):
+    rows = [f"{n / 250},{sine(n / 250)}," for n in N]
+    Path("in.csv").write_text(
+        "\n".join(["time_s,x,event", *rows[:before], line, *rows[before:], ""])
+    )
+
+
+@pytest.mark.parametrize("to", [10, 128, 1000])
+@pytest.mark.parametrize(
+    ("line", "before"),
+    [("1.001,,stimulus", 251), ("1.0,,stimulus", 251), (",,stimulus", 251), ("4.001,,end", 1001)],
+)
+def test_an_event_row_is_kept_in_place(line, before, to):
+    with_event(line, before)
+    fp.resample_file("in.csv", "in.csv", to=to)
+    assert lines_of("in.csv").count(line) == 1
+    new = pd.read_csv("in.csv")
+    assert new.time_s.dropna().is_monotonic_increasing
+    assert new.event.notna().equals(new.x.isna())
+    assert_allclose(new.x.dropna(), sine(np.arange(np.ceil(1001 * to / 250)) / to), atol=2e-3)
+    assert fp.inspect("in.csv").groups[0].rate.hertz == to
+
+
+@pytest.mark.parametrize("form", ["pandas", "polars", "xarray", "parquet", "dates", "newest first"])
+def test_an_event_row_is_kept_in_any_table(form):
+    with_event("1.001,,stimulus")
+    old = pd.read_csv("in.csv")
+    if form == "polars":
+        new = fp.resample(pl.read_csv("in.csv"), 100).to_pandas()
+    elif form == "xarray":
+        new = fp.resample(old.set_index("time_s").to_xarray(), 100).to_dataframe().reset_index()
+    elif form == "parquet":
+        old.to_parquet("in.parquet")
+        fp.resample_file("in.parquet", "in.parquet", to=100)
+        new = pd.read_parquet("in.parquet")
+    elif form == "dates":
+        start = pd.Timestamp("2031-03-04")
+        new = fp.resample(
+            old.assign(time_s=start + pd.to_timedelta(old.time_s, "s").dt.round("us")), 100
+        )
+        new = new.assign(time_s=(new.time_s - start).dt.total_seconds())
+    else:
+        step = -1 if form == "newest first" else 1
+        new = fp.resample(old[::step].reset_index(drop=True), 100)[::step]
+    assert_allclose(new.time_s, np.insert(np.arange(401) / 100, 101, 1.001), rtol=0, atol=1e-9)
+    assert (
+        np.flatnonzero(new.event.notna()).tolist() == np.flatnonzero(new.x.isna()).tolist() == [101]
+    )
+
+
+def test_events_stay_in_their_groups_and_empty_rows_are_only_gaps():
+    one = pd.DataFrame({"time_s": N / 250, "x": sine(N / 250), "event": ""})
+    one.loc[500:549, "x"] = np.nan
+    events = pd.DataFrame({"time_s": [-0.001, 4.002], "event": ["start", "end"]})
+    one = pd.concat([events[:1], one, events[1:]])
+    both = pd.concat([one.assign(device=name) for name in "ab"], ignore_index=True)
+    for _, new in fp.resample(both, 50, by="device").groupby("device"):
+        assert new.event.tolist() == ["start", *[""] * 201, "end"]
+        assert_allclose(new.time_s, [-0.001, *np.arange(201) / 50, 4.002], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["force\nleft", 'pipe 3" wide', "a, b", "Acc at 250"])
+def test_names_are_unchanged(name):
+    pd.DataFrame({"time_s": N / 250, name: sine(N / 250)}).to_csv("in.csv", index=False)
+    header = Path("in.csv").read_text().partition("\n0.0,")[0]
+    fp.resample_file("in.csv", "in.csv", to=100)
+    assert Path("in.csv").read_text().startswith(f"{header}\n0,")
+    assert_allclose(pd.read_csv("in.csv")[name], sine(np.arange(401) / 100), atol=1e-3)
+
+
+def test_the_header_remarks_and_line_ends_are_kept():
+    header = ["Subject;Ann", "Date;2031-03-04 10:04:25", "time;x", "s;mV"]
+    rows = [f'{n / 250};"{sine(n / 250):.6f}"'.replace(".", ",") for n in N]
+    rows[750] += ";cough"
+    rows[600:610] = [row.split(";")[0] + ";NA" for row in rows[600:610]]
+    lines = [*header, *rows[:501], "# door opened", *rows[501:], "End of data", ""]
+    Path("in.csv").write_bytes("\r\n".join(lines).encode())
+    fp.resample_file("in.csv", "in.csv", to=100)
+    new = Path("in.csv").read_bytes().decode().split("\r\n")
+    assert new[:4] == header and new[-2:] == ["End of data", ""] and len(new) == 4 + 401 + 3
+    assert new[new.index("# door opened") - 1].startswith('2;"')
+    assert [row[:3] for row in new if row.endswith('";cough')] == ['3;"']
+    assert "2,42;NA" in new
+
+
+@pytest.mark.parametrize("stale", ["Rate: 250 Hz", "nRows=1001", "Takt 4 ms", "SPS_ADC,250"])
+def test_a_line_with_the_old_rate_or_length_is_reported(stale):
+    rows = [f"{n / 250},{sine(n / 250)}" for n in N]
+    Path("in.csv").write_text("\n".join(["Subject 12", stale, "time_s,x", *rows]))
+    with pytest.raises(fp.FilterError, match=r"\(line 2\) of in.csv would be lost"):
+        fp.resample_file("in.csv", "in.csv", to=100)
+    with pytest.warns(fp.FilterWarning, match=r"\(line 2\) of in.csv could not be copied"):
+        fp.resample_file("in.csv", "out.csv", to=100)
+    restated = ["# Sampling rate: 100 Hz"] * stale.startswith("Rate")
+    assert lines_of("out.csv")[:-401] == [*restated, "Subject 12", "time_s,x"]
+    assert fp.read("out.csv").fs == 100
+
+
+def test_its_own_line_with_the_rate_is_replaced():
+    np.savetxt("in.csv", sine(N / 250), header="x", comments="")
+    fp.resample_file("in.csv", "in.csv", to=100, fs=250)
+    fp.resample_file("in.csv", "in.csv", to=80)
+    assert lines_of("in.csv")[:2] == ["# Sampling rate: 80 Hz", "x"]
+    assert_allclose(fp.read("in.csv").data[:, 0], sine(np.arange(321) / 80), atol=1e-3)
+
+
+@pytest.mark.parametrize("to", [200, 30])
+@pytest.mark.parametrize("name", [None, "in.csv", "in.parquet"])
+def test_a_second_clock_is_resampled(to, name):
+    start = pd.Timestamp("2031-03-04 23:59:55")
+    old = pd.DataFrame({"time_s": N / 100, "x": sine(N / 100), "elapsed_time": 7 + N / 100})
+    old = old.assign(time_ms=10 * N, at=start + pd.to_timedelta(10 * N, "ms"))
+    if name:
+        getattr(old, f"to_{name[3:]}")(name, index=False)
+        fp.resample_file(name, name, to=to)
+    new = getattr(pd, f"read_{name[3:]}")(name) if name else fp.resample(old, to)
+    dates = (pd.to_datetime(new["at"]) - start).dt.total_seconds()
+    for seconds in (new.time_s, new.elapsed_time - 7, new.time_ms / 1000, dates):
+        assert_allclose(seconds, np.arange(np.ceil(10.01 * to)) / to, rtol=0, atol=1e-6)
+
+
+def test_a_workbook_keeps_its_labels_in_csv():
+    labels = np.where(N < 500, "rest", "@task")
+    old = pd.DataFrame({"time_s": N / 250, "x": sine(N / 250), "condition": labels})
+    old.to_excel("in.xlsx", index=False)
+    fp.resample_file("in.xlsx", "out.csv", to=100)
+    new = pd.read_csv("out.csv")
+    assert new.condition.tolist() == ["rest"] * 200 + ["'@task"] * 201
+    assert_allclose(new.x, sine(new.time_s), atol=1e-3)
+
+
+def test_flags_that_cannot_be_kept_are_refused_in_place():
+    old = pd.DataFrame({"time_s": N / 250, "x": sine(N / 2500), "trigger": 1 * (N % 10 == 0)})
+    old.to_csv("in.csv", index=False)
+    with (
+        pytest.warns(fp.FilterWarning, match="some changes in trigger are lost"),
+        pytest.raises(fp.FilterError, match="trigger of in.csv would be lost"),
+    ):
+        fp.resample_file("in.csv", "in.csv", to=10)
+    assert len(pd.read_csv("in.csv")) == 1001
+
+
+@pytest.mark.parametrize("name", ["sample no", "sample interval"])
+def test_times_in_a_unit_that_is_the_old_step(name):
+    rows = [f"{n},{sine(n / 250)}" for n in N]
+    Path("in.csv").write_text("\n".join([f"'{name}','P'", "'0.004 sec','kPa'", *rows]))
+    fp.resample_file("in.csv", "in.csv", to=150)
+    assert fp.read("in.csv").fs == 150

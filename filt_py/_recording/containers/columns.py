@@ -112,15 +112,16 @@ class Columns(Container):
             own = ticks.astype(starts.dtype.str.replace("M8", "m8"))
             moments = starts + (own if (own == ticks).all() else ticks)
             return np.asarray(moments % DAY if self.fields[column].period else moments)
-        stays_whole = are_whole(offsets) or abs(int(starts[0])) > 2**53  # beyond a double's digits
-        if starts.dtype.kind in "iu" and stays_whole:
+        is_long = abs(float(starts[0])) > 2**53  # beyond a double's digits
+        if starts.dtype.kind in "iu" and (is_long or are_whole(offsets)):
             return np.asarray(starts.astype(np.int64) + np.rint(offsets).astype(np.int64))
         return np.asarray(starts + offsets)
 
-    def new_times(self, times: NewTimes | None) -> dict[int, NDArray[Any]]:
+    def new_times(self, clocks: Sequence[NewTimes]) -> dict[int, NDArray[Any]]:
         """The new values of the time columns."""
-        if not times:
-            return {}
         part = self.parts[0]
-        offsets = times.each_offset(lambda i: self.times(part, i, slice(0, part.rows)))
-        return {i: self._shifted(i, times.firsts, each) for i, each in offsets}
+        return {
+            i: self._shifted(i, times.firsts, offsets)
+            for times in clocks
+            for i, offsets in times.each_offset(lambda i: self.times(part, i, slice(0, part.rows)))
+        }

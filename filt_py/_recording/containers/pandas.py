@@ -66,7 +66,7 @@ class Pandas(LabelledColumns):
         for i, times in self.new_times(new.times).items():
             arrays[i] = series.times_like(times, old[i])
         levels = [arrays[i] for i in range(self._width, len(old))]
-        is_timed = new.times and new.times.columns[0] >= self._width
+        is_timed = new.times and new.times[0].columns[0] >= self._width
         names = self._x.index.names
         if len(levels) > 1:
             return self._assembled(arrays, pandas.MultiIndex.from_arrays(levels, names=names))

@@ -68,7 +68,7 @@ class Polars(LabelledColumns):
         for i, values in each_column(bundles):
             columns[i] = polars.Series(old[i].name, values, nan_to_null=old[i].has_nulls())
         for i, times in self.new_times(new.times).items():
-            columns[i] = polars.Series(old[i].name, times)
+            columns[i] = polars.Series(old[i].name, times, nan_to_null=old[i].has_nulls())
             if zone := getattr(old[i].dtype, "time_zone", None):
                 columns[i] = columns[i].dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
             elif old[i].dtype == polars.Time:

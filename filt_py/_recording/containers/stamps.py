@@ -161,7 +161,10 @@ class Stamps:
         return field._replace(kind=kind, period=self._period, assumption=self._assumption)
 
     def as_text(self, seconds: Floats) -> list[str]:
-        """The opposite of `seconds`, in the form of ISO 8601."""
+        """The opposite of `seconds`, in the form of ISO 8601. NaN gives an empty text."""
+        if (is_missing := np.isnan(seconds)).any():
+            known = iter(self.as_text(seconds[~is_missing]))
+            return ["" if each else next(known) for each in is_missing]
         day = int(self._first_day[self._reading] // SECONDS["d"])
         if self._is_duration or not (day or self._period):
             return [f"{each:.12g} s" for each in seconds]

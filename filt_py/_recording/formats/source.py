@@ -97,7 +97,7 @@ class Source(Container):
     def write(self, target: Target, results: Results) -> None:
         """Copy the file, with the results in place of their signals."""
 
-    def can_resample(self) -> bool:
+    def can_resample(self, target: Target) -> bool:
         return type(self).write_resampled is not Source.write_resampled
 
     def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:

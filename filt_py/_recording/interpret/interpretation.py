@@ -37,6 +37,8 @@ from .time_column import (
 from .timeline import Timeline
 from .timing import Timing, untimed
 
+OTHER_CLOCK = "at another rate"  # why a signal is left
+
 
 @dataclass(eq=False)
 class Signals:
@@ -245,7 +247,7 @@ class Interpretation:
         if self._options.columns is not None or len(others) in (0, len(signals)):
             return signals
         for i in others:
-            self.columns[i] = self.columns[i]._replace(role="other", reason="at another rate")
+            self.columns[i] = self.columns[i]._replace(role="other", reason=OTHER_CLOCK)
         theirs = next(iter(others.values()))
         warn(
             "some signals have a time column with another rate; run again with $time_column "

@@ -82,7 +82,11 @@ def own_rate(part: Part, timing: Timing | None, has_fs: bool) -> Rate | FilterEr
         return _from_header(part, stated)
     time, unit = timing.time, timing.time.column.unit
     if step := duration(unit):  # under a counter's name, "0.004 sec" is what each count is worth
-        stated.append(Rate(simplest_rate(step, EXACT_TEXT), f'the unit "{unit}"', weak=True))
+        origin, counts = f'the unit "{unit}"', timing.steps.step or 1
+        if abs(counts - 1) > CLOCK_DRIFT:  # as after resampling
+            stated = [each for each in stated if not agree(each, Rate(1 / step, origin))]
+            step *= counts
+        stated.append(Rate(simplest_rate(step, EXACT_TEXT), origin, weak=True))
     if not (timed := timing.rate()):
         stated = stated if time.is_counter else _confirmed(stated, timing.steps.step)
         has_hint = stated or (part.unlabelled_rate and time.is_counter)

@@ -55,9 +55,10 @@ class Timing:
         self._rows, self.time, self._allow_uneven, self.use = rows, time, allow_uneven, use
         self._omitted: Indices = NO_ROWS
         self.steps = self._survey()
-        self._rate_from_rounded_times()
-        if self._may_have_events(signals):
-            self._omit_events(signals)
+        if not self._omit_repeated_times(signals):
+            self._rate_from_rounded_times()
+            if self._may_have_events(signals):
+                self._omit_events(signals)
         rows.container.check_cells(time.positions, self._omitted)
         if time.first_missing is not None:
             raise FilterError(
@@ -80,6 +81,16 @@ class Timing:
     def _survey(self) -> Steps:
         blocks, count = self.time.steps(self._omitted), self._rows.count - len(self._omitted)
         return Steps(self.time.clock, blocks, count, keep_all=not self._allow_uneven)
+
+    def _omit_repeated_times(self, signals: list[int]) -> bool:
+        """If all of them are events. They could pass for the rounded times of a higher rate."""
+        with_them = self.steps
+        if with_them.spacing != "bursty" and (with_them.sizes == 0).any():
+            self._omit_events(signals)
+            if self._omitted.size and not self.steps.irregular:
+                return True
+        self._omitted, self.steps = NO_ROWS, with_them
+        return False
 
     def _rate_from_rounded_times(self) -> None:
         time, rows = self.time, self._rows

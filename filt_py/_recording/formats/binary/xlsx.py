@@ -10,6 +10,7 @@ import io
 import math
 import re
 import zipfile
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import islice
@@ -23,7 +24,7 @@ from ..source import Input, Results, explaining
 from ..text.decoding import Text
 from ..text.dialect import THOUSANDS
 from ..text.grid import Grid
-from ..text.table import Table
+from ..text.table import Filtered, Table
 
 with needs_extra("formats"):
     from openpyxl.reader.excel import ExcelReader
@@ -119,6 +120,10 @@ def _computed_columns(xml: str, start: int) -> set[int]:
     return {column - 1 for row, column in places if start < row <= start + 2}
 
 
+def _is_csv(target: Target) -> bool:
+    return target.suffix == ".csv" and not target.replaces_input
+
+
 class Workbook(Table):
     def __init__(self, given: Input, opened: ExitStack) -> None:
         file, path, options = given.file, given.path, given.options
@@ -146,8 +151,8 @@ class Workbook(Table):
             self.choices = {"sheet": sheet.title}
             self.note(f"the sheet is {sheet.title}, of {len(members)}; $sheet chooses", sheet=None)
 
-    def can_resample(self) -> bool:
-        return False
+    def can_resample(self, target: Target) -> bool:
+        return _is_csv(target)
 
     def _new_values(self, target: Target, results: Results) -> dict[str, float]:
         """By their cells' addresses. A gap stays as it is."""
@@ -192,15 +197,15 @@ class Workbook(Table):
             )
         return xml
 
-    def _write_csv(self, target: Target, results: Results) -> None:
-        self.write_text(table := io.BytesIO(), target, results)
+    def _write_blocks(self, target: Target, blocks: Iterable[Filtered]) -> None:
+        self.write_text(table := io.BytesIO(), blocks)
         rows, text = csv.reader(io.StringIO(table.getvalue().decode(), newline="")), io.StringIO()
         csv.writer(text).writerows(map(as_plain_text, row) for row in rows)
         target.open().write(text.getvalue().encode())
 
     def write(self, target: Target, results: Results) -> None:
-        if target.suffix == ".csv" and not target.replaces_input:
-            self._write_csv(target, results)
+        if _is_csv(target):
+            super().write(target, results)
             return
         sheet = self._sheet_with(self._new_values(target, results))
         with zipfile.ZipFile(self.file) as old, zipfile.ZipFile(target.open(), "w") as new:

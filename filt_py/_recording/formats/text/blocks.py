@@ -33,19 +33,19 @@ class Header:
         has_labels = self._layout.contents[0] in ("number", "empty") and not is_comment(line)
         return has_labels and wording(cells[0]) in self._labels
 
-    def _of_lines(self, lines: Sequence[str]) -> "Header":
+    def of_lines(self, lines: Sequence[str]) -> "Header":
         rows = [row_of(0, line, self._dialect).cells for line in lines]
         return Header(list(filter(any, rows)), "".join(lines), self._layout, self._dialect)
 
     def has_names_in(self, lines: Sequence[str]) -> bool:
         """Whether these lines name the columns, as this header does, or state another rate."""
-        again = self._of_lines(lines)
+        again = self.of_lines(lines)
         rates_differ = not all(map(agree, self.rates, again.rates))
         return rates_differ or (any(self.names) and any(again.names))
 
     def is_repeated_by(self, lines: Sequence[str]) -> bool:
         """Whether these lines start another block with the same columns and the same rate."""
-        again = self._of_lines(lines)
+        again = self.of_lines(lines)
         renamed = any(again.names) and [*map(wording, again.names)] != [*map(wording, self.names)]
         rates_agree = all(agree(a, b) for a, b in zip(self.rates, again.rates, strict=False))
         return any(map(self.has_line_like, lines)) and rates_agree and not renamed

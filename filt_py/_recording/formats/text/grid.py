@@ -88,19 +88,25 @@ class Grid:
                 skip=earlier[0].start,
                 last_line=earlier[0].stop,
             )
-        top = earlier[-1].stop if earlier else 0
+        self.header_start = top = earlier[-1].stop if earlier else 0
         self.header = text.readable("".join(head[top : layout.start]))
         self._above = [row for row in layout.above if row.line >= top]
         above = [list(map(text.readable, row.cells)) for row in self._above]
         self._repeatable = header = Header(above, self.header, layout, self.dialect)
         self.names, self.units, self.stated_rates = header.names, header.units, header.rates
+        self.side_columns = range(0)  # those that hold settings, if these state a rate
         if beside := self._side_header():
             self.header += beside
             self.stated_rates = stated_rates(self.header, above, self.dialect)
+            self.side_columns = range(layout.numeric[0] if self.stated_rates != header.rates else 0)
 
     def _lines(self, start: int, count: int, chunks: int | None = None) -> list[str]:
         lines = chain.from_iterable(map(lines_of, islice(self.text.chunks(), chunks)))
         return list(islice(lines, start, min(start + count, self._last_line)))
+
+    def header_of(self, lines: Sequence[str]) -> Header:
+        """What these lines would say, if they stood above the rows."""
+        return self._repeatable.of_lines(list(map(self.text.readable, lines)))
 
     def _side_header(self) -> str:
         """Settings that stand beside the first rows, in columns that are empty further down."""

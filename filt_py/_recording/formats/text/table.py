@@ -1,7 +1,6 @@
 """Text with a row for each sample. One pass parses it, and a second one writes it again."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
@@ -11,7 +10,6 @@ from numpy.typing import NDArray
 
 from filt_py._arguments import Floats
 from filt_py._errors import FilterError, listed, warn
-from filt_py._plot import with_unit
 from filt_py._recording.containers.base import Bundle
 from filt_py._recording.containers.new_rows import NewRows, NewTimes
 from filt_py._recording.interpret.facts import Break, Indices, Part
@@ -27,7 +25,7 @@ from .dialect import NUMBER_LIKE
 from .grid import Grid
 from .heading import stated_units
 from .regular import RegularRows, has_libraries
-from .resampled import number_cells, quoted, time_cells
+from .resampled import NewTable, shifted_numbers
 from .rows import Block, is_unchanged, write_numbers
 from .splitter import Splitter
 
@@ -242,41 +240,37 @@ class Table(Source):
             block.columns[column] = dialect.set_apart(cells) if column else cells
         return text.encode(block.text(dialect))
 
-    def write_text(self, sink: BinaryIO, target: Target, results: Results) -> None:
+    def write_text(self, sink: BinaryIO, blocks: Iterable[Filtered]) -> None:
         sink.write(self._grid.text.encode(self._grid.text.bom))
-        blocks = self.filtered_blocks(target, results)
         sink.writelines(in_order(self._as_bytes, blocks, self._workers))
 
-    def write(self, target: Target, results: Results) -> None:
-        self.write_text(target.open(), target, results)
+    def _write_blocks(self, target: Target, blocks: Iterable[Filtered]) -> None:
+        self.write_text(target.open(), blocks)
 
-    def _new_times(self, times: NewTimes, old: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
+    def write(self, target: Target, results: Results) -> None:
+        self._write_blocks(target, self.filtered_blocks(target, results))
+
+    def _set_times(self, table: NewTable, times: NewTimes) -> None:
         part, dialect = self.parts[0], self._grid.dialect
         for column, offset in times.each_offset(lambda i: self.labels(part, i)):
             if isinstance(kind := self._cells[column], DateCells):
-                yield column, kind.stamps.as_text(self.labels(part, column)[times.firsts] + offset)
+                texts = kind.stamps.as_text(self.labels(part, column)[times.firsts] + offset)
             else:
-                yield column, time_cells(old[column], times.firsts, offset, dialect)
+                texts = shifted_numbers(table.old[column], times.firsts, offset, dialect)
+            table.set_times(column, texts)
 
     def write_resampled(self, target: Target, signals: Bundle, new: NewRows) -> None:
-        """Only the column names are kept, because the old header may state the old rate."""
-        grid, dialect = self._grid, self._grid.dialect
-        old: list[list[str]] = [[] for _ in self.fields]
-        other_lines = -bool(any(grid.names))
-        for block in grid.blocks(grid.splitter()):
-            other_lines += len(re.findall(r"(?m)^.*\w", block.lead + "".join(block.tails)))
-            for i in new.rows if block.lines else ():
-                old[i] += block.columns[i]
-        if other_lines > 0:
-            self.report_loss(target, "the header and the remarks")
-        cells = {i: [old[i][row].strip() for row in rows.tolist()] for i, rows in new.rows.items()}
-        cells |= dict(self._new_times(new.times, old)) if new.times else {}
-        for column, x in zip(signals.columns, signals.x, strict=True):
-            cells[column] = number_cells(target.rounded(x).tolist(), dialect)
-        names = [quoted(with_unit(each.name, each.unit), dialect) for each in self.fields]
-        rows = zip(*(cells[i] for i in range(len(names))), strict=True)
-        heading = [] if new.times else [f"# Sampling rate: {new.fs:.12g} Hz"]
-        heading += [dialect.separator.join(names)] * any(grid.names)
-        sink = target.open()
-        sink.write(grid.text.encode(grid.text.bom + grid.text.as_stored("\n".join([*heading, ""]))))
-        sink.writelines(grid.text.encode(dialect.separator.join(row) + "\n") for row in rows)
+        table = NewTable(self._grid, signals, new)
+        if lines := listed(map(str, table.header.lost)):
+            self.report_loss(target, f"the header's old rate or length (line {lines})")
+        if self._grid.side_columns:
+            self.report_loss(target, "the header beside the first rows")
+        if target.replaces_input and np.setdiff1d(self._damage.gaps, new.nearest[new.events]).size:
+            self.report_loss(target, "the cut-off or garbled rows")
+        for times in new.times:
+            self._set_times(table, times)
+        blocks = (
+            Filtered(block, signals.columns, target.rounded(y), ~np.isfinite(y))
+            for block, y in table.blocks()
+        )
+        self._write_blocks(target, blocks)
