@@ -25,11 +25,16 @@ def _in_time_order(is_present: Samples, order: Indices | None) -> Indices:
     return np.flatnonzero(is_present) if order is None else order[is_present[order]]
 
 
-def _unwrapped(period: float, order: Indices | None, x: Any) -> Any:
+def _on_whole(function: Callable[[Samples], Samples], x: Any, axes: int) -> Any:
+    """A Dask array's last `axes` are joined for the function."""
+    if not is_lazy(x):
+        return function(x)
+    whole = x.rechunk(dict.fromkeys(range(x.ndim - axes, x.ndim), -1))
+    return whole.map_blocks(function, meta=np.empty((0,) * x.ndim)).rechunk(x.chunks)
+
+
+def _unwrapped(period: float, order: Indices | None, x: Samples) -> Samples:
     """In double precision, since many turns leave a float too few digits."""
-    if is_lazy(x):
-        whole = x.rechunk({x.ndim - 1: -1})
-        return whole.map_blocks(partial(_unwrapped, period, order), dtype=float).rechunk(x.chunks)
     y = np.array(x, float)
     for index in np.ndindex(y.shape[:-1]):
         rows = _in_time_order(np.isfinite(y[index]), order)
@@ -52,6 +57,21 @@ def _continuous(q: Samples, order: Indices | None) -> Samples:
     signs = np.full(q.shape[1], np.nan)
     signs[rows] = np.cumprod(np.append(1, np.where(flips, -1, 1)))[: len(rows)]
     return np.asarray(q * signs)
+
+
+def _normalized(q: Samples) -> Samples:
+    norm = np.linalg.norm(q, axis=0)
+    return np.asarray(q / np.where(norm == 0, 1, norm))
+
+
+def _on_each_quaternion(function: Callable[[Samples], Samples], x: Any) -> Any:
+    """Of an array, in which each four channels are one."""
+
+    def on_each(whole: Samples) -> Samples:
+        each = whole.reshape(-1, 4, whole.shape[-1]).astype(float)
+        return np.reshape([function(q) for q in each], whole.shape)
+
+    return _on_whole(on_each, x, x.ndim)
 
 
 def _split(columns: Sequence[int], x: Any, axis: int) -> Channels:
@@ -94,10 +114,13 @@ class Coding:
         if not self.applies_to(columns):
             return x
         channels, components = _split(columns, x, axis), Channels()
+        order = self._signals.timeline.order
         for i in columns:
             channels[i] = without_codes(channels[i], self.codes.get(i, ()))
             if angle := self.angles.get(i):
-                channels[i] = _unwrapped(angle.period, self._signals.timeline.order, channels[i])
+                channels[i] = _on_whole(partial(_unwrapped, angle.period, order), channels[i], 1)
+            elif self.quaternions.get(i) == [i]:
+                channels[i] = _on_each_quaternion(partial(_continuous, order=order), channels[i])
             elif i in self.quaternions:
                 components |= {} if i in components else self._quaternion(i)
                 channels[i] = components[i].reshape(channels[i].shape)
@@ -127,6 +150,8 @@ class Coding:
         for i, new in results.items():
             if i in self.angles and self._keeps_levels:
                 new = _wrapped(self.angles[i], new)
+            elif self.quaternions.get(i) == [i] and self._keeps_levels:
+                new = _on_each_quaternion(_normalized, new)
             elif i in self.quaternions and self._keeps_levels:
                 new = new / np.where((norm := self._norm(i, results)) == 0, 1, norm)
             channels[i] = self._with_codes(i, old[i], new).astype(old[i].dtype, copy=False)

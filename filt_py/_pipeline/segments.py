@@ -139,8 +139,8 @@ def _over(plan: Plan, segments: Sequence[Segment], x: Any) -> Outcome:
 
 
 def _as_recorded(segment: Segment, x: Any) -> Segment:
-    if is_uneven(segment):
-        return segment._replace(places=None)
+    if segment.places is not None and is_uneven(segment):
+        return segment._replace(places=None, frames=len(segment.places))
     return with_short_gaps(segment) if _is_sparse(segment, x) else segment
 
 

@@ -184,6 +184,8 @@ SMOOTH = np.sin(np.arange(240) / 9)
 MONTHS = pd.date_range("2030", periods=30, freq="MS")
 DAYS = pd.date_range("2030-01-25", periods=120, freq="h")
 VISITS = MONTHS[0] + pd.to_timedelta(np.cumsum(N[:60] ** 2 % 23 + 1), "D")
+NEW_YEAR = pd.date_range("2030", periods=120, freq="min")
+WIND = (np.cumsum(60 * noise(400)) % 360).round(-1)
 STEPS = np.where(N < 60, 0, 50) + X
 
 CASES = {
@@ -305,6 +307,24 @@ CASES = {
     "a fixed date": case(
         rows(0 * N + 2030, 0 * N + 5, 0 * N + 9, X), FS, roles="other other other signal"
     ),
+    "a day of the year and its date": case(
+        rows(NEW_YEAR.strftime("%Y,%j,%m,%d,%H,%M"), X),
+        rate=0.01666667,
+    ),
+    "seconds in February": case(
+        rows(
+            pd.date_range("2030-02-01 03:00", periods=120, freq="s").strftime("%Y,%m,%d,%H,%M,%S"),
+            X,
+        ),
+        rate=1,
+    ),
+    "hours and minutes without a name": case(rows(N // 60 * 100 + N % 60, X), rate=0.01666667),
+    "the time of a gust": role("gust (hhmm)", N * N % 59, "other"),
+    "days since long ago": clock(734139 + N / 24, name="t", rate=24, advice="time_unit"),
+    "frames of a video": clock(N / 24, name="t", rate=24, advice=""),
+    "a counter of all packets": case(
+        pd.DataFrame({"packet": 3 * N + N // 20 * 2, "x": X}), FS, advice="allow_uneven time_column"
+    ),
     "a decimal year": case(
         "year,month,day,hour,x,decimal\n"
         + rows(DAYS.year, DAYS.month, DAYS.day, DAYS.hour, X, (2030.07 + N / 8766).round(6)),
@@ -324,6 +344,9 @@ CASES = {
     "another far-out value": role(
         "a", np.where(N % 9, Y, 85), "signal", missing=0, advice="missing"
     ),
+    "a single code": role("a", np.where(N == 50, 9999, Y), "signal", missing=1),
+    "a tiny code": role("a", np.where(N % 9, 20 + Y, -9.99e-29), "signal", missing=14),
+    "saturated pulses": role("a", np.where(N % 30 < 9, 1023, Y), "signal", advice=""),
     "an idle sensor": role("a", np.where(N > 30, Y, -203), "signal", advice=""),
     "a code that is also a reading": case(
         pd.DataFrame({"a": np.where(N % 9, Y, 99), "b": N * 7 % 120}),
@@ -339,6 +362,10 @@ CASES = {
     "noise named phase": role("phase", 1.5 * Y.clip(-2, 2), "signal", angles=False),
     "a phase that steps": role("phase", 90 + N // 60 * 200 + Y, "signal", angles=False),
     "a sawtooth": role("a", N * 7.3 % 360, "signal", angles=False, advice="angles"),
+    "a wind": role("a", WIND, "signal", angles=False, advice="angles"),
+    "a wind in degrees": role("DD degT", WIND, "signal", angles=True),
+    "a servo": role("a [deg]", 10 + N // 60 * 190 + Y, "signal", angles=False, advice="angles"),
+    "a square wave of 3 V": role("a", N // 9 % 2 * 6.1 - 3.05 + Y / 99, "signal", advice=""),
     "large noise": role("a", N * N * 7.3 % 360, "signal", advice=""),
     "half a sawtooth": role("a", N * 7.3 % 300, "signal", advice=""),
     "a quaternion that flips": case(quaternion(np.where(N < 60, 1, -1)), FS, angles=True),
@@ -395,11 +422,16 @@ CASES = {
     "long packets or short trials": clock(
         N[:40].repeat(40) * 400 + np.tile(N[:40], 40) + noise(1600) / 20, refused=True
     ),
+    "a tracker that loses its marker for a while": clock(
+        np.cumsum(10 + noise(4000) / 2 + 205 * np.isin(np.arange(4000), 900 + 7 * N[:20])),
+        refused=False,
+    ),
     "times out of order": clock(RANDOM.permutation(120), FS, refused=True),
     "an ID that is no clock": case(
         pd.DataFrame({"id": RANDOM.permutation(120), "x": X}), FS, refused=False
     ),
     "a time in another unit": case("Rate: 2 kHz\ntime,x\n" + rows(N / 2, X), rate=2000),
+    "a unit before the interval": case("# interval = seconds: 0.25\n" + rows(X, Y), rate=4),
     "a time at another rate": case("Rate: 3 kHz\ntime,x\n" + rows(N / 2, X), has_rate=False),
     "two clocks": case("t [s],a,t [s],b\n" + rows(N / 100, X, N / 20, Y), signals="2"),
     "two equal clocks": case("t [s],a,t [s],b\n" + rows(N / 100, X, N / 100, Y), signals="2,4"),
@@ -435,6 +467,13 @@ CASES = {
     "a message with a comma": case(log(60, "low, high, off"), rows=120, refused=False),
     "a message with its time": case(log(60, "0.595,valve open,"), rows=120, refused=False),
     "an event with numbers": case(log(60, "FIX,0.595,3,4,5"), rows=120, warnings=0),
+    "an event as wide as a row": case(log(60, "FIX 0.595,3,4"), rows=120, warnings=0),
+    "an event early in the first trial": case(
+        log(6, "blink").replace("t,x,y", "Start")
+        + "Next\n"
+        + rows(LONG / 100 + 99, noise(400), noise(400)),
+        rows=520,
+    ),
     "a message that the header has too": case(
         "MSG 1 on\n" + rows(N[:60], X[:60]) + "MSG 60 on\n" + rows(N[60:], X[60:]), FS, breaks=()
     ),
@@ -458,6 +497,8 @@ CASES = {
     "counts of samples": text("t,a,b\n,120,120", N / 100, X, Y, rows=120),
     "numbered columns": text("1,2,3", X, Y, X * Y, rows=120),
     "depths as names": text("5,20,45", X + 19, Y / 9 + 8, X / 9 + 4, rows=120),
+    "codes of sensors as names": text("2018,1000,2010", N, X, Y, rows=120),
+    "a first row of zeros": text("0,0,0", X + 19, Y + 80, X + 40, rows=121),
     "a count of the rows": text("120,0.01", X / 9, Y, rows=120),
     "a start and a rate": text("1.9e9,1.9e9\n32,32", rows=120),
     "two short blocks": case(2 * ("left,right\n" + rows(X[:9], Y[:9])), FS, breaks=(9,), rows=18),
@@ -472,6 +513,7 @@ CASES = {
     "a row of units": text("left,right\nmV,N", names=["left", "right"], units=["mV", "N"]),
     "a row of statistics": text("left,right\nAvg,Max", names=["left", "right"], units=["", ""]),
     "a row under a time": text("time,right\nstamp,sensor", N / 100, Y, names=["time", "right"]),
+    "a line for each name": text("# name 0 = up\n# name 1 = down\n*END*", names=["up", "down"]),
     "a title": text("Run 7,", names=["column 1", "column 2"]),
     "a title above names": text("Run 7,Bench\nleft,right", names=["left", "right"]),
     "a setting": text("Gain:,high", names=["column 1", "column 2"]),

@@ -104,9 +104,22 @@ def test_a_quaternion_stays_a_rotation(angles):
     assert_is_the_rotation(fp.resample(flipping(), angles=angles, fs=10, to=5), 2)
 
 
+@pytest.mark.parametrize("convert", [np.array, np.float32, lambda x: da.from_array(x, (500, 2))])
+def test_an_array_may_be_a_quaternion(convert):
+    q = convert(flipping().to_numpy())
+    y, report = fp.clean(q, angles=True, report=True, **HOW)
+    assert y.dtype == q.dtype
+    assert_is_the_rotation(np.asarray(y))
+    assert_is_the_rotation(np.asarray(fp.replay(report, q)))
+    assert_is_the_rotation(np.asarray(fp.resample(q, angles=True, fs=10, to=5)), 2)
+    assert_is_the_rotation(np.asarray(fp.clean(np.stack([q, -q]), angles=True, axis=1, **HOW))[1])
+
+
 def test_its_components_need_not_be_filtered_together(monkeypatch):
     assert_is_the_rotation(fp.clean(flipping().astype({"y": "f4"}), **HOW))
     assert_is_the_rotation(fp.clean(xr.Dataset.from_dataframe(flipping()), **HOW).to_dataframe())
+    lazy = xr.Dataset.from_dataframe(flipping()).chunk(500)
+    assert_is_the_rotation(fp.clean(lazy, angles="x,y,z,w", **HOW).to_dataframe())
     monkeypatch.setattr(results, "GROUP_SAMPLES", 1200)
     flipping().to_csv("in.csv", index=False)
     fp.clean_file("in.csv", "out.csv", hum=None, **HOW)

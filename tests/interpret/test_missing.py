@@ -75,7 +75,7 @@ def test_a_clear_code_is_found_and_named(code):
     frame = pd.DataFrame({"wave": coded(code), "wind": WIND})
     with pytest.warns(fp.FilterWarning, match="taken as missing: .* in wave;") as caught:
         assert_allclose(fp.clean(frame, **HOW).wave, expected(code))
-    assert caught[0].message.parameters == {"missing": [code]}
+    assert caught[0].message.parameters == {"missing": ["wave=99" if code == 99 else code]}
     assert_allclose(fp.clean(frame, missing="none", **HOW).wave, fp.clean(coded(code), **HOW))
 
 
@@ -143,3 +143,24 @@ def test_a_replay_has_the_reports_codes_and_guesses_none():
 def test_a_bad_code_is_refused(missing, words):
     with pytest.raises(fp.FilterError, match=words):
         fp.clean(pd.DataFrame({"wave": WAVE}), missing=missing, **HOW)
+
+
+@pytest.mark.parametrize("code", [99, 0])
+def test_the_advice_spares_a_column_that_has_the_code_as_a_reading(code):
+    true = np.where(np.arange(200) % 3, code, 40 + noise(200))
+    true[:2] = code - 0.5, code + 0.5
+    coded = np.where(np.arange(200) % 9, 20 + noise(200, seed=1), code)
+    frame = pd.DataFrame({"coded": coded, "true": true})
+    with pytest.warns(fp.FilterWarning, match="coded") as caught:
+        fp.clean(frame, fs=100, lowpass=9)
+    y = fp.clean(frame, fs=100, lowpass=9, **caught[0].message.parameters)
+    assert_allclose(y.true, fp.clean(true, fs=100, lowpass=9))
+    expected = fp.clean(np.where(coded == code, np.nan, coded), fs=100, lowpass=9)
+    assert_allclose(y.coded, np.nan_to_num(expected, nan=code))
+
+
+def test_a_humidity_that_saturates_at_the_code_is_a_reading():
+    humidity = np.rint(99 + 9 * noise(200)).clip(0, 99)
+    frame = pd.DataFrame({"wave": np.where(np.arange(200) % 9, noise(200), 99), "rh": humidity})
+    y = fp.clean(frame, fs=100, lowpass=9, missing=[99])
+    assert_allclose(y.rh, fp.clean(humidity, fs=100, lowpass=9))

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -169,3 +170,31 @@ def test_variables_that_are_left_get_advice_that_filters_them():
         fp.clean_file("in.mat", "out.mat", lowpass=9, hum=None)
     fp.clean_file("in.mat", "out.mat", lowpass=9, hum=None, **caught[0].message.parameters)
     assert_allclose(loadmat("out.mat")["y"][0], fp.clean(Y[:70], fs=100, lowpass=9))
+
+
+def test_the_advice_on_days_and_on_a_counter_gives_the_true_rate():
+    for column, options, fs in (
+        ({"t": 734139 + N / 24}, {}, 1 / 3600),
+        ({"packet": 3 * N + N // 20 * 2}, {"fs": 100}, 100),
+    ):
+        frame = pd.DataFrame(column | {"x": X})
+        with warnings.catch_warnings(), pytest.raises((fp.FilterError, fp.FilterWarning)) as caught:
+            warnings.simplefilter("error")
+            fp.clean(frame, lowpass=fs / 9, **options)
+        name, value = next(iter(caught.value.parameters.items()))
+        y = fp.clean(frame, lowpass=fs / 9, **options, **{name: value})
+        assert_allclose(y.x, fp.clean(X, fs=fs, lowpass=fs / 9), atol=1e-6)
+
+
+def test_text_may_be_named_edf():
+    Path("cast.EDF").write_text("// export\n" + "".join(f"{i / 10}\t{X[i]}\n" for i in N))
+    assert_array_equal(fp.read("cast.EDF").data.ravel(), X)
+
+
+def test_uneven_segments_of_one_length_and_different_rows_are_searched():
+    steps = np.random.default_rng(0).uniform(5, 15, (30, 50))
+    steps *= 500 / steps.sum(axis=1, keepdims=True)
+    times = [np.delete(9000 * i + np.cumsum(x), range(9, 9 + i % 2)) for i, x in enumerate(steps)]
+    times = np.concatenate([*times, 9e5 + np.cumsum(np.random.default_rng(1).uniform(5, 15, 3000))])
+    frame = pd.DataFrame({"time_ms": times, "x": np.ones(len(times))})
+    assert_allclose(fp.clean(frame, lowpass=5, repair=True).x, 1)

@@ -122,7 +122,8 @@ def _format_of(file: BinaryIO, path: str) -> Format:
             raise FilterError(f"{path} is {name}, which filt does not read; {remedy}")
     if _is_json(file, start):
         raise FilterError(f"{path} is JSON, which filt does not read; save its samples as CSV")
-    is_text = suffix == ".mat" and b"\0" not in start  # as MATLAB's save -ascii writes it
+    # MATLAB's save -ascii writes text as .mat, and some probes write it as .edf.
+    is_text = b"\0" not in start and (suffix == ".mat" or (suffix == ".edf" and b"\n" in start))
     return TEXT if is_text else named_format(path) or TEXT
 
 

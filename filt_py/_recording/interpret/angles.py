@@ -9,12 +9,13 @@ import numpy as np
 
 from filt_py._arguments import Floats
 from filt_py._errors import FilterError, listed
+from filt_py._samples import Samples
 
 from ..times import naming
 from .checks import Doubt
 from .evidence import Evidence
 from .options import Options, entries, find_columns, is_none
-from .patterns import FEWEST, MOST, MOST_LEVELS, NEARLY_ALL, share
+from .patterns import FEWEST, MOST, NEARLY_ALL, share
 from .rates import Note
 from .roles import Column
 from .survey import Survey
@@ -26,8 +27,9 @@ DEGREE_UNIT = re.compile(
 RADIAN_UNIT = re.compile(r"(?i)rad(?:ian)?s?")
 # In periods.
 ROUNDING = 0.002  # by which a value may lie outside its range, as 3.15 does
-NEAR_END, AT_END = 0.1, 0.03  # how near both ends the values come, with a name and without one
+NEAR_END, AT_END = 0.125, 0.03  # how near both ends the values come, with a name and without one
 USUAL_TURN = 1 / 8  # from row to row; the steps of noise are larger
+FEWEST_DIRECTIONS = 15  # different values; a vane may have only 16
 NORM_ERROR = 0.02  # of a unit quaternion that is written with two decimals
 SAME_ROTATION = 0.9  # the least size of the dot product of two quaternions that follow each other
 
@@ -45,7 +47,8 @@ class Angle(NamedTuple):
 
 class Rotations(NamedTuple):
     angles: Sequence[Angle] = ()
-    quaternions: Sequence[Sequence[int]] = ()  # without the components that are always 0
+    # The columns of each, but those that are always 0. Or one array, with 4 channels for each.
+    quaternions: Sequence[Sequence[int]] = ()
 
 
 Stated = dict[int, Sequence[float]]  # for each column: nothing, its period, or its range
@@ -118,45 +121,45 @@ def _finite(survey: Survey, column: int) -> Floats:
     return np.asarray(values[np.isfinite(values)])
 
 
-def _wraps(values: Floats, period: float, is_sure: bool) -> bool:
-    """Whether it jumps by over half a turn. Unless its unit says that it is an angle, it must also
-    turn smoothly."""
-    steps = abs(np.diff(values)) / period
-    if not (steps > 1 / 2).any():
+def _turns_smoothly(steps: Floats) -> bool:
+    """`steps` are in periods, and without a sign."""
+    return bool(np.median(np.minimum(steps, 1 - steps)) < USUAL_TURN)
+
+
+def _wraps_plainly(angle: Angle, values: Floats, steps: Floats) -> bool:
+    """Whether it jumps by a whole turn more often than by half a turn, as a sawtooth or a wind does
+    and noise does not. A square wave of 3 V would pass for radians, but has no values between."""
+    least, most = values.min(), values.max()
+    whole, half = (np.count_nonzero(abs(steps - size) < USUAL_TURN) for size in (1, 1 / 2))
+    is_at_an_end = np.minimum(values - least, most - values) < NEAR_END * angle.period
+    if angle.period == RADIANS and share(is_at_an_end) > MOST:
         return False
-    return is_sure or bool(np.median(np.minimum(steps, 1 - steps)) < USUAL_TURN)
-
-
-def _wraps_cleanly(values: Floats, period: float) -> bool:
-    """As a sawtooth does, and a square wave or noise does not."""
-    steps = abs(np.diff(values)) / period
-    jumps = steps[steps > 2 * USUAL_TURN]
-    return share(jumps > 1 - USUAL_TURN) >= MOST and len(np.unique(values)) > MOST_LEVELS
+    has_many_values = len(np.unique(values)) > FEWEST_DIRECTIONS
+    return bool(whole > half) and has_many_values and _reaches_both_ends(angle, least, most, AT_END)
 
 
 def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
     """Each signal that wraps, and whether its unit or name confirms that it is an angle."""
     for i, extremes in survey.extremes.items():
         column, period = survey.evidence[i], _period_of_unit(survey.evidence[i])
-        has_other_unit = column.is_quantity and not period
-        is_named = bool(column.words & naming.ANGLE_WORDS) and not naming.UNIT.fullmatch(
-            column.unit
-        )
-        if period or is_named:
-            if len(values := _finite(survey, i)) < 2:
-                continue
-            angle = _angle(i, *(extremes := (values.min(), values.max())), period)
-            fits = (
-                angle.low is not None if period else _reaches_both_ends(angle, *extremes, NEAR_END)
-            )
-            if fits and _wraps(values, angle.period, bool(period)):
-                yield angle, True
-        elif not has_other_unit and column.stated != "channel":
-            angle = _angle(i, *extremes, None)
-            if _reaches_both_ends(angle, *extremes, AT_END) and _wraps_cleanly(
-                _finite(survey, i), angle.period
-            ):
-                yield angle, False
+        has_unit = bool(naming.UNIT.fullmatch(column.unit))
+        is_named = bool(period or (column.words & naming.ANGLE_WORDS and not has_unit))
+        if not is_named and (column.is_quantity or column.stated == "channel"):
+            continue
+        may_wrap = is_named or i in survey.rows.codes
+        if not (may_wrap or _reaches_both_ends(_angle(i, *extremes, None), *extremes, AT_END)):
+            continue
+        if len(values := _finite(survey, i)) < 2:
+            continue
+        angle = _angle(i, *(extremes := (values.min(), values.max())), period)
+        steps = abs(np.diff(values)) / angle.period
+        if angle.low is None or not (steps > 1 / 2).any():
+            continue
+        is_smooth = _turns_smoothly(steps)
+        if is_named and is_smooth and _reaches_both_ends(angle, *extremes, NEAR_END):
+            yield angle, True
+        elif period or (is_smooth and _wraps_plainly(angle, values, steps)):
+            yield angle, False  # even with a unit: a servo may step by over half a turn
 
 
 def _chosen_angle(survey: Survey, column: int, extent: Sequence[float]) -> Angle:
@@ -171,10 +174,10 @@ def _chosen_angle(survey: Survey, column: int, extent: Sequence[float]) -> Angle
     return _angle(column, values.min(initial=0), values.max(initial=0), period)
 
 
-def _norm_error(survey: Survey, columns: Sequence[int]) -> float:
-    """The distance from 1 that nearly all of the first rows stay within. Rows of zeros are those
+def _norm_error(q: Samples) -> float:
+    """The distance from 1 that nearly all of the rows stay within. Rows of zeros are those
     of a sensor that has not started."""
-    norms = np.linalg.norm(survey.rows.read(columns, survey.rows.first), axis=1)
+    norms = np.linalg.norm(q, axis=1)
     norms = norms[norms > 0]
     return float(np.quantile(abs(norms - 1), NEARLY_ALL)) if len(norms) >= FEWEST else math.inf
 
@@ -186,14 +189,16 @@ def _flips(survey: Survey, columns: Sequence[int]) -> bool:
     return share(abs(dots) > SAME_ROTATION) >= MOST and bool((dots < 0).any())
 
 
-def _unit_quaternions(survey: Survey, among: Sequence[int]) -> list[list[int]]:
-    """Four columns side by side, with a norm of 1. Some may be left because they are always 0."""
+def _unit_quaternions(survey: Survey, among: Mapping[int, Floats]) -> list[list[int]]:
+    """Four columns side by side, with a norm of 1. Some may be left because they are always 0.
+    `among` has the first values of those that may be components."""
+    peaks = {i: np.fmax.reduce(abs(values), initial=0) for i, values in among.items()}
 
     def is_zero(i: int) -> bool:
         return survey.evidence[i].levels.counts.keys() == {0} and i not in survey.signals
 
     def is_small(i: int) -> bool:
-        return i in among and abs(survey.first[i].values).max(initial=0) <= 1 + NORM_ERROR
+        return i in among and peaks[i] <= 1 + NORM_ERROR
 
     columns = survey.rows.part.columns
     fits = [is_zero(i) or is_small(i) or (i in among and i in survey.rows.codes) for i in columns]
@@ -201,15 +206,27 @@ def _unit_quaternions(survey: Survey, among: Sequence[int]) -> list[list[int]]:
     groups = [[i for i in window if i in among] for window in windows]
     # Most signals of small numbers are ruled out at once, by their size.
     errors = [
-        (_norm_error(survey, group), group)
+        (_norm_error(survey.rows.read(group, survey.rows.first)), group)
         for group in groups
-        if len(group) > 1 and sum(np.square(survey.extremes[i]).max() for i in group) > MOST
+        if len(group) > 1 and sum(peaks[i] ** 2 for i in group) > MOST
     ]
     found: list[list[int]] = []
     for error, group in sorted(errors):
         if error <= NORM_ERROR and not any(i in each for each in found for i in group):
             found.append(group)
     return sorted(found)
+
+
+def _chosen_quaternions(survey: Survey, chosen: Sequence[int]) -> list[list[int]]:
+    """They are read here, since a lazy variable has not been looked at."""
+    first = {i: survey.rows.read([i], survey.rows.first) for i in chosen}
+    arrays = [
+        [i]
+        for i, x in first.items()
+        if x.shape[1] % 4 == 0 and _norm_error(x.reshape(-1, 4)) <= NORM_ERROR
+    ]
+    columns = {i: x[:, 0] for i, x in first.items() if x.shape[1] == 1}
+    return arrays + _unit_quaternions(survey, columns)
 
 
 def _describe(angle: Angle, name: str) -> str:
@@ -223,7 +240,7 @@ def find_rotations(
 ) -> Rotations:
     """The user's angles and no others; or, if none are named, those that are clear."""
     if stated is None:
-        groups = _unit_quaternions(survey, list(survey.first))
+        groups = _unit_quaternions(survey, {i: each.values for i, each in survey.first.items()})
         quaternions = [group for group in groups if _flips(survey, group)]
         found = list(_search_angles(survey))
         angles = [angle for angle, is_confirmed in found if is_confirmed]
@@ -243,7 +260,9 @@ def find_rotations(
                 angles=None,
                 columns=None,
             )
-        quaternions = _unit_quaternions(survey, [i for i in survey.first if stated.get(i) == []])
+        quaternions = _chosen_quaternions(
+            survey, [i for i in survey.signals if stated.get(i) == []]
+        )
         single = (i for i in survey.signals if i in stated and not any(i in q for q in quaternions))
         angles = [_chosen_angle(survey, i, stated[i]) for i in single]
     if angles:

@@ -44,7 +44,7 @@ class _Column:
     def is_named(self, word: str) -> bool:
         words = self.evidence.words
         if len(word) > 1:
-            return bool(words & {*naming.TIME_WORDS, "date", "utc", "hhmm", "hhmmss"})
+            return bool(words & {*naming.TIME_WORDS, *naming.PACKED_TIME_WORDS, "date", "utc"})
         return word in "dt" or not words.isdisjoint(UNITS[word].names.split())
 
     def _fits(self, word: str) -> bool:
@@ -76,6 +76,8 @@ def _read(form: list[str], columns: Sequence[_Column]) -> _Reading | None:
         return None
     first = [each.first() for each in columns]
     calendar = Calendar(" ".join(form), [each.position for each in columns], first)
+    if calendar.tells_the_day_twice and not calendar.days_agree(first):
+        return None
     steps = np.nan_to_num(np.diff(calendar.seconds(first)))
     if calendar.period:
         steps = (steps + calendar.period / 2) % calendar.period - calendar.period / 2
@@ -108,10 +110,10 @@ def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
     last = columns[len(form) - 1]
     if len(form) > 1 and not named[-1] and not _is_needed(reading, columns[: len(form) - 1]):
         return False
+    if form[0].startswith("hm"):  # any time column fits for a while
+        return _carries(reading, columns[0]) or (named[0] and _carries(reading, last))
     if "Y" not in reading.calendar.form and not named[0]:  # small numbers fit too easily
         return False
-    if form[0].startswith("hm"):  # any time column fits for a while
-        return _carries(reading, columns[0]) or _carries(reading, last)
     is_a_date = form[0].startswith("YMD") if len(form) == 1 else form == ["Y", "M", "D"]
     return is_a_date or named[-1] or len(form) >= FEWEST_UNNAMED or _carries(reading, last)
 
@@ -127,12 +129,12 @@ def _tells_the_time(reading: _Reading) -> bool:
 
 def _best_reading(columns: Sequence[_Column], is_chosen: bool = False) -> _Reading | None:
     """The evenest reading that starts at the first column. A further column must make it more
-    even, or be named as a field."""
+    even, be named as a field, or agree with the others as a day of the year does."""
 
-    def merit(reading: _Reading) -> tuple[int, int, int]:
+    def merit(reading: _Reading) -> tuple[int, int, bool, int]:
         form = reading.calendar.form.split()
         named = sum(map(_Column.is_named, columns, form))
-        return int(reading.is_even.sum()), named, -len(form)
+        return int(reading.is_even.sum()), named, reading.calendar.tells_the_day_twice, -len(form)
 
     tried = (_read(form, columns) for form in FORMS if columns[0].fits(form[0]))
     readings = (each for each in tried if each)

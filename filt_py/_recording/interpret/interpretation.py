@@ -147,7 +147,7 @@ class Interpretation:
         self.is_grouped = any(each.is_grouped for each in parts)
         self._times = self._chosen_times()
         self._find_roles(parts)
-        is_used = (each.role in ("signal", "time") for each in self.columns)
+        is_used = (each.role in ("signal", "time", "counter") for each in self.columns)
         used = [i for i, x in enumerate(is_used) if x or self._evidence[i].in_calendar]
         if used and container.find_damaged_rows(used):
             self._find_roles(parts)

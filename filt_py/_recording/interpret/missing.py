@@ -14,7 +14,7 @@ from filt_py._errors import FilterError, listed, spelled
 
 from .checks import Doubt
 from .options import Options, entries, find_columns, is_none
-from .patterns import MOST, are_whole
+from .patterns import FEWEST, MOST, USUALLY, are_whole, share
 from .rates import Note
 from .rows import is_code
 from .survey import Survey
@@ -22,12 +22,14 @@ from .survey import Survey
 # The digits of the numbers that people choose as codes: 99.9, 6999, 9998, 888.8, 999.25.
 CODE_DIGITS = re.compile(r"9+|[5-8]9{3,}|9{3,}[0-8]|([5-8])\1{2,}|99925")
 LEAST_CODE, LEAST_NEGATIVE_CODE = 99, 9  # in size; a converter may saturate at 9.99 V
+LEAST_SINGLE_CODE = 999  # a smaller number that occurs only once may well be a peak
 HUGE = 1e20  # and more is no measurement, but an overload or a fill value
 # A code lies further from the readings than this many times the width of their nearest quarter,
 # and than this part of its own size.
 FAR, FAR_FOR_ITS_SIZE = 2, 0.1
 VERY_FAR = 3  # times the range of the readings, for a number that does not look like a code
 FEWEST_REPEATS, FEWEST_READINGS = 3, 8  # for such a number; a square wave has fewer levels
+HIGHEST_PULSE = 2**15 - 1  # from here on, the largest number of a type is often a code
 NEIGHBOURS, TOO_COMMON = 3, 5  # a reading is not 5 times as common as all 3 on each side
 
 Found = dict[int, list[float]]  # for each column
@@ -95,7 +97,8 @@ def shown(code: float) -> float | int:
 
 
 def _looks_like_a_code(value: float) -> bool:
-    if not math.isfinite(value) or -LEAST_NEGATIVE_CODE < value < LEAST_CODE:
+    is_tiny = -1 / HUGE < value < 0  # as -9.99e-29
+    if not math.isfinite(value) or (-LEAST_NEGATIVE_CODE < value < LEAST_CODE and not is_tiny):
         return False
     digits = f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0")
     return abs(value) >= HUGE or bool(
@@ -132,8 +135,19 @@ def _clear_codes(values: Floats) -> list[float]:
     return [
         _as_written(levels[i])
         for i in (*range(first), *range(stop, len(levels)))
-        if (counts[i] > 1 or levels[i] < 0) and _lies_far_out(levels[i], levels[first:stop])
+        if (counts[i] > 1 or not 0 < levels[i] < LEAST_SINGLE_CODE)
+        and _lies_far_out(levels[i], levels[first:stop])
     ]
+
+
+def _are_pulses(values: Floats, extreme: float) -> bool:
+    """Whether they rise to it for the same time again and again, as a trigger that saturates."""
+    if not values.min() < extreme < HIGHEST_PULSE:
+        return False
+    is_set = values == extreme
+    widths = np.diff(np.flatnonzero(np.diff(is_set, prepend=False, append=False)))[::2]
+    usual = np.median(widths)
+    return len(widths) > 1 and usual >= FEWEST and share(abs(widths - usual) <= 1) >= USUALLY
 
 
 def _repeats_far_out(values: Floats, extreme: float) -> bool:
@@ -143,11 +157,16 @@ def _repeats_far_out(values: Floats, extreme: float) -> bool:
     if np.trim_zeros(~is_extreme).size == others.size:  # a sensor may idle before and after its use
         return False
     is_far = others.size and abs(others - extreme).min() > VERY_FAR * np.ptp(others)
-    return bool(is_far) and len(np.unique(others)) >= FEWEST_READINGS
+    return (
+        bool(is_far)
+        and len(np.unique(others)) >= FEWEST_READINGS
+        and not _are_pulses(values, extreme)
+    )
 
 
 def _may_be_a_reading(code: float, levels: Floats, counts: Floats) -> bool:
-    """Whether it lies among the other values, and is about as common as its neighbours."""
+    """Whether it lies among the other values, and is about as common as its neighbours; or just
+    beyond them, where a humidity saturates or no rain falls."""
     is_other = ~is_code(levels, [code])
     count, levels, counts = counts[~is_other].sum(), levels[is_other], counts[is_other]
     if len(levels) < FEWEST_READINGS or code < 0 <= levels[0]:
@@ -157,7 +176,9 @@ def _may_be_a_reading(code: float, levels: Floats, counts: Floats) -> bool:
     reach = NEIGHBOURS * np.median(np.diff(levels))
     place = int(np.searchsorted(levels, code))
     usual = counts[max(place - NEIGHBOURS, 0) : place + NEIGHBOURS].max()
-    return bool(levels[0] - reach <= code <= levels[-1] + reach and count <= TOO_COMMON * usual)
+    if levels[0] < code < levels[-1]:
+        return bool(count <= TOO_COMMON * usual)
+    return bool(levels[0] - reach <= code <= levels[-1] + reach)
 
 
 def _place_stated(survey: Survey, stated: Stated, notes: list[Note]) -> Found:
@@ -207,6 +228,20 @@ def _search(survey: Survey, known: Found) -> tuple[Found, Found]:
     return {i: x for i, x in clear.items() if x}, {i: x for i, x in doubtful.items() if x}
 
 
+def _as_option(survey: Survey, found: Found, stated: Stated | None) -> Iterator[float | str]:
+    """A code is given with its columns, if another column may have it as a reading."""
+    yield from stated.words if stated else ()
+    for code in sorted({code for each in found.values() for code in each}):
+        others = (
+            extremes for i, extremes in survey.extremes.items() if code not in found.get(i, ())
+        )
+        is_stated = stated and code in stated.everywhere
+        if is_stated or not any(low <= code <= high for low, high in others):
+            yield shown(code)
+        else:
+            yield from (f"{survey.choice(i)}={shown(code)}" for i in found if code in found[i])
+
+
 def find_codes(
     survey: Survey, stated: Stated | None, notes: list[Note], doubts: list[Doubt]
 ) -> Found:
@@ -220,8 +255,8 @@ def find_codes(
         doubtful = {i: clear.get(i, []) + doubtful.get(i, []) for i in sorted(clear | doubtful)}
     elif clear:
         found = clear
-    codes = {code for each in (*found.values(), *doubtful.values()) for code in each}
-    advice = {"missing": [*(stated.words if stated else ()), *map(shown, sorted(codes))]}
+    every = {i: found.get(i, []) + doubtful.get(i, []) for i in sorted(found | doubtful)}
+    advice = {"missing": list(_as_option(survey, every, stated))}
     if found and found is clear:
         undo = spelled("$missing", missing="none")
         problem = f"far-out values were taken as missing: {describe_codes(found, names)}"

@@ -94,6 +94,9 @@ def own_rate(part: Part, timing: Timing | None, has_fs: bool) -> Rate | FilterEr
     if time.is_doubtful and not has_fs:
         problem = f'"{unit}" in {time.column.name} is no known unit' if unit else "it has no unit"
         warn(f"{time.label} is taken as seconds, as {problem}; give $time_unit", time_unit=None)
+    elif time.may_count_days and not (has_fs or stated):
+        problem = f"{time.label} is taken as seconds, but its steps are whole minutes if it is days"
+        warn(f"{problem}; if so, give $time_unit", time_unit="d")
     return _weigh(timing, timed, stated, has_fs) if stated else timed
 
 

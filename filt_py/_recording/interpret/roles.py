@@ -61,6 +61,11 @@ def _is_part_of_a_date(column: Evidence) -> bool:
     return column.in_calendar
 
 
+def _is_a_packed_time(column: Evidence) -> bool:
+    """Such as the HHMM at which a gust was measured."""
+    return bool({*column.words, column.unit.lower()} & naming.PACKED_TIME_WORDS)
+
+
 def _numbers_the_epochs(column: Evidence) -> bool:
     """An "epoch" is a Unix time if it is large, and otherwise a trial."""
     small = column.is_whole and bool(np.all(column.shape.values < patterns.UNIX_SECONDS[0]))
@@ -238,7 +243,7 @@ def _is_a_flag(column: Evidence) -> bool:
     codes = column.levels.counts
     if codes.keys() <= {0, 1}:
         return True
-    are_small = len(codes) <= MOST_SMALL_CODES and -1 <= min(codes) <= 1
+    are_small = len(codes) <= MOST_SMALL_CODES and (-1 <= min(codes) <= 1 or column.unit == "code")
     if len(codes) == 2 and max(codes) - min(codes) > 1:
         are_small = not column.shape.stalls_regularly()
     return column.levels.seldom_change() and (are_small or max(codes) - min(codes) == 1)
@@ -328,6 +333,7 @@ TABLE_RULES = [
     Rule(_counts, "counter", "counts", by_values_alone=True),
     Rule(_is_an_axis, "time", "rises evenly", by_values_alone=True),
     AXIS,
+    Rule(_is_a_packed_time, "other", "part of a date"),
     NAMED_FLAG,
     Rule(_is_a_held_status, "flag", "named as a flag or marker", needs_all_rows=True),
     Rule(_is_a_confidence, "flag", "a tracker's confidence"),

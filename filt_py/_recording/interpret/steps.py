@@ -20,7 +20,7 @@ from .clock import (
 )
 from .course import STRETCH, Course
 from .facts import Indices
-from .patterns import NEARLY_ALL, lower_median
+from .patterns import NEARLY_ALL
 
 LONGEST_SKIP = 1000  # rows; a longer pause is no mere loss of samples
 PAUSE = 10  # steps: from here on, one that is not a whole number of rows is a pause
@@ -299,4 +299,5 @@ class Steps:
         )
         if self.spacing in ("even", "bursty") or len(pauses) < MANY_SEGMENTS:
             return False
-        return lower_median(np.diff(pauses)) < SHORT_SEGMENT
+        lengths = np.diff([0, *pauses, self._rows])
+        return bool(lengths[lengths < SHORT_SEGMENT].sum() > self._rows / 2)

@@ -21,8 +21,16 @@ from .timeline import NO_ROWS
 
 MOST_CANDIDATES = 16  # a file may have a time column for each of hundreds of signals
 SERIAL_DATES = 25569, 73050  # 1970 to 2099 as a spreadsheet counts days
+# Times may be days if they count from long ago, as MATLAB's do, and step by these minutes.
+MANY_DAYS, LOGGERS_MINUTES, DAY_ROUNDING = 10_000, (1, 5, 10, 15, 30, 60), 1e-4
 BELOW_ONE = 0.999  # a step of 1, less its rounding, may count samples
 OTHER_RATE = 0.03  # by which the steps of two time columns differ, if their signals' rates do
+
+
+def _may_count_days(first: float, step: float) -> bool:
+    minutes = step * naming.SECONDS["d"] / naming.SECONDS["min"]
+    is_usual = any(abs(minutes / each - 1) < DAY_ROUNDING for each in LOGGERS_MINUTES)
+    return first > MANY_DAYS and is_usual
 
 
 class TimeColumn:
@@ -46,6 +54,7 @@ class TimeColumn:
         self._period = fields[0].period
         self.assumption = next((each.assumption for each in fields if each.assumption), "")
         self.is_doubtful = False  # whether the assumption deserves a warning
+        self.may_count_days = False  # although it is taken as seconds
         self.label = f"column {column.name.removeprefix('column ')}"
         if evidence.stated == "index":
             self.label = f"the index {evidence.name}".rstrip()
@@ -83,6 +92,7 @@ class TimeColumn:
             return None
         self.assumption = f"taken as seconds (see {parameter_name('time_unit')})"
         self.is_doubtful = bool(column.unit) or not (has_fractions or evidence.stated == "index")
+        self.may_count_days = _may_count_days(shape.values[0], self.clock.step)
         return "s"
 
     def times(self, rows: slice) -> Floats:

@@ -325,6 +325,8 @@ class Timing:
                 time_column="none",
                 fs=None,
             )
+        elif steps.spacing == "uneven" and self.time.is_counter and not self.time.unit:
+            raise self._refusal("give $time_column if it is no time", time_column="none")
         elif steps.spacing == "uneven" and not self.time.unit:
             raise self._refusal("give $time_unit, so that the times can be used", time_unit=None)
         elif any(each.spacing == "uneven" for each in surveys) and self.use not in FOLLOWING:

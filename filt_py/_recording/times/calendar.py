@@ -83,9 +83,19 @@ class Calendar:
         fields = self._fields(values)
         seconds = (self._days(fields) - self._first_day) * DAY
         for letter, value in fields.items():
-            if not (letter == "J" and "D" in fields):
+            if not (letter == "J" and self.tells_the_day_twice):
                 seconds += (value - (letter in "DJ")) * UNITS[letter].seconds
         return seconds
+
+    @property
+    def tells_the_day_twice(self) -> bool:
+        return "J" in self._letters and "D" in self._letters
+
+    def days_agree(self, values: Sequence[Floats]) -> bool:
+        """Whether the day of the year is that of the month and its day."""
+        fields = self._fields(values)
+        day = self._days(fields) - _first_of_month(fields["Y"], 1) + fields["D"]
+        return not (abs(day - fields["J"]) >= 1).any()
 
     @property
     def period(self) -> float:

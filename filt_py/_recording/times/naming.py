@@ -39,6 +39,7 @@ TIME_WORDS = _set(
     "time times timer timestamp timestamps datetime unixtime uptime epoch elapsed zeit uhrzeit "
     "temps tiempo 時間 時刻 経過時間 日時"
 )
+PACKED_TIME_WORDS = _set("hhmm hhmmss yymmdd yyyymmdd")
 CALENDAR_WORDS = _set("date year month day doy hour minute second 年 月 日 時 分 秒")
 LABEL_WORDS = _set("id index idx serial sequence label date year month")
 # What a row belongs to. "trial_1" may also name a signal, so the values must agree.
@@ -59,7 +60,8 @@ FREQUENCY_WORDS = _set("f freq freqs frequency frequencies hz khz")
 SPECTRUM_WORDS = _set("spectrum spectra spec spectrogram fft psd pxx")
 ANGLE_WORDS = _set(
     "angle angles yaw roll heading hdg course cog bearing azimuth az direction dir wdir wd winddir "
-    "phase psi phi theta euler longitude lon compass hue winkel richtung 角度 方位 風向"
+    "phase psi phi theta euler longitude lon compass hue deg degt degrees "
+    "winkel richtung 角度 方位 風向"
 )
 CONFIDENCE_WORDS = _set("likelihood confidence visibility")
 # Slow measurements whose level is what matters.
@@ -74,7 +76,7 @@ QUANTITY_WORDS = _set(
 _SYMBOL = r"[pnuµμmchkM]?(?:s|V|A|m|g|N|Nm|Pa|Hz|W|S|T|l|L|bar|Ohm|Ω)|°?[CFK]|℃|%|dB[a-zA-Z]?|min|h"
 _WORD = (
     r"(?:milli|micro)?(?:sec(?:ond)?|volt|amp(?:ere)?|meter|metre|newton)s?|gal|counts?|rpm|psi|ppm"
-    r"|(?:deg(?:ree)?|rad(?:ian)?)s? ?[CF]?|celsius|mmHg"
+    r"|(?:deg(?:ree)?|rad(?:ian)?)s? ?[CFT]?|celsius|mmHg"
 )
 UNIT = re.compile(rf"(?:{_SYMBOL}|(?i:{_WORD}))(?:[/*·.][\w/^²³]{{1,8}})?")
 BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]{1,16}?)\s*[)\]]$")

@@ -22,10 +22,13 @@ from .layout import Layout, content_of
 HEADING_ROWS = 4
 LONG_RUNNING, NEAR_THE_START = 10_000, 0.01  # no column is named by such a time
 LONGEST_UNIT = 30  # characters; more are a remark
-UNIT_ROW_WORD = re.compile(r"[(\[].*[)\]]|-|TS|RN|(?i:sequence|[hdmsy]+[:/][hdmsy:/. ]+)")
+UNIT_ROW_WORD = re.compile(
+    r"[(\[].*[)\]]|-|TS|RN|(?i:sequence|yr|mo|dy|hr|mn|[hdmsy]+[:/][hdmsy:/. ]+)"
+)
 STATISTIC = re.compile(r"(?i)avg|smp|min|max|tot|std|wvc|tm[xn]|cal|raw|[-+.,0-9]+ ?\w*")
 PAIR, NUMBER_PAIR = re.compile(r"[^:=]+[:=]."), re.compile(r"[^:=]+[:=] ?[0-9]")
-LABEL = re.compile(r"(?i)^(?:labels?|columns?|names|channel ?titles?) ?[:=]+\s*")
+LABEL = re.compile(r"(?i)^(?:(?:labels?|columns?|names|channel ?titles?) ?[:=]+\s*|~\w+\s*)")
+NUMBERED_NAME = re.compile(r"(?im)^\W*(?:name|field|col(?:umn)?)[ #]*[0-9]+\s*[:=]\s*(\S.*?)\s*$")
 STATED_UNIT = re.compile(r"(?im)^\W*(?:vertical |y_)?(?:units?|単位)(?:_label)?\s*[:=,;\t]+(.+)")
 
 Cells = list[str]
@@ -175,7 +178,10 @@ class _Heading:
 
 
 def _listed_names(header: str, width: int) -> Cells:
-    """From a list in the header, such as "columns": ["n", "x"] or labels:n x."""
+    """From a list in the header, such as "columns": ["n", "x"] or labels:n x, or from a line for
+    each, such as "Field 2: depth"."""
+    if len(numbered := NUMBERED_NAME.findall(header)) == width:
+        return numbered
     lists = re.findall(r"(?i)(?:columns?|labels|names)\W{1,4}\[([^\]]*)\]", header)
     names = [name for each in lists for name in re.findall(r"[\"']([^\"']*)[\"']", each)]
     if spaced := re.search(r"(?i)labels:([^,\n]+)", header):

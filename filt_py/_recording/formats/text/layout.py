@@ -181,22 +181,27 @@ class _Body:
         ours, theirs = (wording(" ".join(self._rows[each.start - 1].cells)) for each in (run, body))
         return run.start > 0 and bool(ours) and ours == theirs
 
-    def _goes_on_in(self, run: range, body: range) -> bool:
-        """Whether the body's clock has started in the run, so that only a message parts them."""
+    def _goes_on_in(self, run: range, later: range) -> bool:
+        """Whether a later run's clock has started in this one, so that only messages part them."""
         ours, theirs = (
             column_values(self._rows[each.start : each.stop], self._numeric[0], self._dialect)
-            for each in (run, body)
+            for each in (run, later)
         )
         if not (ours.size and self._sound_rows(run) and Shape(theirs).is_even()):
             return False
         steps, usual = np.diff([*ours, theirs[0]]), np.diff(theirs).mean()
-        return bool(np.all((steps > 0) & (steps < (body.start - run.stop + 2) * usual)))
+        return bool(np.all((steps > 0) & (steps < (later.start - run.stop + 2) * usual)))
 
-    def _is_settings(self, run: range, body: range) -> bool:
+    def _is_settings(self, run: range, body: range, runs: Sequence[range]) -> bool:
         """Whether a run above the body is a few numbers of the header."""
         if len(run) > MOST_SETTINGS or self._have_the_same_header(run, body):
             return False
-        if self._goes_on_in(run, body):
+        following = next(
+            each
+            for each in runs
+            if each.start > run.start and (len(each) > MOST_SETTINGS or each == body)
+        )
+        if self._goes_on_in(run, following):
             return False
         named_below = any(map(self._has_names, range(run.stop, body.start)))
         return named_below or self._lies_outside(run, body)
@@ -214,25 +219,31 @@ class _Body:
         return misfit and len(filled) > 1 and len(set(filled)) == 1
 
     def _names_the_columns(self, run: range) -> bool:
-        """Whether a row's numbers are names, as 0,1,2 or depths or wavelengths are. They are in
-        order, and they differ from the rows below in how they are written, or in size."""
+        """Whether a row's numbers are names, as 0,1,2 or depths or the codes of sensors are. They
+        differ from the rows below in how they are written, or in size; and they are in order, or
+        off the clock that those rows have."""
         cells, below = (self._rows[position].cells for position in run[:2])
+        if len(cells) < 2:
+            return False
         numbers = np.array(list(map(self._dialect.number, cells)), float)
         steps, mark = np.diff(numbers), self._dialect.decimal
-        if len(cells) < 2 or not ((steps > 0).all() or (steps < 0).all()):
-            return False
         lacks_decimals = mark not in "".join(cells) and all(mark in cell for cell in below)
         if len(cells) > 2 and numbers[0] in (0, 1) and (steps == 1).all():
             return lacks_decimals
-        rows = self._rows[run.start + 1 : min(run.stop, run.start + MOST_SETTINGS)]
-        columns = (column_values(rows, i, self._dialect) for i in range(len(cells)))
-        far = sum(
-            len(values) >= FEWEST and abs(number - values[0]) > JUMP * abs(np.diff(values)).max()
-            for number, values in zip(numbers, columns, strict=True)
-        )
         if run.start and self._has_names(run.start - 1):
             return False
-        return 2 * far > len(cells) if lacks_decimals else far == len(cells) > 2
+        rows = self._rows[run.start + 1 : min(run.stop, run.start + MOST_SETTINGS)]
+        columns = [Shape(column_values(rows, i, self._dialect)) for i in range(len(cells))]
+        far = [
+            each
+            for number, each in zip(numbers, columns, strict=True)
+            if len(each.values) >= FEWEST
+            and abs(number - each.values[0]) > JUMP * abs(each.steps).max()
+        ]
+        are_mostly_far = 2 * len(far) > len(cells)
+        if not ((steps > 0).all() or (steps < 0).all()):
+            return are_mostly_far and len(cells) > 2 and any(map(Shape.is_even, far))
+        return are_mostly_far if lacks_decimals else len(far) == len(cells) > 2
 
     def _counts_the_rows(self, run: range) -> bool:
         """Whether a row holds the row count: an integer far above the fractions below it."""
@@ -281,7 +292,7 @@ class _Body:
                 "found no row of data; give $separator and $decimal", separator=None, decimal=None
             )
         body = max(reversed(runs), key=self._sound_rows)
-        first = next(run for run in runs if run == body or not self._is_settings(run, body))
+        first = next(run for run in runs if run == body or not self._is_settings(run, body, runs))
         return self._first_of(first)
 
 

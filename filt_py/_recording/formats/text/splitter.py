@@ -94,7 +94,8 @@ class Splitter:
         first, *others = (i for i in self._numeric if i < len(cells) or i == self._numeric[0])
         fits = len(cells) == len(self._contents)
         if self._content(cells, first) == "text":
-            return not fits and bool(WORD.search(cells[first]))
+            is_phrase = self._has_clock and " " in core(cells[first])
+            return (is_phrase or not fits) and bool(WORD.search(cells[first]))
         if not others or self._content(cells, others[0]) != "text":
             return False
         has_words = (WORDS if fits else WORD).search(cells[others[0]])

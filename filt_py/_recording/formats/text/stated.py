@@ -32,6 +32,7 @@ KEY = (
     rf"|(?<![\w-])(?<![^\W\d] )(?:(?P<plain_rate>{PLAIN_RATE_KEYS})|{PLAIN_INTERVAL_KEYS}))"
 )
 KEY_UNIT = r"(?:[ _]?[(\[] ?(?P<key_unit>[^)\]]{1,12}?) ?[)\]]|[ _](?P<suffix>[km]?hz|[mun]?s))?"
+UNIT_BEFORE = r"(?:(?P<unit_before>(?:milli)?seconds|hz): ?)?"  # as in "interval = seconds: 0.25"
 NUMBER = r"\+?(?:[0-9]{1,3}(?:,[0-9]{3})+(?= ?hz)|[0-9]{1,20}(?:MARK[0-9]{0,30})?|\.[0-9]{1,30})"
 VALUE = rf"(?P<time>[0-9]+:[0-9]{{2}}:[0-9.]+)|(?P<number>{NUMBER}(?:e[+-]?[0-9]{{1,3}})?)"
 UNIT = r"(?: ?(?P<unit>[^\W\d_]+(?:/[a-z]+)?)|[,;\t\"]+(?P<next_cell>[^\W\d_]+(?:/[a-z]+)?))?"
@@ -72,7 +73,7 @@ def _rate(match: re.Match[str], dialect: Dialect) -> Rate | None:
     number = Decimal(found["number"].replace(",", "" if grouped else "."))
     if not 1e-18 < number < 1e18:
         return None
-    stated = [found.get(name) for name in ("unit", "key_unit", "suffix")]
+    stated = [found.get(name) for name in ("unit", "key_unit", "suffix", "unit_before")]
     for unit in filter(None, [*stated, found.get("next_cell")]):
         if hertz := HERTZ.fullmatch(unit):
             return Rate(float(number * Decimal(str(PREFIXES[hertz[1]]))), origin, weak=True)
@@ -116,7 +117,7 @@ def stated_rates(header: str, rows: Sequence[list[str]], dialect: Dialect) -> li
     )
     text = unicodedata.normalize("NFKC", lines)
     mark = r"\." if dialect.separator == "," else "[.,]"
-    keyed = rf"{KEY}{KEY_UNIT}[ \t\"':=,;|]+(?:{VALUE}){UNIT}"
+    keyed = rf"{KEY}{KEY_UNIT}[ \t\"':=,;|]+{UNIT_BEFORE}(?:{VALUE}){UNIT}"
     bare = rf"(?<![\w.,])(?P<number>{NUMBER}) ?{SELF_EVIDENT}"
     rates: dict[float, Rate] = {}
     is_vague = True
