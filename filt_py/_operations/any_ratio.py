@@ -22,6 +22,7 @@ PIECE = 1 << 18  # over which soxr's clock drifts by 3e-5 samples at most
 ALIGNED = 1e-5  # an offset in time that needs no correction
 
 STARTS_TRIED = 1024  # inputs before a piece, to find one that coincides with an output
+LEAD_SHARE = 0.06  # of a long piece: so many more inputs cost less than a fractional delay
 SHIFT_BETA = 10  # of the Kaiser window of a fractional delay: its error is 1e-5
 # soxr's FFTs would spread the rounding error of a sample this many times the usual size over
 # seconds, and the ends would be predicted from it.
@@ -35,9 +36,10 @@ def reach_at(ratio: float) -> int:
     return math.ceil(REACH / min(ratio, 1))
 
 
-def _aligned_start(latest: int, ratio: float) -> tuple[int, float]:
-    """An input up to `latest`, and how many outputs later than the nearest output it lies."""
-    places = (latest - np.arange(STARTS_TRIED)) * ratio
+def _aligned_start(latest: int, ratio: float, frames: int) -> tuple[int, float]:
+    """An input up to `latest`, and how many outputs later than the nearest output it lies.
+    `frames` are those of the piece, at the lower rate."""
+    places = (latest - np.arange(max(STARTS_TRIED, int(LEAD_SHARE * frames)))) * ratio
     offsets = places - np.rint(places)
     is_aligned = abs(offsets) <= ALIGNED * max(ratio, 1)
     back = int(is_aligned.argmax())
@@ -67,7 +69,8 @@ def _in_pieces(x: Samples, y: Samples, ratio: float) -> None:
     for first in range(0, y.shape[1], outputs):
         end = min(first + outputs, y.shape[1])
         # One reach is for soxr, and one for the delay.
-        start, delay = _aligned_start(int(first / ratio) - 2 * reach, ratio)
+        latest, frames = int(first / ratio) - 2 * reach, int((end - first) / max(ratio, 1))
+        start, delay = _aligned_start(latest, ratio, frames)
         lines = _excerpt(x, before, after, start, int(end / ratio) + 2 * reach)
         lines -= level
         piece, lead = soxr.resample(lines.T, 1, ratio, "VHQ").T, first - round(start * ratio)

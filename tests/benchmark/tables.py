@@ -58,7 +58,7 @@ def resampling(_):
                 f"resample {fs} to {to} Hz, {dtype}",
                 ROWS,
                 partial(fp.resample, x, to, fs=fs),
-                {"soxr": partial(soxr.resample, x, fs, to)},
+                {"soxr, VHQ": partial(soxr.resample, x, fs, to, "VHQ")},
                 tolerance=1e-3,
                 view=lambda y: y[1000:400_000],
             )
