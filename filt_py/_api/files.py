@@ -199,7 +199,8 @@ def resample_file(
     Raises
     ------
     FilterError
-        If the file can't be read, or its format can't be written at another rate.
+        If the file can't be read, its format can't be written at another rate, the result is too
+        large, or `target` is `source` and a part of it would be lost.
 
     Examples
     --------

@@ -357,13 +357,15 @@ def resample(
     Returns
     -------
     same type as `x`
-        With a new time axis. A gap keeps its length, rounded to whole samples. Labels and flags are
-        taken from the nearest row, and a short trigger stays one trigger. A Dask array stays lazy.
+        With a new time axis. A gap is where no sample of `x` is near. Labels and flags are taken
+        from the nearest row, a short trigger stays one trigger, and an event's own row stays
+        between the new ones. A Dask array stays lazy.
 
     Raises
     ------
     FilterError
-        If the rate of `x` is unknown, or its times are not sorted.
+        If the rate of `x` is unknown, its times are not sorted, or the result would have over 10^8
+        samples and over 100 times those of `x`.
 
     Examples
     --------

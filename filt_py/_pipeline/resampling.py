@@ -16,7 +16,8 @@ from .._recording.interpret.timeline import NO_ROWS
 from .._recording.interpret.timing import Timing
 from .segments import resampled_length
 
-MAY_PULSE = ("flag", "text", "other", "label")  # the roles of columns that may mark single rows
+# The roles of columns that may mark single rows. Where numbers are expected, words are not counted.
+MAY_PULSE = ("flag", "text", "other", "label", "empty", "constant")
 SAME_TIME = 1e-6  # of a step
 
 
@@ -154,57 +155,56 @@ class Resampling:
         )
         return [self._own_clock(timing), *filter(None, others)]
 
-    def _events(self, clock: NewTimes, timing: Timing, marks: list[int]) -> tuple[Indices, Indices]:
-        """The old rows that are no samples, and the count of new samples before each. One that only
-        stands for a missing sample, with nothing new in the columns `marks`, is left out."""
+    def _samples_before_omitted(self, clock: NewTimes, timing: Timing) -> Indices:
+        """For each old row that is no sample, the count of the new samples that come before it."""
         timeline, segments = self._signals.timeline, self._each_segment
-        rows, omitted = np.concatenate([each[0] for each in segments]), timeline.omitted
-        places = np.concatenate(
-            [at + each[1] for at, each in zip(self._starts, segments, strict=False)]
-        )
-        following = omitted - np.arange(len(omitted))  # among the samples
-        before, after = (following - 1).clip(0), following.clip(max=len(rows) - 1)
-        sample_rows = np.delete(np.arange(timeline.rows), omitted)
-        counts = [len(each[0]) for each in segments]
-        ends = np.repeat(self._starts[1:], counts)[before]  # of the segment of the sample before
+        omitted, samples = timeline.omitted, np.delete(np.arange(timeline.rows), timeline.omitted)
+        starts = np.repeat(self._starts[:-1], counts := [len(rows) for rows, _, _ in segments])
+        places = np.append(starts + np.concatenate([each[1] for each in segments]), np.inf)
+        after = np.searchsorted(samples, omitted)
+        before = (after - 1).clip(0)
 
+        # Its time places it between its old neighbours, but never in the next segment.
         times = timing.time.times(slice(0, timeline.rows))
-        delays = np.nan_to_num((times[omitted] - times[sample_rows[before]]) / clock.step).clip(0)
-        at = np.minimum(places[before] + delays, np.where(after > before, places[after], ends))
-        at = np.minimum(np.floor(at + SAME_TIME).astype(np.intp) + 1, ends)
+        delays = np.nan_to_num((times[omitted] - times[samples[before]]) / clock.step).clip(0)
         breaks = [each.row for each in timeline.breaks]
-        is_after_a_break = np.searchsorted(breaks, omitted, "right") > np.searchsorted(
-            breaks, sample_rows[before], "right"
-        )
-        at = np.maximum.accumulate(
-            np.where(following == 0, 0, np.where(is_after_a_break, ends, at))
-        )
+        own, earlier = (np.searchsorted(breaks, x, "right") for x in (omitted, samples[before]))
+        place = np.where(own > earlier, np.inf, np.minimum(places[before] + delays, places[after]))
+        ends = np.repeat(self._starts[1:], counts)[before]
+        found = np.minimum(np.floor(place + SAME_TIME) + 1, ends) * (after > 0)
+        return np.asarray(np.maximum.accumulate(found), np.intp)
 
-        events = timeline.omitted_in_container
-        is_kept = ~np.isin(sample_rows[after], timeline.skip_rows)
+    def _are_events(self, marks: list[int]) -> NDArray[np.bool_]:
+        """Of the rows that are no samples, those with something of their own in the columns
+        `marks`, and those between two adjacent samples. The rest stand for missing samples."""
+        timeline = self._signals.timeline
+        omitted, samples = timeline.omitted, np.delete(np.arange(timeline.rows), timeline.omitted)
+        before, after = (
+            samples.take(np.searchsorted(samples, omitted) - back, mode="clip") for back in (1, 0)
+        )
+        is_event = (after == omitted + 1) & (before == omitted - 1)
+        is_event &= ~np.isin(after, [*timeline.skip_rows, *(each.row for each in timeline.breaks)])
         for column in marks:
             codes = np.unique(self._labels(column), return_inverse=True)[1]
-            is_kept |= (codes[events] != codes[rows[before]]) | (
-                codes[events] != codes[rows[after]]
-            )
-        return events[is_kept], at[is_kept]
+            codes = codes if timeline.order is None else codes[timeline.order]
+            is_event |= (codes[omitted] != codes[before]) & (codes[omitted] != codes[after])
+        return np.asarray(is_event)
 
     def _with_events(self, new: NewRows, timing: Timing, marks: list[int]) -> NewRows:
         """Events stay as they are, between the new samples."""
-        events, at = self._events(new.times[0], timing, marks)
+        is_event = self._are_events(marks)
+        events = self._signals.timeline.omitted_in_container[is_event]
+        at = self._samples_before_omitted(new.times[0], timing)[is_event]
+        clocks = [
+            x._replace(firsts=np.insert(x.firsts, at, events), counts=np.insert(x.counts, at, 0))
+            for x in new.times
+        ]
         return new._replace(
-            breaks=tuple(
-                (new.breaks + np.searchsorted(at, new.breaks, "right")).astype(int).tolist()
-            ),
+            breaks=tuple(row + int(np.searchsorted(at, row, "right")) for row in new.breaks),
             nearest=np.insert(new.nearest, at, events),
             events=at + np.arange(len(at)),
             rows={i: np.insert(rows, at, events) for i, rows in new.rows.items()},
-            times=[
-                x._replace(
-                    firsts=np.insert(x.firsts, at, events), counts=np.insert(x.counts, at, 0)
-                )
-                for x in new.times
-            ],
+            times=clocks,
         )
 
     def new_rows(self, needs_nearest: bool = False) -> NewRows:

@@ -63,9 +63,10 @@ def test_dask_stays_lazy():
     assert_allclose(lazy, fp.clean(frame, lowpass=8).x, atol=1e-12)
 
 
-def test_a_real_ecg_at_uneven_times(recordings):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_real_ecg_at_uneven_times(recordings, seed):
     x = fp.clean(ptb_ecg(recordings)[:, 1], fs=1000, lowpass=40, order=8)
-    kept = np.cumsum(np.random.default_rng(0).integers(2, 8, 4000))
+    kept = np.cumsum(np.random.default_rng(seed).integers(2, 8, 4000))
     frame = pd.DataFrame({"time_ms": kept, "ecg": x[kept]})
     truth = fp.clean(x[kept[0] : kept[-1] + 1], fs=1000, highpass=0.5)[kept - kept[0]]
     error = fp.clean(frame, highpass=0.5).ecg - truth

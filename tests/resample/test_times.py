@@ -199,6 +199,10 @@ def random_recording(random):
 def test_a_slow_sine_is_right_at_the_outputs_own_times(seed):
     random = np.random.default_rng(seed)
     frame, to = random_recording(random), random.choice([8, 12.5, 15])
+    frame["event"] = None
+    for row in random.integers(1, len(frame), 2):  # a row without a sample, just after one with
+        frame.loc[row + 0.5] = (frame.time_s[row] + 7e-4, np.nan, frame.device[row], f"at {row}")
+    frame = frame.sort_index().reset_index(drop=True)
     name = [None, None, "in.csv", "in.parquet"][seed % 4]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", fp.FilterWarning)
@@ -213,6 +217,13 @@ def test_a_slow_sine_is_right_at_the_outputs_own_times(seed):
             resampled = fp.resample(frame, to, by="device")
     assert not caught, "a warning would be allowed, but these recordings need none"
     assert_array_equal(cleaned.x.isna(), frame.x.isna())
+    before, after = frame.dropna(subset="event"), resampled.dropna(subset="event")
+    assert after.event.tolist() == before.event.tolist()
+    assert_allclose(after.time_s, before.time_s, rtol=0, atol=1.5 / to)
+    is_event_row = resampled.event.notna() & resampled.x.isna()
+    frame, cleaned, resampled = (
+        each.drop(columns="event") for each in (frame, cleaned, resampled[~is_event_row])
+    )
     assert error(cleaned.dropna(), 0.2) < 0.01 and error(resampled.dropna(), 0.2) < 0.01
     for device, old in frame.dropna().groupby("device"):
         new = resampled[resampled.device == device]

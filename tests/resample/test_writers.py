@@ -270,3 +270,11 @@ def test_times_in_a_unit_that_is_the_old_step(name):
     Path("in.csv").write_text("\n".join([f"'{name}','P'", "'0.004 sec','kPa'", *rows]))
     fp.resample_file("in.csv", "in.csv", to=150)
     assert fp.read("in.csv").fs == 150
+
+
+@pytest.mark.parametrize("rest", ["", "0"])
+def test_a_word_late_in_a_column_without_words_is_kept(rest):
+    rows = [f"{n / 250},{sine(n / 250)},{'go' if n == 5507 else rest}" for n in range(6000)]
+    Path("in.csv").write_text("\n".join(["time_s,x,note", *rows]))
+    fp.resample_file("in.csv", "in.csv", to=25)
+    assert [line.split(",")[0] for line in lines_of("in.csv") if "go" in line] == ["22.04"]

@@ -72,8 +72,11 @@ class Damage:
         last = max(columns)
         return [row for row, (_, n) in self._misfits.items() if not last < n <= self._width]
 
+    def texts_of(self, column: int) -> Sequence[Cell]:
+        return self._cells.get(column, ())
+
     def _texts_in(self, columns: Sequence[int]) -> list[tuple[Cell, int]]:
-        return sorted((cell, i) for i in columns for cell in self._cells.get(i, ()))
+        return sorted((cell, i) for i in columns for cell in self.texts_of(i))
 
     def accidents(self, columns: Sequence[int]) -> Indices:
         """The rows that are cut off, run together or garbled, if they are rare."""

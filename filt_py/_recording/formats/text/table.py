@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
 from itertools import accumulate
 from typing import Any, BinaryIO, NamedTuple
 
@@ -148,7 +149,13 @@ class Table(Source):
         )
 
     def labels(self, part: Part, column: int) -> Floats:
-        return self.times(part, column, slice(0, part.rows))
+        """A word in a column of numbers, or in one that starts empty, is a label too."""
+        values = self.times(part, column, slice(0, part.rows))
+        if cells := self._damage.texts_of(column):
+            codes = np.unique([cell.text for cell in cells], return_inverse=True)[1]
+            unused = 2 * abs(values[np.isfinite(values)]).max(initial=0) + 1
+            values[[cell.row for cell in cells]] = unused * (1 + codes)
+        return values
 
     def _line(self, row: int) -> int:
         return int(self._numbers.read(row * self._starts[-1], 1)[0])
@@ -252,9 +259,10 @@ class Table(Source):
 
     def _set_times(self, table: NewTable, times: NewTimes) -> None:
         part, dialect = self.parts[0], self._grid.dialect
-        for column, offset in times.each_offset(lambda i: self.labels(part, i)):
+        read = partial(self.times, part, rows=slice(0, part.rows))
+        for column, offset in times.each_offset(read):
             if isinstance(kind := self._cells[column], DateCells):
-                texts = kind.stamps.as_text(self.labels(part, column)[times.firsts] + offset)
+                texts = kind.stamps.as_text(read(column)[times.firsts] + offset)
             else:
                 texts = shifted_numbers(table.old[column], times.firsts, offset, dialect)
             table.set_times(column, texts)
