@@ -8,6 +8,7 @@ from ..toolchain import ISAS, using
 from . import (
     chart,
     cleaning,
+    commands,
     files,
     hum,
     jobs,
@@ -38,6 +39,7 @@ TIMED = [
 ONCE = [
     resources.accuracy,
     resources.memory,
+    commands.whole_commands,
     files.file_speed,
     files.file_memory,
     files.night_memory,

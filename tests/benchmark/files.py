@@ -59,6 +59,8 @@ def file_speed(_):
                 view=lambda path: soundfile.read(path, dtype="float32")[0],
             )
             yield describe(play(contest, 7))
+        else:
+            yield "apply on a WAV: skipped, since sox is not on the path"
 
         source, ours, theirs = (path.with_suffix(".csv") for path in (source, ours, theirs))
         _write_csv(source)
