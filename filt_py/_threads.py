@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -17,6 +18,19 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+def _submitted(
+    pool: ThreadPoolExecutor, function: Callable[[Item], Result], items: Iterable[Item]
+) -> Iterator[Future[Result]]:
+    """An error in making an item waits for its turn, as one of the function does."""
+    try:
+        for item in items:
+            yield pool.submit(copy_context().run, function, item)
+    except Exception as error:
+        failed = Future[Result]()
+        failed.set_exception(error)
+        yield failed
+
+
 def in_order(
     function: Callable[[Item], Result], items: Iterable[Item], workers: int
 ) -> Iterator[Result]:
@@ -26,8 +40,8 @@ def in_order(
         return
     waiting: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(workers) as pool:
-        for item in items:
-            waiting.append(pool.submit(function, item))
+        for future in _submitted(pool, function, items):
+            waiting.append(future)
             if len(waiting) > workers:
                 yield waiting.popleft().result()
         while waiting:

@@ -14,6 +14,7 @@ from .._recording.times.rate import Rate
 from .._samples import Nan, result_dtype
 
 LARGE_BYTES = 1 << 25  # new memory of this size comes from the system, which takes time
+FEWEST_SHARED = 1 << 17  # samples of a file; fewer are done before threads would have started
 
 Command = Literal["clean", "apply", "resample"]
 
@@ -89,11 +90,15 @@ class Plan(NamedTuple):
             gain *= float(step.gain(hertz))
         return gain
 
+    def _workers_for(self, step: Step, x: Any) -> int:
+        is_alone = self.has_same_bits and (step.rounds_by_workers or x.size < FEWEST_SHARED)
+        return 1 if is_alone else self.workers
+
     def run(self, x: Any, axis: int) -> tuple[Any, Findings]:
         """On evenly spaced samples without a break."""
         findings, given = NOTHING, x
         for step in self.steps:
-            workers = 1 if self.has_same_bits and step.rounds_by_workers else self.workers
+            workers = self._workers_for(step, x)
             run = step.run
             if _is_worth_overwriting(x) and (self.overwrites or not np.may_share_memory(x, given)):
                 run = step.overwrite

@@ -1,4 +1,4 @@
-"""`filt clean` with its defaults, against what a user would run instead. All are whole processes."""
+"""`filt clean` with its defaults, against what a user would run instead, as whole processes."""
 
 import os
 import shutil

@@ -149,7 +149,9 @@ def test_numbers_are_printed_as_python_does():
     any_size = noise(5000) * 10.0 ** np.random.default_rng(0).integers(-12, 19, 5000)
     values = np.hstack([2e-5, *near, any_size, [np.nan, np.inf, -np.inf, -0.0, 0, -3e-5]])
     assert numerals.prints_fast()
-    assert numerals.printed(values).decode().split(",") == [*map(repr, values.tolist()), ""]
+    few_are_small = np.append(values, noise(100_000))
+    for some in (values, few_are_small, values[:1], values[:0]):
+        assert numerals.printed(some).decode().split(",") == [*map(repr, some.tolist()), ""]
 
 
 @pytest.mark.parametrize("library", ["pyarrow.compute", "orjson"])

@@ -8,6 +8,7 @@ import soundfile
 
 import filt_py as fp
 from filt_py._pipeline import plan
+from filt_py._threads import in_order
 
 from ..oracles import noise
 
@@ -37,3 +38,12 @@ def test_a_result_in_place_of_its_input_is_the_same(name, hum, monkeypatch):
         fp.clean_file(name, f"out-{name}", fs=200, highpass=1, removed=removed)
         np.testing.assert_allclose(fp.read(f"out-{name}", fs=200).data, expected, atol=1e-14)
     np.testing.assert_allclose(fp.read(removed, fs=200).data, x - expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_an_error_comes_after_the_results_before_it(workers):
+    """Otherwise a file with two faults would get a message that depends on the machine."""
+    results = in_order(abs, (-6 // n for n in (3, 2, 0, 1)), workers)
+    assert [next(results), next(results)] == [2, 3]
+    with pytest.raises(ZeroDivisionError):
+        next(results)

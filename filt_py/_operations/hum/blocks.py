@@ -17,6 +17,8 @@ from .options import HumOptions
 
 # The samples in one call: enough to outweigh its cost. A copy should also stay in the cache.
 VIEWED, COPIED = 1 << 19, 1 << 16
+# Samples. NumPy provides the memory for more, since it asks for large pages, which come sooner.
+LONG_BLOCK = 1 << 20
 
 
 class Span(NamedTuple):
@@ -89,6 +91,9 @@ def _clean(plan: HumPlan, skips_unchanged: bool, job: _Job) -> tuple[_Job, Float
     block.channels, block.skips_unchanged = len(samples), skips_unchanged
     block.span.start, block.span.frames = cleaned.start, cleaned.stop - cleaned.start
     block.span.before, block.span.after = cleaned.start - read.start, read.stop - cleaned.stop
+    if (length := samples.shape[1]) > LONG_BLOCK:
+        memory = np.empty(lib.filt_hum_memory(in_c, length), np.float32)
+        block.memory = ffi.cast("float *", memory.ctypes.data)
     sums = np.empty((len(samples), in_c.candidate_count, in_c.row))
     call(lib.filt_subtract_hum, in_c, block, ffi.from_buffer("double[]", sums))
     return job, sums

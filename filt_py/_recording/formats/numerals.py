@@ -14,6 +14,7 @@ POWERS_OF_TEN = np.array([float(10**n) for n in range(LARGEST_EXACT_POWER + 1)])
 SHORT_EXPONENTS = 1e-9, 1e-5  # 1.5e-7 for 1.5e-07
 NO_EXPONENTS = 1e-5, 1e-4  # 0.000015 for 1.5e-05
 HUGE = 1e16  # from here on, some versions write 1e16 for 1e+16
+RARE = 0.02  # of the values. Python prints so few sooner than the whole text is changed
 COMMA, MINUS, POINT = b",-."
 DELETED, MINUS_AND_ZERO, EXPONENT_AND_COMMA = range(3)  # bytes that stand for other text
 
@@ -25,8 +26,6 @@ def _printed_by_python(values: Floats) -> bytes:
 def _with_pythons_exponents(text: bytes, sizes: Floats) -> bytes:
     """Each change is marked in place, and then all of one kind are made at once."""
     is_short, is_without = ((a <= sizes) & (sizes < b) for a, b in (SHORT_EXPONENTS, NO_EXPONENTS))
-    if not (is_short.any() or is_without.any()):
-        return text
     codes = np.frombuffer(text, np.uint8).copy()
     ends = np.flatnonzero(codes == COMMA)
     codes[ends[is_short] - 2] = MINUS_AND_ZERO
@@ -43,16 +42,30 @@ def _with_pythons_exponents(text: bytes, sizes: Floats) -> bytes:
     return text.replace(bytes([EXPONENT_AND_COMMA]), b"e-05,")
 
 
+def _with_nulls_replaced(listed: bytes, values: Floats) -> bytes:
+    """The items of a JSON list, each with a comma after it."""
+    pieces: list[bytes | memoryview] = []
+    start, view = len("["), memoryview(listed)
+    for value in values.tolist():
+        null = listed.index(b"n", start)
+        pieces += view[start:null], repr(value).encode()
+        start = null + len("null")
+    return b"".join([*pieces, view[start:-1], b","])
+
+
 def _printed_by_orjson(values: Floats) -> bytes:
+    """Rare values are left to Python. They pass as NaN, for which JSON has null."""
     import orjson
 
     sizes = abs(values)
-    is_rare = ~(sizes < HUGE)  # or not finite. These pass as NaN, for which JSON has null
-    rare = tuple(values[is_rare].tolist())
-    usual = np.where(is_rare, np.nan, values) if rare else values
-    listed: bytes = orjson.dumps(usual, option=orjson.OPT_SERIALIZE_NUMPY)
-    text = _with_pythons_exponents(b"".join([memoryview(listed)[1:-1], b","]), sizes)
-    return text.replace(b"null", b"%r") % rare if rare else text
+    is_small = (SHORT_EXPONENTS[0] <= sizes) & (sizes < NO_EXPONENTS[1])
+    are_many_small = np.count_nonzero(is_small) > RARE * len(values)
+    is_rare = ~(sizes < HUGE) if are_many_small else ~(sizes < HUGE) | is_small
+    usual = values.copy()
+    usual[is_rare] = np.nan
+    listed = orjson.dumps(usual, option=orjson.OPT_SERIALIZE_NUMPY)
+    text = _with_nulls_replaced(listed, values[is_rare])
+    return _with_pythons_exponents(text, sizes) if are_many_small else text
 
 
 @functools.cache

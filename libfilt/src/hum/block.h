@@ -355,11 +355,12 @@ int VARIANT(const filt_hum_plan *plan, const filt_hum_block *block, double *sums
     if (length >= LONGEST_BLOCK)
         return 0;
     size_t size = memory_for(plan, length);
-    float *memory = malloc(size * sizeof *memory);
+    float *memory = block->memory ? block->memory : malloc(size * sizeof *memory);
     if (!memory)
         return 0;
     arena_limit limit = {.end = memory + size};
     int is_done = clean_within(plan, block, sums, &(arena){memory, &limit});
-    free(memory);
+    if (!block->memory)
+        free(memory);
     return is_done;
 }

@@ -12,3 +12,7 @@
 #define TARGET
 #define VARIANT filt_hum_baseline
 #include "block.h"
+
+size_t filt_hum_memory(const filt_hum_plan *plan, size_t length) {
+    return memory_for(plan, length);
+}

@@ -56,7 +56,11 @@ typedef struct {
     size_t channels;
     filt_hum_span span;
     int skips_unchanged; /* whether `out` is left unwritten for a channel without hum */
+    float *memory;       /* NULL, or as many floats as filt_hum_memory asks for */
 } filt_hum_block;
+
+/* The floats that the work on a block needs. `length` includes its margins. */
+FILT_INTERNAL size_t filt_hum_memory(const filt_hum_plan *plan, size_t length);
 
 /* `sums` receives a row for each channel and candidate. */
 FILT_INTERNAL int filt_subtract_hum(const filt_hum_plan *plan, const filt_hum_block *block,
