@@ -30,7 +30,8 @@ def write_files() -> list[str]:
     )
     pd.DataFrame({"時刻": stamps, "加速度": X}).to_csv("in.csv", index=False, encoding="cp932")
     table = pd.DataFrame({"time_s": T, "x": X})
-    table.to_csv("in.txt.gz", index=False)
+    wide = table.assign(**{f"x{i}": X / i for i in range(2, 25)})  # 1 MB, for Arrow and orjson
+    wide.to_csv("in.txt.gz", index=False)
     table.to_excel("in.xlsx", index=False)
     table.to_parquet("in.parquet")
     np.save("in.npy", X)
