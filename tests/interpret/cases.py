@@ -319,6 +319,9 @@ CASES = {
         rate=1,
     ),
     "hours and minutes without a name": case(rows(N // 60 * 100 + N % 60, X), rate=0.01666667),
+    "states that are no time": case(
+        pd.DataFrame({"state": np.repeat([7, 2, 1], [1, 60, 59]), "x": X}), has_rate=False
+    ),
     "the time of a gust": role("gust (hhmm)", N * N % 59, "other"),
     "days since long ago": clock(734139 + N / 24, name="t", rate=24, advice="time_unit"),
     "frames of a video": clock(N / 24, name="t", rate=24, advice=""),

@@ -111,7 +111,9 @@ def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
     if len(form) > 1 and not named[-1] and not _is_needed(reading, columns[: len(form) - 1]):
         return False
     if form[0].startswith("hm"):  # any time column fits for a while
-        return _carries(reading, columns[0]) or (named[0] and _carries(reading, last))
+        if not named[0]:
+            return share(reading.is_even) >= USUALLY and _carries(reading, columns[0])
+        return _carries(reading, columns[0]) or _carries(reading, last)
     if "Y" not in reading.calendar.form and not named[0]:  # small numbers fit too easily
         return False
     is_a_date = form[0].startswith("YMD") if len(form) == 1 else form == ["Y", "M", "D"]

@@ -232,11 +232,9 @@ def _as_option(survey: Survey, found: Found, stated: Stated | None) -> Iterator[
     """A code is given with its columns, if another column may have it as a reading."""
     yield from stated.words if stated else ()
     for code in sorted({code for each in found.values() for code in each}):
-        others = (
-            extremes for i, extremes in survey.extremes.items() if code not in found.get(i, ())
-        )
+        others = (i for i in survey.extremes if code not in found.get(i, ()))
         is_stated = stated and code in stated.everywhere
-        if is_stated or not any(low <= code <= high for low, high in others):
+        if is_stated or not any(survey.may_hold(i, code) for i in others):
             yield shown(code)
         else:
             yield from (f"{survey.choice(i)}={shown(code)}" for i in found if code in found[i])
@@ -261,8 +259,10 @@ def find_codes(
         undo = spelled("$missing", missing="none")
         problem = f"far-out values were taken as missing: {describe_codes(found, names)}"
         doubts.append(Doubt(f"{problem}; confirm it with $missing, or give {undo}", advice))
-    if found:
-        notes.append(Note(f"codes for a missing value: {describe_codes(found, names)}"))
+    if met := {
+        i: x for i, codes in found.items() if (x := [c for c in codes if survey.may_hold(i, c)])
+    }:
+        notes.append(Note(f"codes for a missing value: {describe_codes(met, names)}"))
     if doubtful:
         problem = f"a far-out value repeats, and is filtered: {describe_codes(doubtful, names)}"
         doubts.append(Doubt(f"{problem}; if it means no reading, give $missing", advice))

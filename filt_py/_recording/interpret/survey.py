@@ -12,6 +12,7 @@ from .rows import Rows
 # A recorder's samples may be costly to decode, so only its first rows are searched.
 RECORDED = ("signal", "chosen", "channel")
 READ_SAMPLES = 1 << 20  # in a block: each has a fixed cost, and little work for each sample
+SINGLE_PRECISION = 1e-7  # in which a code may have been stored
 MOST_CHANNELS = 64  # of a plain array; more are no table that was saved as one
 
 
@@ -49,6 +50,17 @@ class Survey:
                     min(low, float(np.fmin.reduce(values))),
                     max(high, float(np.fmax.reduce(values))),
                 )
+
+    def may_hold(self, column: int, value: float) -> bool:
+        """Whether it lies in the column's range, as far as that is known."""
+        is_unseen = (
+            self.rows.count > self.rows.first.stop and self.evidence[column].stated in RECORDED
+        )
+        if column not in self.extremes or is_unseen:
+            return True
+        low, high = self.extremes[column]
+        slack = SINGLE_PRECISION * abs(value)
+        return bool(low - slack <= value <= high + slack)
 
     def name(self, column: int) -> str:
         return self.columns[column].name
