@@ -93,7 +93,9 @@ class Results:
                 return lambda rows, y=y: y[:, rows].T  # type: ignore[misc]
             scratch = scratch or self._source.scratch(y.dtype)
             groups.append((len(columns), scratch.size))
-            scratch.append(y.T)
+            for rows in self.task.signals.part.blocks(len(columns)):
+                scratch.append(y[:, rows].T)
+            del y
         assert scratch
         return lambda rows: np.hstack([scratch.read_rows(rows, *group) for group in groups])
 
