@@ -82,7 +82,8 @@ typedef struct {
 enum { FILT_CACHE_LINE = 64 };
 
 static inline double *filt_next_cache_line(double *at) {
-    return at + (FILT_CACHE_LINE - (uintptr_t)at % FILT_CACHE_LINE) / sizeof *at;
+    size_t doubles = (FILT_CACHE_LINE - (uintptr_t)at % FILT_CACHE_LINE) / sizeof *at;
+    return at + doubles;
 }
 
 typedef struct filt_model_kernels filt_model_kernels;

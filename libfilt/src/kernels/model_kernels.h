@@ -9,7 +9,10 @@ enum {
     FILT_LAG_BLOCK = 32, /* lags that are worked out together */
     FILT_GROUP = 8,      /* samples whose mean is one sample of the next lower rate */
     FILT_MOST_WIDTH = 8, /* doubles in the widest vector */
-    FILT_MODEL_VECTORS = 5 * (FILT_LAGS + 1) /* of scratch, for a fit or a continuation */
+    /* Vectors in a column of a fit. With fewer to spare, a store to one column and the next load
+     * from another would be a whole number of pages apart, which stalls the load. */
+    FILT_COLUMN = FILT_LAGS + 13,
+    FILT_MODEL_VECTORS = 5 * FILT_COLUMN /* of scratch, for a fit or a continuation */
 };
 
 /* No fit is trusted further than this many times the range that it saw. */
@@ -58,6 +61,9 @@ struct filt_model_kernels {
     /* lags[j] = sum of r[t] r[t + j], for j below `wanted`, a multiple of FILT_LAG_BLOCK. Zeros
      * lie round r: FILT_MOST_WIDTH before it, and 2 FILT_LAGS after. It starts on a cache line. */
     void (*correlate)(const double *r, size_t count, double *lags, size_t wanted);
+
+    /* The means of groups of neighbouring samples, from x on. `step` is 1, or -1 to go backward. */
+    void (*group_means)(const double *x, ptrdiff_t step, double *means, size_t groups);
 
     /* out = line */
     void (*draw)(filt_line line, double *out, size_t count);

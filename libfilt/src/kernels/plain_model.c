@@ -14,6 +14,7 @@ typedef double vec;
 
 INLINE vec splat(double value) { return value; }
 INLINE vec load(const void *from, filt_type type) { return filt_sample(from, type); }
+INLINE vec loaded_anew(const vec *x) { return *x; }
 INLINE void store(void *to, filt_type type, vec value) { filt_set_sample(to, type, value); }
 INLINE vec lane_numbers(void) { return 0; }
 INLINE vec reversed(vec x) { return x; }

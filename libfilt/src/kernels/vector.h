@@ -99,6 +99,10 @@ INLINE vec load(const void *from, filt_type type) {
     return doubles;
 }
 
+/* One load, where it is written. GCC would otherwise load a vector again for each use, or keep
+ * vectors that two turns of a loop share in registers, and the sums in memory. */
+INLINE vec loaded_anew(const vec *x) { return *(const volatile vec *)x; }
+
 INLINE void store(void *to, filt_type type, vec doubles) {
     if (type == FILT_FLOAT) {
         float_vec floats = __builtin_convertvector(doubles, float_vec);

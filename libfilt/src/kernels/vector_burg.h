@@ -38,10 +38,10 @@ INLINE void from_lanes(const vec *column, double *const arrays[WIDTH], size_t fi
 /* Burg's recursion on the autocorrelation, as in K. Vos, "A Fast Implementation of Burg's Method".
  */
 typedef struct {
-    vec a[FILT_LAGS + 1];    /* the coefficients */
-    vec g[FILT_LAGS + 1];    /* the covariance matrix of the forward and backward errors, times a */
-    vec edge[FILT_LAGS + 1]; /* that matrix's last row */
-    vec head[FILT_LAGS + 1], tail[FILT_LAGS + 1];
+    vec a[FILT_COLUMN];    /* the coefficients */
+    vec g[FILT_COLUMN];    /* the covariance matrix of the forward and backward errors, times a */
+    vec edge[FILT_COLUMN]; /* that matrix's last row */
+    vec head[FILT_COLUMN], tail[FILT_COLUMN];
 } burg_columns;
 
 /* Step m takes two errors out of the covariances, as they no longer fit in the record: the forward
@@ -80,7 +80,8 @@ typedef struct {
  * from each end. Both are given negated. */
 INLINE void set_covariance(burg_columns *c, size_t m, size_t i, vec g, end_errors errors,
                            end_errors samples, burg_sums *sums) {
-    const vec early = c->head[m - i], late = c->tail[m - i], backward = c->a[m + 1 - i];
+    const vec early = loaded_anew(c->head + m - i), late = loaded_anew(c->tail + m - i);
+    const vec backward = c->a[m + 1 - i];
     const vec edge = FMA(late, samples.last, FMA(early, samples.first, c->edge[i]));
     g = FMA(late, errors.last, FMA(early, errors.first, g));
     c->g[i] = g;

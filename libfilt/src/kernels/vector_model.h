@@ -9,10 +9,6 @@ enum { CHAINS = 4, TURN = CHAINS * WIDTH };
 
 INLINE vec doubles_at(const double *x) { return load(x, FILT_DOUBLE); }
 
-/* Where a loop's turns read overlapping vectors, GCC would keep those in registers, and the sums in
- * memory. */
-INLINE vec loaded_anew(const vec *x) { return *(const volatile vec *)x; }
-
 /* x[0], x[-1], x[-2] ... */
 INLINE vec doubles_down_from(const double *x) { return reversed(doubles_at(x + 1 - WIDTH)); }
 
@@ -146,6 +142,28 @@ static TARGET void correlate(const double *r, size_t count, double *lags, size_t
             correlate_pass(r - phase, r + lag, count - filt_min(lag, count), lags + lag + phase);
 }
 
+/* A group's samples, added up into one vector. */
+INLINE vec folded_group(const double *x, ptrdiff_t step, size_t group) {
+    const double *lowest =
+        x + step * (ptrdiff_t)(group * FILT_GROUP) - (step < 0 ? FILT_GROUP - 1 : 0);
+    vec total = doubles_at(lowest);
+    UNROLLED for (size_t t = WIDTH; t < FILT_GROUP; t += WIDTH) { total += doubles_at(lowest + t); }
+    return total;
+}
+
+static TARGET void group_means(const double *x, ptrdiff_t step, double *means, size_t groups) {
+    const size_t whole = groups / WIDTH * WIDTH;
+    for (size_t g = 0; g < whole; g += WIDTH) {
+        vec square[WIDTH], total = splat(0);
+        UNROLLED for (size_t i = 0; i < WIDTH; i++) { square[i] = folded_group(x, step, g + i); }
+        transpose(square);
+        UNROLLED for (size_t i = 0; i < WIDTH; i++) { total += square[i]; }
+        store(means + g, FILT_DOUBLE, total / FILT_GROUP);
+    }
+    for (size_t g = whole; g < groups; g++)
+        means[g] = sum_of_lanes(folded_group(x, step, g)) / FILT_GROUP;
+}
+
 static TARGET void draw(filt_line line, double *out, size_t count) {
     vec times = lane_numbers();
     size_t t = 0;
@@ -194,5 +212,5 @@ static TARGET void add_both_sides(double *sums, size_t count, const double *midd
 #include "vector_burg.h"
 
 #define MODEL_KERNELS                                                                              \
-    {sum,         largest_step, step_energy,    normalize, correlate,  draw,                       \
-     draw_pieces, dot,          add_both_sides, fit,       extrapolate}
+    {sum,  largest_step, step_energy, normalize,      correlate, group_means,                      \
+     draw, draw_pieces,  dot,         add_both_sides, fit,       extrapolate}

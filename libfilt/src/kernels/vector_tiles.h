@@ -67,14 +67,15 @@ INLINE void weigh_tile(const section_table *table, tile_column *tile, const vec 
                        size_t spacing, state_vec ends[COLUMNS], int prefetches,
                        prefetch_cursor ahead) {
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
-    for (size_t t = 0; t < SLICE; t++) {
+    BY_FOURS for (size_t t = 0; t < SLICE; t++) {
         if (prefetches)
             prefetch(&ahead);
         const state_vec weight = weight_at(table, t);
         UNROLLED for (size_t v = 0; v < COLUMNS; v++) {
+            const vec x = loaded_anew(spacing ? dense + (v * SLICE + t) * spacing : tile[v] + t);
             if (spacing)
-                tile[v][t] = dense[(v * SLICE + t) * spacing];
-            weigh(ends + v, weight, tile[v][t]);
+                tile[v][t] = x;
+            weigh(ends + v, weight, x);
         }
     }
 }
@@ -85,7 +86,8 @@ INLINE void filter_tile(filt_form form, int weighs, const filt_section *section,
                         state_vec ends[COLUMNS], prefetch_cursor ahead) {
     const section_vec c = splat_section(section);
     UNROLLED for (int v = 0; v < COLUMNS; v++) { ends[v] = (state_vec){splat(0), splat(0)}; }
-    for (size_t t = 0; t < SLICE; t++) {
+    /* Unrolled, the states can pass from one register to the next without being copied. */
+    BY_FOURS for (size_t t = 0; t < SLICE; t++) {
         prefetch(&ahead);
         const state_vec weight = weighs ? weight_at(next, t) : ends[0];
         UNROLLED for (int v = 0; v < COLUMNS; v++) {

@@ -48,15 +48,27 @@ size_t filt_bridge_reach(const filt_filter *filter) {
     return longest + filt_prediction_reach(longest) + SPAN;
 }
 
-/* The first stretch from `t` on; it is empty if there is none. */
+/* Just past the last known sample before `t`. There must be one. */
+static size_t end_of_known(const unsigned char *mask, size_t t) {
+    while (mask[t - 1] == FILT_MISSING)
+        t--;
+    return t;
+}
+
+/* The first stretch from `t` on; it is empty if there is none. A long gap can't lie between two
+ * samples that are LONGEST_SHORT apart, so only those are looked at. */
 static stretch next_stretch(const channel *c, size_t t) {
-    t = filt_find_mark(c->mask, FILT_KNOWN, t, c->frames);
-    stretch found = {t, t};
-    while (t < c->frames && t - found.end <= LONGEST_SHORT) {
-        found.end = filt_find_mark(c->mask, FILT_MISSING, t, c->frames);
-        t = filt_find_mark(c->mask, FILT_KNOWN, found.end, c->frames);
+    size_t start = filt_find_mark(c->mask, FILT_KNOWN, t, c->frames);
+    if (start == c->frames)
+        return (stretch){start, start};
+    for (t = start; t < c->frames; t += LONGEST_SHORT) {
+        if (c->mask[t] == FILT_KNOWN)
+            continue;
+        size_t end = end_of_known(c->mask, t);
+        if (filt_find_mark(c->mask, FILT_KNOWN, t, c->frames) - end > LONGEST_SHORT)
+            return (stretch){start, end};
     }
-    return found;
+    return (stretch){start, end_of_known(c->mask, c->frames)};
 }
 
 /* The part of `within` that is fitted to fill the block from `start`. Its end samples are known. */
@@ -68,8 +80,7 @@ static stretch window_for(const unsigned char *mask, stretch within, size_t star
         window.start = window.end - filt_min(SPAN, within.end - within.start);
     while (mask[window.start] == FILT_MISSING)
         window.start++;
-    while (mask[window.end - 1] == FILT_MISSING)
-        window.end--;
+    window.end = end_of_known(mask, window.end);
     return window;
 }
 
@@ -132,6 +143,7 @@ static int fill_long_gap(const filt_kernels *kernels, filt_view x, stretch befor
                                 backward, length);
     for (size_t t = 0; t < length && !status; t++) {
         double weight = 0.5 - 0.5 * cos(FILT_PI * (double)(t + 1) / (double)(length + 1));
+        /* NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): `after` follows `before` */
         gap[t] += weight * (backward[length - 1 - t] - gap[t]);
     }
     if (!status)
@@ -183,18 +195,21 @@ static int fill_short_gaps(const filt_kernels *kernels, const filt_job *job, uns
     return status ? status : fill_queued(&queue);
 }
 
+static int fill_gaps(const filt_filter *filter, const filt_job *job, unsigned char *masks,
+                     ptrdiff_t apart) {
+    int status = fill_short_gaps(filter->cascade.kernels, job, masks, apart);
+    for (size_t c = 0; c < job->channels && !status; c++) {
+        const channel each = channel_of(job, masks, apart, c);
+        status = fill_long_gaps(filter, &each);
+    }
+    return status;
+}
+
 int filt_fill_gaps(const filt_filter *filter, void *samples, const filt_layout *layout,
                    unsigned char *masks, ptrdiff_t apart) {
     filt_job job;
     int status = filt_job_from_layout(&job, samples, samples, layout);
-    if (status)
-        return status;
-    status = fill_short_gaps(filter->cascade.kernels, &job, masks, apart);
-    for (size_t c = 0; c < job.channels && !status; c++) {
-        const channel each = channel_of(&job, masks, apart, c);
-        status = fill_long_gaps(filter, &each);
-    }
-    return status;
+    return status ? status : fill_gaps(filter, &job, masks, apart);
 }
 
 int filt_bridge_each(const filt_filter *filter, const double *in, double *out, size_t frames,
@@ -206,9 +221,9 @@ int filt_bridge_each(const filt_filter *filter, const double *in, double *out, s
         masks[i] = isfinite(in[i]) ? FILT_KNOWN : FILT_MISSING;
         out[i] = in[i];
     }
-    ptrdiff_t apart = (ptrdiff_t)frames;
-    filt_layout layout = {FILT_DOUBLE, frames, channels, 1, apart, 1, apart};
-    int status = filt_fill_gaps(filter, out, &layout, masks, apart);
+    filt_view view = {(char *)out, sizeof *out, (ptrdiff_t)(frames * sizeof *out), FILT_DOUBLE};
+    int status =
+        fill_gaps(filter, &(filt_job){view, view, frames, channels}, masks, (ptrdiff_t)frames);
     free(masks);
     return status;
 }

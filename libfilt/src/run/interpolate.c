@@ -166,26 +166,34 @@ static size_t end_of_gap(const band *b, size_t i) {
     return i;
 }
 
-/* Lists the missing samples in `rows`, unless that is NULL. Returns their number. */
-static size_t find_missing(const filt_gap_window *window, unknown *rows) {
-    size_t missing = 0, end = window->count;
-    for (size_t t = 0; (t = filt_find_mark(window->mask, FILT_MISSING, t, end)) < end;
-         t++, missing++)
-        if (rows)
-            rows[missing].t = t;
+/* The inner loop has a fixed length, so that compilers use vectors for it. */
+static size_t count_missing(const unsigned char *mask, size_t count) {
+    size_t missing = 0, t = 0;
+    for (; t + FRAMES_A_TURN <= count; t += FRAMES_A_TURN) {
+        unsigned char in_turn = 0;
+        for (size_t i = 0; i < FRAMES_A_TURN; i++)
+            in_turn += mask[t + i];
+        missing += in_turn;
+    }
+    for (; t < count; t++)
+        missing += mask[t];
     return missing;
 }
 
 /* NULL if there is no memory. */
 static band *create_band(const filt_kernels *kernels, const filt_gap_window *window) {
-    size_t missing = find_missing(window, NULL);
+    size_t missing = count_missing(window->mask, window->count);
     band *b = malloc(sizeof *b + missing * sizeof(unknown) +
                      filt_model_room(window->count) * sizeof(double));
     if (!b)
         return NULL;
     b->kernels = kernels;
     b->loops = filt_model_kernels_of(kernels);
-    b->missing = find_missing(window, b->rows);
+    b->missing = missing;
+    for (size_t i = 0, t = 0; i < missing; i++) {
+        b->rows[i].t = filt_find_mark(window->mask, FILT_MISSING, t, window->count);
+        t = b->rows[i].t + 1;
+    }
     b->r = filt_model_samples((double *)(b->rows + missing));
     return b;
 }

@@ -17,6 +17,8 @@ enum { GROUP = FILT_GROUP, HORIZONS_READ = 48, LEAST_READ = FILT_WINDOW / 2 };
 #define MIDDLE ((GROUP - 1) / 2.0)
 /* The fewest groups in a cycle for which linear interpolation can correct a tone. */
 enum { GROUPS_TO_CORRECT = 12 };
+/* Other samples than doubles are copied this many groups at a time: whole vectors of means. */
+enum { GROUPS_A_COPY = 2 * FILT_MOST_WIDTH };
 enum { LONGEST_WINDOW = 1 << 18 };
 /* One fit to a record of up to this many frames is cheaper than a window at each end. */
 enum { LONGEST_SHARED = 3 * FILT_WINDOW / 2 };
@@ -138,24 +140,18 @@ static int predict_at_one_rate(const filt_predictor *predictor, const filt_end *
     return 0;
 }
 
-static double mean_of_group(const double *x, ptrdiff_t step) {
-    double early = (x[0] + x[step]) + (x[2 * step] + x[3 * step]);
-    double late = (x[4 * step] + x[5 * step]) + (x[6 * step] + x[7 * step]);
-    return (early + late) / GROUP;
-}
-
-/* Doubles are summed where they lie, since a slow filter has millions read. */
-static void group_means(filt_view from, double *means, size_t groups) {
-    double copy[GROUP];
-    for (size_t g = 0; g < groups; g++) {
-        filt_view group = filt_view_from(from, g * GROUP, 0);
-        if (from.type == FILT_DOUBLE) {
-            means[g] =
-                mean_of_group((const double *)group.data, from.frame / (ptrdiff_t)sizeof *copy);
-        } else {
-            filt_read_channel(group, copy, GROUP);
-            means[g] = mean_of_group(copy, 1);
-        }
+/* Neighbouring doubles are summed where they lie, since a slow filter has millions read. */
+static void read_means(const filt_kernels *kernels, filt_view from, double *means, size_t groups) {
+    const filt_model_kernels *loops = filt_model_kernels_of(kernels);
+    if (from.type == FILT_DOUBLE && filt_distance(from.frame) == sizeof(double)) {
+        loops->group_means((const double *)from.data, from.frame < 0 ? -1 : 1, means, groups);
+        return;
+    }
+    double copy[GROUPS_A_COPY * GROUP];
+    for (size_t g = 0; g < groups; g += GROUPS_A_COPY) {
+        size_t count = filt_min(GROUPS_A_COPY, groups - g);
+        filt_read_channel(filt_view_from(from, g * GROUP, 0), copy, count * GROUP);
+        loops->group_means(copy, 1, means + g, count);
     }
 }
 
@@ -180,11 +176,15 @@ static filt_view as_view(double *samples) {
     return (filt_view){(char *)samples, sizeof *samples, 0, FILT_DOUBLE};
 }
 
+static double mean_of_group(const double *x) {
+    return (((x[0] + x[1]) + (x[2] + x[3])) + ((x[4] + x[5]) + (x[6] + x[7]))) / GROUP;
+}
+
 /* Corrects the first `fine` samples of `out` so that their groups have the `coarse` means.
  * Overwrites those means. */
 static void bend(double *out, size_t fine, double *coarse) {
     for (size_t g = 0; g < fine / GROUP; g++)
-        coarse[g] -= mean_of_group(out + g * GROUP, 1);
+        coarse[g] -= mean_of_group(out + g * GROUP);
     broken_line(out, 0, fine, fine / GROUP, coarse, 1);
 }
 
@@ -264,7 +264,7 @@ int filt_predict(const filt_predictor *predictor, const filt_end *ends, size_t c
             coarse[i].past = filt_view_from(coarse[i - 1].past, known - 1, 0); /* the same groups */
             coarse[i].past.frame = -coarse[i].past.frame;
         } else {
-            group_means(ends[i].past, means, known);
+            read_means(predictor->kernels, ends[i].past, means, known);
         }
     }
     int status = filt_predict(&coarser, coarse, count, known, groups);

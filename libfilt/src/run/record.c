@@ -10,6 +10,10 @@
 /* Doubles of padding and state that a batch of channels may hold, unless one alone needs more. */
 #define BATCH_ROOM 0x100000UL
 
+/* Channels whose ends are predicted together, even if they are then run one by one. Their ends fill
+ * the widest vector, and more would push the pads out of the cache. */
+enum { PREDICTED_TOGETHER = 4 };
+
 /* Settles on the pad's outer end and runs up to the record. */
 static void lead_in(filt_stream *stream, const filt_job *pad, const filt_job *record) {
     filt_job inward = filt_job_reversed(*pad);
@@ -132,13 +136,9 @@ static size_t channels_a_run(const filt_filter *filter, const filt_job *all, siz
     return filt_min(all->channels, room - room % group);
 }
 
-/* A vector of channels is predicted in the time of one, even if they are then run one by one. */
-static size_t channels_a_batch(const filt_ends *ends, const filt_job *all, size_t a_run,
-                               size_t room) {
-    if (ends->mode != FILT_ZERO_PHASE_PREDICT)
-        return a_run;
-    size_t wanted = filt_min(ends->filter->cascade.kernels->width, filt_min(all->channels, room));
-    return wanted > a_run ? wanted - wanted % a_run : a_run;
+static size_t channels_a_batch(const filt_ends *ends, size_t channels, size_t a_run, size_t room) {
+    size_t wanted = filt_min(PREDICTED_TOGETHER, filt_min(channels, room));
+    return ends->mode == FILT_ZERO_PHASE_PREDICT && wanted > a_run ? wanted : a_run;
 }
 
 static int run_batches(filt_stream *stream, const filt_job *all, size_t batch, filt_mode mode,
@@ -173,7 +173,7 @@ int filt_run_until(const filt_filter *filter, const void *in, void *out, const f
     size_t room =
         1 + BATCH_ROOM / (pad_frames + filt_history(filter) + 2 * filter->cascade.count + 1);
     size_t a_run = channels_a_run(filter, &all, room);
-    size_t batch = channels_a_batch(&ends, &all, a_run, room);
+    size_t batch = channels_a_batch(&ends, all.channels, a_run, room);
     double *scratch = malloc((pad_frames * batch + 1) * sizeof *scratch);
     filt_stream *stream = NULL;
     int status = scratch ? filt_stream_create(&stream, filter, a_run) : FILT_ENOMEM;

@@ -146,6 +146,10 @@ void filt_read_channel(filt_view from, double *samples, size_t frames) {
         memcpy(samples, from.data, frames * sizeof *samples);
     else if (FILT_MAY_HAVE_LANES && from.type == FILT_DOUBLE)
         read_as(FILT_DOUBLE, from, samples, frames);
+    else if (FILT_MAY_HAVE_LANES && from.type == FILT_FLOAT)
+        read_as(FILT_FLOAT, from, samples, frames);
+    else if (FILT_MAY_HAVE_LANES && from.type == FILT_INT16)
+        read_as(FILT_INT16, from, samples, frames);
     else
         read_as(from.type, from, samples, frames);
 }
