@@ -49,8 +49,9 @@ class State:
         self.handle = ffi.gc(made[0], lib.filt_stream_free)
         start = lib.filt_stream_state(self.handle, count)
         self.bytes = ffi.buffer(start, 8 * count[0] + channels * ffi.sizeof("filt_recent"))
-        whole, latest = np.split(np.frombuffer(self.bytes), [count[0]])
-        self.recent, self.gaps = latest.reshape(channels, -1), None
+        everything = np.frombuffer(self.bytes)
+        whole, self.gaps = everything[: count[0]], None
+        self.recent = everything[count[0] :].reshape(channels, -1)
         if recent is not None:
             self.recent[:] = recent
         if gaps is not None:

@@ -71,7 +71,7 @@ def _channels(x: Any) -> int:
 
 
 def _is_sparse(segment: Segment, x: Any) -> bool:
-    return not is_lazy(x) and is_sparse(segment, _channels(x))
+    return segment.places is not None and not is_lazy(x) and is_sparse(segment, _channels(x))
 
 
 def first_part(segment: Segment, x: Any) -> Segment:

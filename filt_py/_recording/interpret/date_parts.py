@@ -5,7 +5,7 @@ where a field starts again, as from 0959 to 1000.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -53,11 +53,19 @@ class _Column:
             return column.kind == "date" if word == "d" else bool(column.field.period)
         if not values.size or (column.is_quantity and not self.is_named(word)):
             return False
+        low, high = (each // 100 ** (len(word) - 1) for each in self._range)
+        if not (UNITS[word[0]].least <= low and high < UNITS[word[0]].limit):
+            return False  # the first field alone gives a quick no
         return all(
             UNITS[letter].least <= x.min() and x.max() < UNITS[letter].limit
-            for some in (values[:1], values)  # the first is a quick no
-            for letter, x in unpack(word, some).items()
+            for letter, x in unpack(word, values).items()
+            if letter != word[0]
         )
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        values = self.evidence.shape.values
+        return float(values.min()), float(values.max())
 
 
 class _Reading(NamedTuple):
@@ -103,6 +111,11 @@ def _is_needed(reading: _Reading, coarser: Sequence[_Column]) -> bool:
     return share(stall[reading.is_even]) >= 1 - USUALLY
 
 
+def _is_worth_reading(form: list[str], first: _Column) -> bool:
+    """Small numbers fit too easily, so a form needs a year, an HHMM or a name."""
+    return "Y" in "".join(form) or form[0].startswith("hm") or first.is_named(form[0])
+
+
 def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
     """Whether more than their ranges says that the columns are these fields."""
     form = reading.calendar.form.split()
@@ -114,8 +127,6 @@ def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
         if not named[0]:
             return share(reading.is_even) >= USUALLY and _carries(reading, columns[0])
         return _carries(reading, columns[0]) or _carries(reading, last)
-    if "Y" not in reading.calendar.form and not named[0]:  # small numbers fit too easily
-        return False
     is_a_date = form[0].startswith("YMD") if len(form) == 1 else form == ["Y", "M", "D"]
     return is_a_date or named[-1] or len(form) >= FEWEST_UNNAMED or _carries(reading, last)
 
@@ -138,7 +149,8 @@ def _best_reading(columns: Sequence[_Column], is_chosen: bool = False) -> _Readi
         named = sum(map(_Column.is_named, columns, form))
         return int(reading.is_even.sum()), named, reading.calendar.tells_the_day_twice, -len(form)
 
-    tried = (_read(form, columns) for form in FORMS if columns[0].fits(form[0]))
+    forms = (form for form in FORMS if columns[0].fits(form[0]))
+    tried = (_read(f, columns) for f in forms if is_chosen or _is_worth_reading(f, columns[0]))
     readings = (each for each in tried if each)
     if is_chosen:
         readings = (each for each in readings if len(each.calendar.columns) == len(columns))

@@ -104,6 +104,8 @@ class Timeline:
             yield Segment(rows, frames, hertz, places, start > first or inside[:1] == [first])
 
     def _rows_and_places(self, start: int, stop: int) -> tuple[slice | Indices, Indices | None]:
+        if not (self.omitted.size or self.skip_rows.size):  # saves two searches for each segment
+            return slice(start, stop), None
         omitted = self.omitted[_between(self.omitted, start, stop)]
         skips = _between(self.skip_rows, start, stop)
         if not (omitted.size or self.skip_rows[skips].size):
