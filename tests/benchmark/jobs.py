@@ -125,9 +125,13 @@ def _bridging(job):
         f"1 % missing: {job.name}",
         job.calls * whole.size,
         job.repeated(job.filter.clean, np.where(missing, np.nan, whole)),
-        {"no gaps": job.repeated(job.filter.clean, whole)},
+        {
+            "no gaps": job.repeated(job.filter.clean, whole),
+            "SciPy, no gaps": job._replace(x=whole).by_scipy(signal.sosfiltfilt),
+        },
         tolerance=2 * np.sqrt(MISSING),
         view=lambda y: np.percentile(abs(y[~missing]), [50, 90]),
+        unchecked=True,
     )
 
 
