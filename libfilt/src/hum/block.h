@@ -175,6 +175,8 @@ static TARGET void add_masked_lines(const workspace *w, candidate *c) {
             (k > 1 && c->found.share == 0 && is_off_nominal(&c->search, omega)))
             continue;
         if (c->found.share == 0) {
+            if (keep_as_signal(&c->search, line.amplitude, omega, k == 1))
+                continue;
             clear(c->hum, c->f.hops * c->f.hop + MOST_LANES);
             c->found = (finding){1, omega, c->found.amplitudes, 1};
         }
@@ -240,7 +242,7 @@ static void write_sums(const workspace *w, size_t number, double *row) {
     const candidate *c = w->candidates + number;
     double whole = (double)plan->frames / (double)plan->blocks / plan->fs,
            seconds = c->found.share * whole;
-    row[FILT_HUM_LEFT] = whole * w->notes.has_kept_line[number];
+    row[FILT_HUM_LEFT] = whole * (w->notes.has_kept_line[number] || w->notes.floor.has_kept_line);
     if (seconds == 0)
         return;
     row[FILT_HUM_SECONDS] = seconds;
@@ -325,6 +327,7 @@ static TARGET void prepare(workspace *w, size_t length, arena memory) {
         w->notes.doubtful[i] = take_objects(&memory, c->plan->harmonics, sizeof(double));
         c->search.faintest_pilot = w->notes.faintest_pilot[i];
         c->search.faintest = w->notes.faintest[i];
+        c->search.floor = &w->notes.floor;
     }
     w->spectrum = plan_spectrum(length, shown_mains(w->plan), &memory);
     w->scratch = memory;

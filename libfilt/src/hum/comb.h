@@ -41,10 +41,10 @@ enum { MOST_FUNDAMENTALS = 6 };
 /* The lowest orders may be weak or filtered out, so the sum of the scores falls no lower. */
 #define LEAST_COMB_SCORE (-4 * ABSENT_COST)
 /* If every m-th order has this share of a comb's power, the others are aliases, as of pulses that
- * fall between samples. With an m of 2 they do no harm, and above 12 they are too weak to count.
+ * fall between samples. With an m of 2 they do no harm, and above 25 they are too weak to count.
  * Fewer than three such orders may be a resonance. */
 #define MAIN_ORDERS_SHARE 0.75
-enum { LEAST_MULTIPLE = 3, MOST_MULTIPLE = 12, FEWEST_MAIN_ORDERS = 3 };
+enum { LEAST_MULTIPLE = 3, MOST_MULTIPLE = 25, FEWEST_MAIN_ORDERS = 3 };
 /* From line to line of a pulse the power changes by less than a factor of 2, whose logarithm this
  * is. The mean of fewer changes than the second is too uncertain. */
 #define ROUGHNESS 0.7
@@ -185,14 +185,15 @@ static comb score_comb(const peak_list *list, const peak_role *roles, const doub
     comb best = {spacing, 0, 0};
     double score = 0, moment = 0, mass = 0;
     size_t last = 0;
-    int is_certain = 0;
+    int is_certain = 0, is_odd = 1; /* a square wave has only odd orders */
     for (size_t i = 0; i < list->count; i++) {
         const spectral_peak *p = list->peaks + i;
         size_t order = order_of(list, p, spacing);
         if (order <= last)
             continue;
-        score =
-            fmax(score - ABSENT_COST * (double)(order - last - 1), LEAST_COMB_SCORE) + scores[i];
+        is_odd &= (int)(order % 2);
+        size_t absent = (order - last - 1) / (is_odd ? 2 : 1);
+        score = fmax(score - ABSENT_COST * (double)absent, LEAST_COMB_SCORE) + scores[i];
         last = order;
         if (roles[i] == NOT_HUM) {
             moment += p->power * p->omega * (double)order;
@@ -286,10 +287,14 @@ static int is_rough(const hum_places *h, const peak_list *list, const peak_role 
     return count >= FEWEST_CHANGES && changes > ROUGHNESS * count;
 }
 
-/* Whether a peak is left whose comb could touch the hum. A lower one is not its next neighbour. */
+/* Whether the peak is on no comb yet, and one of its next neighbours could be in the hum's way. */
+static int is_open(const hum_places *h, const spectral_peak *p, peak_role role) {
+    return role == NOT_HUM && p->omega > (0.5 - FILT_HUM_TOLERANCE) * h->mains;
+}
+
 static int has_open_peak(const hum_places *h, const peak_list *list, const peak_role *roles) {
     for (size_t i = 0; i < list->count; i++)
-        if (roles[i] == NOT_HUM && list->peaks[i].omega > (0.5 - FILT_HUM_TOLERANCE) * h->mains)
+        if (is_open(h, list->peaks + i, roles[i]))
             return 1;
     return 0;
 }
@@ -301,7 +306,8 @@ static int touches_hum(const hum_places *h, const peak_list *list, const peak_ro
         if (!order || roles[i] != NOT_HUM)
             continue;
         if (distance_to_hum(h, list->peaks[i].omega) < LINE_REACH * h->mains ||
-            distance_to_hum(h, (double)(order + 1) * c.spacing) == 0)
+            distance_to_hum(h, (double)(order + 1) * c.spacing) == 0 ||
+            (c.score >= RICH_COMB && distance_to_hum(h, (double)(order + 2) * c.spacing) == 0))
             return 1;
     }
     return 0;
@@ -322,14 +328,16 @@ static void mark_comb(const hum_places *h, const peak_list *list, peak_role *rol
     }
 }
 
-/* The largest amplitude among the combs' minor peaks near `omega`. One alone is no sign of more. */
+/* The largest amplitude among the combs' minor peaks near `omega`. One alone is no sign of more.
+ * Those that are not steady may be the passing notes of music. */
 static double largest_minor_peak(const hum_places *h, const peak_list *list, const peak_role *roles,
                                  double omega) {
     double power = 0;
     size_t count = 0;
     for (size_t i = 0; i < list->count; i++) {
-        count += roles[i] == BESIDE_COMB;
-        if (roles[i] == BESIDE_COMB && fabs(list->peaks[i].omega - omega) < h->mains)
+        int is_minor = roles[i] == BESIDE_COMB && list->peaks[i].is_steady;
+        count += (size_t)is_minor;
+        if (is_minor && fabs(list->peaks[i].omega - omega) < h->mains)
             power = fmax(power, list->peaks[i].power);
     }
     return count > 1 ? sqrt(power) : 0;

@@ -9,6 +9,9 @@
 
 /* An order is compared with this many on each side, since a square wave lacks the nearest. */
 enum { NEAR_ORDERS = 2 };
+/* And with the largest within this share of the mains, since pulses that fall between samples have
+ * weak aliases between their lines. That reaches the next line of 25 pulses a second. */
+#define NEAR_LINES 0.51
 /* Hum that is this many cycles a block from an order gives a third of itself to that order. */
 #define RESOLUTION 1.25
 /* Where they may coincide, a line that is this many times as large as its neighbours is taken for
@@ -50,11 +53,21 @@ typedef struct {
     double largest, departure;
 } neighbours;
 
+/* The largest clear order on each side of k, and of those two the smaller. */
+static double largest_on_both_sides(const comb_tracker *c, size_t k) {
+    size_t reach = (size_t)(NEAR_LINES * c->places->mains / c->t.omega);
+    double largest[2] = {0, 0};
+    for (size_t i = k - filt_min(k, reach); i <= filt_min(c->last, k + reach); i++)
+        if (c->orders[i].role == CLEAR)
+            largest[i > k] = fmax(largest[i > k], magnitude(c->orders[i].amplitude));
+    return fmin(largest[0], largest[1]);
+}
+
 /* Those of order k that are signal. In a poor comb, a single one counts only if it is next to it.
  */
 static neighbours neighbours_of(const comb_tracker *c, size_t k) {
     const order *orders = c->orders;
-    neighbours n = {0, 0, 0};
+    neighbours n = {.largest = largest_on_both_sides(c, k)};
     double errors = 0, powers = TINY;
     for (const order *o = orders + k - filt_min(k, NEAR_ORDERS); o <= orders + k + NEAR_ORDERS;
          o++) {
@@ -65,6 +78,7 @@ static neighbours neighbours_of(const comb_tracker *c, size_t k) {
         errors += filt_norm(o->amplitude) * o->departure * o->departure;
         powers += filt_norm(o->amplitude);
     }
+    n.count += !n.count && n.largest > 0;
     n.departure = sqrt(errors / powers);
     if (n.count == 1 && !c->is_rich && !is_signal(orders + k - 1) && !is_signal(orders + k + 1))
         n.count = 0;
@@ -207,6 +221,7 @@ static TARGET void settle(comb_tracker *c, size_t k, neighbours near, const int 
         e.is_one_line && !(is_pulse && e.has_hum) &&
         squared_distance(o->amplitude, pulse.amplitude) <= pulse.error * pulse.error;
     o->role = is_pulse ? KEPT : judge_order(e);
+    o->may_pass_for_hum = is_all_signal && e.may_coincide && e.is_fundamental;
     if (is_all_signal)
         return;
     o->amplitude = is_pulse && (e.may_coincide || e.is_one_line) ? pulse.amplitude : o->amplitude;

@@ -29,6 +29,7 @@ typedef enum {
 typedef struct {
     order_role role;
     int has_peak;           /* in the spectrum */
+    int may_pass_for_hum;   /* no hum was seen in it, so any that is found there is in doubt */
     filt_complex amplitude; /* at a gain of 1 */
     double departure;       /* from that, as a share of it */
 } order;

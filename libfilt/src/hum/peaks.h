@@ -20,6 +20,10 @@ enum { PEAK_SIDE_BINS = 16 };
 /* A peak is certain at this many times the height that noise reaches by chance. Otherwise 1 block
  * in 10 would have a tone to track. */
 #define CERTAIN_HEIGHT 3
+/* A steady line falls by this factor within this many resolutions, which is past the main lobe. A
+ * note of a second does not. */
+#define STEADY_FALL 5
+#define STEADY_WIDTH 2.5
 /* Enough for every line of a comb with a spacing of 3 Hz, and for the first 128 Hz of the densest.
  */
 enum { MOST_PEAKS = 128 };
@@ -37,6 +41,7 @@ typedef struct {
 typedef struct {
     double omega, power;
     int is_certain; /* noise does not make such a peak */
+    int is_steady;  /* it is as narrow as the window allows, which a passing note is not */
 } spectral_peak;
 
 typedef struct {
@@ -187,6 +192,7 @@ static TARGET void find_spectral_peaks(spectrum_plan *s, const float *samples, s
     list->power = power;
 
     float height = height_by_chance(fmin(2 * (double)pairs, 2 * lengths - 1));
+    long apart = lround(fmin(STEADY_WIDTH * (double)s->size / (double)s->length, PEAK_SIDE_BINS));
     const float *maxima = local_maxima(power, s->bins, memory);
     for (size_t i = 2; i + 1 < s->bins && list->count < MOST_PEAKS; i++) {
         const float *p = power + i;
@@ -195,7 +201,8 @@ static TARGET void find_spectral_peaks(spectrum_plan *s, const float *samples, s
         double left = log(p[-1] / *p + TINY), right = log(p[1] / *p + TINY);
         double offset = (left - right) / (2 * (left + right)); /* the top of a parabola */
         list->peaks[list->count++] = (spectral_peak){((double)i + offset) * s->bin_width, *p,
-                                                     stands_out(p, CERTAIN_HEIGHT * height)};
+                                                     stands_out(p, CERTAIN_HEIGHT * height),
+                                                     *p > STEADY_FALL * fmaxf(p[-apart], p[apart])};
     }
 }
 

@@ -20,15 +20,26 @@ enum { MOST_COMBS = 6 };
  * a harmonic of ordinary hum has. */
 #define DOUBTFUL_SHARE 0.2
 
+/* A real machine has many lines, of which some fit no comb: those of its bearings, and sidebands.
+ * Public bearing records have 14 to 54, and music or an ECG two at most. */
+enum { MANY_LINES = 10, STRAY_LINES = 3 };
+/* A line at the usual frequency of a grid is taken for one more of them, up to this share of the
+ * largest. In those records, the vibration that the mains itself causes is below that. */
+#define AMONG_MANY_LINES 0.4
+/* This many lines are no chance. Harmonics with no fundamental must be far above them. */
+enum { SEVERAL_LINES = 3 };
+
 /* What the combs in a channel mean for the hum of each candidate. */
 typedef struct {
     double *faintest[2], faintest_pilot[2][SEARCHED_HARMONICS]; /* as in search_plan */
     double *doubtful[2];  /* for each harmonic, the amplitude of an order that is taken for it */
     int has_kept_line[2]; /* that the search would have taken for hum */
     int has_harmonics[2]; /* of hum, by an earlier estimate that lacked the fundamental */
+    hum_floor floor;
 } comb_notes;
 
 static void forget_combs(comb_notes *notes, const filt_hum_plan *plan) {
+    notes->floor = (hum_floor){0};
     memset(notes->faintest_pilot, 0, sizeof notes->faintest_pilot);
     for (size_t i = 0; i < plan->candidate_count; i++) {
         memset(notes->faintest[i], 0, plan->candidates[i].harmonics * sizeof(double));
@@ -56,9 +67,9 @@ static void note_order(const hum_places *h, const order *o, double omega, double
         double reach = FILT_HUM_TOLERANCE * (double)filt_min(k, SEARCHED_HARMONICS) * nominal;
         if (distance > reach + DEPARTURE_BANDWIDTH * h->mains)
             continue;
-        if (o->role == DOUBTFUL)
+        if (o->role == DOUBTFUL || (o->role == KEPT && o->may_pass_for_hum))
             notes->doubtful[i][k - 1] = amplitude;
-        else
+        if (o->role == KEPT || o->role == CLEAR)
             notes->faintest[i][k - 1] = fmax(notes->faintest[i][k - 1], left * amplitude);
         notes->has_kept_line[i] |=
             o->role == KEPT && o->has_peak && k <= SEARCHED_HARMONICS && distance <= reach;
@@ -73,6 +84,33 @@ static void note_minor_peaks(const hum_places *h, const peak_list *list, const p
             double least = OVER_MINOR_PEAKS * largest_minor_peak(h, list, roles, omega);
             notes->faintest_pilot[i][k - 1] = fmax(notes->faintest[i][k - 1], least);
         }
+}
+
+/* From the steady lines that are not hum, and the comb that explains most of them. Where the mains
+ * was given, hum at its usual frequency is always taken. */
+static hum_floor floor_among_lines(const hum_places *h, const peak_list *list,
+                                   const peak_role *roles, comb best) {
+    size_t lines = 0, certain = 0, stray = 0;
+    double largest = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const spectral_peak *p = list->peaks + i;
+        if (!p->is_steady || !is_open(h, p, roles[i]))
+            continue;
+        lines++;
+        certain += (size_t)p->is_certain;
+        stray += p->is_certain && !order_of(list, p, best.spacing);
+        largest = fmax(largest, sqrt(p->power));
+    }
+    if (lines < SEVERAL_LINES)
+        return (hum_floor){0};
+    /* Any frequency may be that of a machine's line. */
+    int is_machine = certain >= MANY_LINES && stray >= STRAY_LINES;
+    double unless_given = h->plan->options.mains > 0 ? 0 : largest;
+    return (hum_floor){.always = is_machine ? AMONG_MANY_LINES * unless_given : 0,
+                       .without_fundamental = FAR_ABOVE_COMB * unless_given,
+                       .on_comb = largest,
+                       .spacing = best.score >= RICH_COMB ? best.spacing : 0,
+                       .mismatch = is_machine ? HUGE_VAL : FREQUENCY_ERROR * list->bin_width};
 }
 
 /* Takes one comb out of the residual. `model` has room for its samples. */
@@ -93,6 +131,9 @@ static TARGET void remove_comb(const channel *residual, const hum_places *h, con
         if (o->role == DISPUTED && near.count > 0) {
             c.t.lines[k] = disputed;
             settle(&c, k, near, notes->has_harmonics);
+            /* Among few orders, it does not show whether this one hides the hum's fundamental. */
+            if (o->role == KEPT && o->may_pass_for_hum && c.last < MANY_LINES)
+                notes->floor.without_fundamental = 0;
         }
         if (is_signal(o))
             modulate(&f, (double)k * c.t.omega, c.t.lines[k].z, model, c.t.scratch);
@@ -117,6 +158,8 @@ static TARGET int remove_periodic_signals(const filt_hum_plan *plan, const chann
         comb found = find_comb(&h, list, roles);
         if (!found.pilot)
             break;
+        if (i == 0)
+            notes->floor = floor_among_lines(&h, list, roles, found);
         int is_slow_pulse =
             found.spacing < SLOW_PULSE * h.mains && !is_rough(&h, list, roles, found);
         int is_tracked =

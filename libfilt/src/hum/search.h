@@ -85,6 +85,14 @@ enum { NOTCH_STEPS = 16 };
 #define LEAKAGE_CORRELATION 0.45
 #define LEAKAGE_BY_CHANCE 0.5
 
+/* Among other lines, the amplitudes that the largest searched harmonic must pass to be hum. */
+typedef struct {
+    double always, without_fundamental;
+    double on_comb;           /* at no usual frequency of a grid, and at a multiple of the spacing */
+    double spacing, mismatch; /* in radians a sample */
+    int has_kept_line;        /* that would otherwise have been taken */
+} hum_floor;
+
 /* What the search near one nominal frequency needs. It serves every channel. */
 typedef struct {
     const filt_hum_plan *record;
@@ -96,6 +104,7 @@ typedef struct {
     /* For each harmonic in this channel: the amplitude that it must pass to be taken, and the one
      * that it must pass to show by itself that there is hum. */
     const double *faintest, *faintest_pilot;
+    hum_floor *floor;
 } search_plan;
 
 /* The line from which tracking starts. */
@@ -131,10 +140,25 @@ static int is_off_nominal(const search_plan *plan, double omega) {
     return fabs(omega / plan->omega - 1) > FILT_HUM_GRID_TOLERANCE;
 }
 
+static int is_usual(const search_plan *plan, double omega) {
+    return fabs(omega / plan->omega - 1) <= FILT_HUM_USUAL_OFFSET;
+}
+
 /* The amplitude that harmonic k must pass to show that there is hum with this fundamental. */
 static double faintest_pilot(const search_plan *plan, size_t k, double omega) {
-    int is_usual = fabs(omega / plan->omega - 1) <= FILT_HUM_USUAL_OFFSET;
-    return plan->faintest_pilot[k - 1] * (is_usual ? 1 : UNUSUAL_AMPLITUDE);
+    return plan->faintest_pilot[k - 1] * (is_usual(plan, omega) ? 1 : UNUSUAL_AMPLITUDE);
+}
+
+/* Whether hum with this fundamental is too weak among the other lines. The floor notes that. */
+static int keep_as_signal(const search_plan *plan, double amplitude, double omega,
+                          int has_fundamental) {
+    hum_floor *f = plan->floor;
+    int is_on_comb = f->spacing > 0 && !is_usual(plan, omega) &&
+                     fabs(remainder(aliased(omega), f->spacing)) <= f->mismatch;
+    int is_kept = amplitude < (is_on_comb ? f->on_comb : f->always) ||
+                  (!has_fundamental && amplitude < f->without_fundamental);
+    f->has_kept_line |= is_kept;
+    return is_kept;
 }
 
 static size_t pair_count(const framing *f) { return (f->hops - (WINDOW_HOPS - 2)) / 2; }

@@ -279,7 +279,8 @@ static TARGET tracker start_tracking(const framing *f, size_t harmonics, const p
 }
 
 /* Sorts the harmonics into their kinds. Returns the last that is there, or 0 if this is not hum:
- * the pilot is absent, or there is no fundamental and no large grid has this frequency. */
+ * the pilot is absent, there is no fundamental and no large grid has this frequency, or other lines
+ * are as large. */
 static TARGET size_t examine_all(tracker *t, const search_plan *search, size_t harmonics,
                                  const pilot_line *pilot) {
     size_t last = 0;
@@ -291,6 +292,9 @@ static TARGET size_t examine_all(tracker *t, const search_plan *search, size_t h
         if (examine(t, k) != ABSENT)
             last = k;
         else if (k == pilot->harmonic || (k == 1 && is_off_nominal(search, t->omega)))
+            return 0;
+        if (k == search->harmonics &&
+            keep_as_signal(search, sqrt(t->strongest), t->omega, t->lines[1].kind != ABSENT))
             return 0;
         if (k == filt_min(harmonics, LOW_HARMONICS))
             refine_common(t, last);
