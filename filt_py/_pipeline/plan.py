@@ -13,7 +13,7 @@ from .._recording.interpret.interpretation import Interpretation
 from .._recording.times.rate import Rate
 from .._samples import Nan, result_dtype
 
-LARGE_BYTES = 1 << 25  # new memory of this size comes from the system, which takes time
+LARGE_BYTES = 1 << 23  # new memory of this size often comes from the system, which takes time
 FEWEST_SHARED = 1 << 17  # samples of a file; fewer are done before threads would have started
 
 Command = Literal["clean", "apply", "resample"]

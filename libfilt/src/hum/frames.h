@@ -97,16 +97,25 @@ static TARGET demodulator make_plain_demodulator(const framing *f, double omega,
     return (demodulator){taps, make_rotation(-omega * (double)f->hop), 1};
 }
 
-/* The sums of the taps times the samples, for WIDTH frames. */
-INLINE vec correlate(const float *taps, const float *samples, size_t hop) {
-    vec sums[WIDTH] = {0};
-    for (size_t t = 0; t < WINDOW_HOPS * hop; t += WIDTH) {
-        vec tap = load(taps + t);
-        UNROLLED for (size_t i = 0; i < WIDTH; i++) {
-            sums[i] += tap * load(samples + i * hop + t);
+/* The sums of the taps times the samples, for WIDTH frames. Each load of samples serves both parts,
+ * and half of the frames at a time leave room in the registers. */
+INLINE complex_vec correlate(series taps, const float *samples, size_t hop) {
+    enum { AT_ONCE = (WIDTH + 1) / 2 };
+    vec re[WIDTH], im[WIDTH];
+    UNROLLED for (size_t first = 0; first < WIDTH; first += AT_ONCE) {
+        complex_vec sums[AT_ONCE] = {0};
+        for (size_t t = 0; t < WINDOW_HOPS * hop; t += WIDTH) {
+            complex_vec tap = get(taps, t);
+            UNROLLED for (size_t i = 0; i < AT_ONCE; i++) {
+                sums[i] = plus(sums[i], scaled(tap, load_once(samples + (first + i) * hop + t)));
+            }
+        }
+        UNROLLED for (size_t i = 0; i < AT_ONCE; i++) {
+            re[first + i] = sums[i].re;
+            im[first + i] = sums[i].im;
         }
     }
-    return sum_each(sums);
+    return (complex_vec){sum_each(re), sum_each(im)};
 }
 
 /* The line's amplitudes, and 0 in frames that are not usable. It reads up to MOST_LANES hops and
@@ -114,9 +123,7 @@ INLINE vec correlate(const float *taps, const float *samples, size_t hop) {
 static TARGET void demodulate(const framing *f, const demodulator *d, series z) {
     size_t h = 0;
     for (; h + WINDOW_HOPS <= f->hops; h += WIDTH) {
-        const float *samples = f->samples + h * f->hop;
-        complex_vec fit = {correlate(d->taps.re, samples, f->hop),
-                           correlate(d->taps.im, samples, f->hop)};
+        complex_vec fit = correlate(d->taps, f->samples + h * f->hop, f->hop);
         put(z, LEAD + h, scaled(fit, load(f->usable + LEAD + h)));
     }
     for (size_t j = 0; j < LEAD; j++)
@@ -134,7 +141,7 @@ INLINE vec sharpened(const float *x) {
 }
 
 /* Adds one hop of samples, from the amplitudes of the three frames that cover it. */
-INLINE void add_hop(series amplitudes, series taps, size_t hop, float *out) {
+INLINE void add_hop(series amplitudes, series taps, size_t hop, vec last_lanes, float *out) {
     complex_vec latest_first[WINDOW_HOPS];
     UNROLLED for (size_t i = 0; i < WINDOW_HOPS; i++) {
         latest_first[WINDOW_HOPS - 1 - i] =
@@ -146,7 +153,7 @@ INLINE void add_hop(series amplitudes, series taps, size_t hop, float *out) {
             complex_vec tap = get(taps, i * hop + t);
             value += latest_first[i].re * tap.re + latest_first[i].im * tap.im;
         }
-        store(out + t, load(out + t) + first_lanes(hop - t) * value);
+        store(out + t, load(out + t) + (t + WIDTH < hop ? value : last_lanes * value));
     }
 }
 
@@ -161,10 +168,11 @@ static TARGET void modulate(const framing *f, double omega, series z, float *out
     double angle = omega * (double)hop;
     rotate(a, count, phasor(angle * (LEAD - (WINDOW_HOPS - 1))), make_rotation(angle));
 
+    vec last_lanes = first_lanes((hop - 1) % WIDTH + 1);
     /* A hop's last vector reaches into the next hop, which would have to wait for it. */
     for (size_t parity = 0; parity < 2; parity++)
         for (size_t h = parity; h < f->hops; h += 2)
-            add_hop((series){a.re + h, a.im + h}, taps, hop, out + h * hop);
+            add_hop((series){a.re + h, a.im + h}, taps, hop, last_lanes, out + h * hop);
 }
 
 #endif

@@ -57,6 +57,15 @@ INLINE vec load(const float *from) {
     return x;
 }
 
+/* gcc would otherwise repeat the load in each instruction that uses it. */
+INLINE vec load_once(const float *from) {
+    vec x = load(from);
+#if WIDTH == 8
+    __asm__("" : "+x"(x));
+#endif
+    return x;
+}
+
 INLINE void store(float *to, vec x) { memcpy(to, &x, sizeof x); }
 
 INLINE float sum_of_lanes(vec x) {
@@ -68,10 +77,16 @@ INLINE float sum_of_lanes(vec x) {
 
 /* The sum of the lanes of x[i], in lane i. It overwrites x. */
 INLINE vec sum_each(vec x[WIDTH]) {
+#if WIDTH == 8 /* moves between the halves of a vector are slow, so this makes only two */
+    vec early = _mm256_hadd_ps(_mm256_hadd_ps(x[0], x[1]), _mm256_hadd_ps(x[2], x[3]));
+    vec late = _mm256_hadd_ps(_mm256_hadd_ps(x[4], x[5]), _mm256_hadd_ps(x[6], x[7]));
+    return _mm256_blend_ps(early, late, 0xF0) + _mm256_permute2f128_ps(early, late, 0x21);
+#else
     UNROLLED for (size_t left = WIDTH; left > 1; left /= 2) {
         UNROLLED for (size_t i = 0; i + 1 < left; i += 2) { x[i / 2] = PAIR_SUMS(x[i], x[i + 1]); }
     }
     return x[0];
+#endif
 }
 
 /* 1 in the first `count` lanes, and 0 in any others. */

@@ -73,26 +73,28 @@ static size_t next_gap(const channel *c, size_t *end) {
     return first;
 }
 
-/* Compilers turn a loop of a fixed length into vectors. */
-static TARGET void convert(const channel *c, const double *x) {
+/* Returns the sum of the values' squares. Compilers turn a loop of a fixed length into vectors. */
+static TARGET float convert(const channel *c, const double *x) {
     double level = c->level, scale = 1 / c->unit;
-    float *values = c->values;
+    float *values = c->values, energy = 0;
+    vec energies = {0};
     size_t t = 0, count = c->count;
-    for (; t + MOST_LANES <= count; t += MOST_LANES)
+    for (; t + MOST_LANES <= count; t += MOST_LANES) {
         for (size_t i = 0; i < MOST_LANES; i++)
             values[t + i] = (float)((x[t + i] - level) * scale);
-    for (; t < count; t++)
+        for (size_t i = 0; i < MOST_LANES; i += WIDTH)
+            energies += load(values + t + i) * load(values + t + i);
+    }
+    for (; t < count; t++) {
         values[t] = (float)((x[t] - level) * scale);
+        energy += values[t] * values[t];
+    }
     clear(values + count, MOST_LANES);
+    return energy + sum_of_lanes(energies);
 }
 
-/* Marks NaN as well. Most channels have nothing to mark, as the sum of their squares shows. */
+/* Marks NaN as well. */
 static TARGET void mark_far_values(channel *c) {
-    vec energies = {0};
-    for (size_t t = 0; t < c->count; t += WIDTH)
-        energies += load(c->values + t) * load(c->values + t);
-    if (sum_of_lanes(energies) < FARTHEST * FARTHEST)
-        return;
     for (size_t first = 0; first < c->count; first += WIDTH) {
         if (sum_of_lanes(load(c->values + first) * load(c->values + first)) < FARTHEST * FARTHEST)
             continue;
@@ -134,8 +136,8 @@ static TARGET int read_channel(channel *c, const double *x, size_t hop) {
     if (!measure(c, x))
         return 0;
     c->has_gaps = 0;
-    convert(c, x);
-    mark_far_values(c);
+    if (!(convert(c, x) < FARTHEST * FARTHEST))
+        mark_far_values(c);
     mark_flat_runs(c, x, hop);
     fill_gaps(c);
     return 1;

@@ -88,7 +88,7 @@ enum { NOTCH_STEPS = 16 };
 /* Among other lines, the amplitudes that the largest searched harmonic must pass to be hum. */
 typedef struct {
     double always, without_fundamental;
-    double on_comb;           /* at no usual frequency of a grid, and at a multiple of the spacing */
+    double on_comb; /* at no usual frequency of a grid, and at a multiple of the spacing */
     double spacing, mismatch; /* in radians a sample */
     int has_kept_line;        /* that would otherwise have been taken */
 } hum_floor;
@@ -257,8 +257,13 @@ static TARGET peak find_peak(const spectrum *s, double reach, double least) {
 
     double noise = s->segments, other_peak = noise;
     double own_width = NEAREST_OTHER_PEAK + FIRST_SIDE_LOBE * resolution;
-    for (int apart = (int)(own_width * size) + 1; apart <= FARTHEST_OTHER_PEAK * size; apart++)
-        other_peak = fmax(other_peak, fmax(bin(s, top - apart), bin(s, top + apart)));
+    int nearest = (int)(own_width * size) + 1, farthest = (int)(FARTHEST_OTHER_PEAK * size);
+    farthest = (int)filt_min((size_t)farthest, s->known + (size_t)abs(top));
+    for (int apart = nearest; apart <= farthest; apart++) {
+        double below = bin(s, top - apart), above = bin(s, top + apart);
+        double higher = below > above ? below : above; /* fmax is a call */
+        other_peak = higher > other_peak ? higher : other_peak;
+    }
     double left = sqrt(bin(s, top - 1)), middle = sqrt(height), right = sqrt(bin(s, top + 1));
     if (is_among_peaks(height, other_peak, noise) || left >= middle || right > middle)
         return crowded;

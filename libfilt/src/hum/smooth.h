@@ -68,12 +68,13 @@ INLINE void step_forward(state *s, vec decay, vec process_noise, const observati
     store(p->covariance + first, s->covariance);
     store(p->precision + first, precision);
 
+    /* `kept` comes last in each formula, as the next step has to wait for that division. */
     vec slope = s->slope + correction * s->covariance;
-    vec slope_variance = s->slope_variance - precision * s->covariance * s->covariance;
+    vec explained = weight * s->covariance * s->covariance, rest = s->covariance - explained;
     *s = (state){s->level + correction * s->level_variance + slope, decay * slope,
-                 kept * (s->level_variance + 2 * s->covariance) + slope_variance,
-                 decay * (kept * s->covariance + slope_variance),
-                 decay * decay * slope_variance + process_noise};
+                 s->slope_variance + (s->level_variance + s->covariance + rest) * kept,
+                 decay * (s->slope_variance + rest * kept),
+                 process_noise + decay * decay * (s->slope_variance - explained * kept)};
 }
 
 /* Returns the residual over the noise's variance. */
