@@ -58,6 +58,7 @@ void test_cleaning_differentiates_once(void);
 void test_hum_is_removed_at_any_length(void);
 void test_hum_in_place_and_without_memory(void);
 void test_hum_refusals(void);
+void test_each_stage_of_hum_removal(void);
 void test_quartics_of_any_shape(void);
 void test_bad_globals(void);
 void test_every_cut_off_file_is_refused(void);

@@ -76,6 +76,7 @@ int main(void) {
                                           test_hum_is_removed_at_any_length,
                                           test_hum_in_place_and_without_memory,
                                           test_hum_refusals,
+                                          test_each_stage_of_hum_removal,
                                           test_quartics_of_any_shape,
                                           test_bad_globals,
                                           test_every_cut_off_file_is_refused,
