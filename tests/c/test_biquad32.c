@@ -25,7 +25,7 @@ static void make_row(double *row) {
 void test_the_float_cascade_follows_any_stable_section(void) {
     for (int round = 0; round < ROUNDS; round++) {
         (void)snprintf(context, sizeof context, "round %d", round);
-        double sos[SECTIONS][6], peak = 0, error = 0;
+        double sos[SECTIONS][6], peak = 0;
         filt_biquad32 cascade[SECTIONS];
         filt_filter *exact = NULL;
         memset(cascade, 0, sizeof cascade);
@@ -46,11 +46,10 @@ void test_the_float_cascade_follows_any_stable_section(void) {
             REQUIRE(!filt_biquad32_run(cascade, SECTIONS, from + t, found + t, frames));
         }
         REQUIRE(allocations_made() == before);
-        for (size_t t = 0; t < FRAMES; t++) {
+        for (size_t t = 0; t < FRAMES; t++)
             peak = fmax(peak, fabs(expected[t]));
-            error = fmax(error, fabs(found[t] - expected[t]));
-        }
-        REQUIRE(error < 1e-4 * peak);
+        for (size_t t = 0; t < FRAMES; t++)
+            REQUIRE(fabs(found[t] - expected[t]) < 1e-4 * peak);
     }
 }
 
