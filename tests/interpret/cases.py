@@ -367,6 +367,8 @@ CASES = {
     "a sawtooth": role("a", N * 7.3 % 360, "signal", angles=False, advice="angles"),
     "a wind": role("a", WIND, "signal", angles=False, advice="angles"),
     "a wind in degrees": role("DD degT", WIND, "signal", angles=True),
+    "tens of degrees": role("Dir (10s deg)", WIND / 10, "signal", angles=False, advice="angles"),
+    "a voltage named phase": role("phase [V]", WIND / 10, "signal", advice=""),
     "a servo": role("a [deg]", 10 + N // 60 * 190 + Y, "signal", angles=False, advice="angles"),
     "a square wave of 3 V": role("a", N // 9 % 2 * 6.1 - 3.05 + Y / 99, "signal", advice=""),
     "large noise": role("a", N * N * 7.3 % 360, "signal", advice=""),
@@ -517,6 +519,9 @@ CASES = {
     "a row of statistics": text("left,right\nAvg,Max", names=["left", "right"], units=["", ""]),
     "a row under a time": text("time,right\nstamp,sensor", N / 100, Y, names=["time", "right"]),
     "a line for each name": text("# name 0 = up\n# name 1 = down\n*END*", names=["up", "down"]),
+    "names under a time zone": case(
+        "Time_zone,UTC\nObs_date,level\n" + rows(DAYS, X), names=["Obs_date", "level"]
+    ),
     "a title": text("Run 7,", names=["column 1", "column 2"]),
     "a title above names": text("Run 7,Bench\nleft,right", names=["left", "right"]),
     "a setting": text("Gain:,high", names=["column 1", "column 2"]),

@@ -62,6 +62,15 @@ def test_the_channels_of_an_array(convert):
     assert_allclose(y, wrapped(fp.clean(np.array([TURNS, -TURNS]), **HOW)), atol=1e-2)
 
 
+def test_the_advice_on_another_period_works_with_the_true_range():
+    frame = pd.DataFrame({"direction": wrapped(TURNS) / 10})
+    with pytest.warns(fp.FilterWarning, match="with its true range") as caught:
+        fp.clean(frame, **HOW)
+    (advice,) = caught[0].message.parameters["angles"]
+    y = fp.clean(frame, angles=advice.replace("LOW:HIGH", "0:36"), **HOW)
+    assert_allclose(10 * y.direction, wrapped(fp.clean(TURNS, **HOW)), atol=1e-6)
+
+
 def test_a_change_or_a_rate_is_not_wrapped():
     frame = pd.DataFrame({"yaw": wrapped(TURNS + 0.01)})
     slope = fp.savitzky_golay(7, 2, fs=10, derivative=1)

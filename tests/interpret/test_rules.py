@@ -82,7 +82,12 @@ def always(function, answer):
 
 
 def matters(rule, answer):
-    for name in (name for name in CASES if (rule, answer) in answers(name)):
+    """A near miss usually stands beside its case, so those neighbours are tried first."""
+    names = list(CASES)
+    opposite = [i for i, name in enumerate(names) if (rule, not answer) in answers(name)]
+    places = [i for i, name in enumerate(names) if (rule, answer) in answers(name)]
+    places.sort(key=lambda i: min((abs(i - j) for j in opposite), default=0))
+    for name in (names[i] for i in places):
         with always(RULES[rule], not answer):
             if not is_right(name):
                 return True

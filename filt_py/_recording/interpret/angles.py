@@ -99,6 +99,10 @@ def _period_of_unit(column: Evidence) -> float | None:
     return RADIANS if RADIAN_UNIT.fullmatch(column.unit) else None
 
 
+def _is_named_as_angle(column: Evidence) -> bool:
+    return bool(column.words & naming.ANGLE_WORDS) and not naming.UNIT.fullmatch(column.unit)
+
+
 def _angle(position: int, least: float, most: float, period: float | None) -> Angle:
     """The usual range that holds the values."""
     if not period:
@@ -132,7 +136,7 @@ def _wraps_plainly(angle: Angle, values: Floats, steps: Floats) -> bool:
     least, most = values.min(), values.max()
     whole, half = (np.count_nonzero(abs(steps - size) < USUAL_TURN) for size in (1, 1 / 2))
     is_at_an_end = np.minimum(values - least, most - values) < NEAR_END * angle.period
-    if angle.period == RADIANS and share(is_at_an_end) > MOST:
+    if angle.period != DEGREES and share(is_at_an_end) > MOST:
         return False
     has_many_values = len(np.unique(values)) > FEWEST_DIRECTIONS
     return bool(whole > half) and has_many_values and _reaches_both_ends(angle, least, most, AT_END)
@@ -142,8 +146,7 @@ def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
     """Each signal that wraps, and whether its unit or name confirms that it is an angle."""
     for i, extremes in survey.extremes.items():
         column, period = survey.evidence[i], _period_of_unit(survey.evidence[i])
-        has_unit = bool(naming.UNIT.fullmatch(column.unit))
-        is_named = bool(period or (column.words & naming.ANGLE_WORDS and not has_unit))
+        is_named = bool(period) or _is_named_as_angle(column)
         if not is_named and (column.is_quantity or column.stated == "channel"):
             continue
         may_wrap = is_named or i in survey.rows.codes
@@ -160,6 +163,31 @@ def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
             yield angle, True
         elif period or (is_smooth and _wraps_plainly(angle, values, steps)):
             yield angle, False  # even with a unit: a servo may step by over half a turn
+
+
+def _has_another_period(survey: Survey, column: int) -> bool:
+    """Whether it is named as an angle, and wraps as tens of degrees or an encoder's counts do."""
+    if not _is_named_as_angle(survey.evidence[column]):
+        return False
+    values = _finite(survey, column)
+    if not (values.size and (span := np.ptp(values))):
+        return False
+    steps, angle = abs(np.diff(values)) / span, Angle(column, span, values.min())
+    return _turns_smoothly(steps) and _wraps_plainly(angle, values, steps)
+
+
+def _doubt(survey: Survey, doubtful: list[int], known: list[int]) -> Iterator[Doubt]:
+    """The advice has all the `known` columns too, since it ends the search."""
+    others = [i for i in survey.first if i not in known and _has_another_period(survey, i)]
+    if doubtful or others:
+        ranges = [f"{survey.choice(i)}=LOW:HIGH" for i in others]
+        yield Doubt(
+            f"{listed(map(survey.name, doubtful + others))} wraps round as an angle does, but is "
+            "filtered as a plain number; if it is an angle, give $angles"
+            + ", with its true range"
+            * bool(others),
+            {"angles": [*map(survey.choice, sorted(known)), *ranges]},
+        )
 
 
 def _chosen_angle(survey: Survey, column: int, extent: Sequence[float]) -> Angle:
@@ -244,15 +272,9 @@ def find_rotations(
         quaternions = [group for group in groups if _flips(survey, group)]
         found = list(_search_angles(survey))
         angles = [angle for angle, is_confirmed in found if is_confirmed]
-        if doubtful := [angle.column for angle, is_confirmed in found if not is_confirmed]:
-            every = sorted([*(angle.column for angle, _ in found), *np.hstack([[], *quaternions])])
-            doubts.append(
-                Doubt(
-                    f"{listed(map(survey.name, doubtful))} wraps round as an angle does, but is "
-                    "filtered as a plain number; if it is an angle, give $angles",
-                    {"angles": [survey.choice(int(i)) for i in every]},
-                )
-            )
+        doubtful = [angle.column for angle, is_confirmed in found if not is_confirmed]
+        known = [angle.column for angle, _ in found] + [i for each in quaternions for i in each]
+        doubts += _doubt(survey, doubtful, known)
     else:
         for i in (i for i in stated if i in survey.rows.part.columns and i not in survey.signals):
             raise FilterError(

@@ -35,7 +35,7 @@ UNITS = {
     "h": Unit(0, 25, SECONDS["h"], "hour hr hh stunde 時"),  # some loggers count from 1 to 24
     "m": Unit(0, 61, SECONDS["min"], "minute min mn mi mm 分"),
     "s": Unit(0, 61, 1, "second sec ss sekunde 秒"),
-    "f": Unit(0, 1000, SECONDS["ms"], "millisecond msec ms"),
+    "f": Unit(0, 1000, SECONDS["ms"], "millisecond millis msec msc ms"),
     # A date, and a time of day, that the container has read as seconds already.
     "d": Unit(-np.inf, np.inf, 1, ""),
     "t": Unit(0, DAY + 1, 1, ""),

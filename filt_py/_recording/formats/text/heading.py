@@ -127,6 +127,8 @@ class _Heading:
             return False
         if self._has_time(row):
             return self._has_time(higher[0]) and self._is_units(row)
+        if "date" in words_of(row[0]) and not self._is_units(row):
+            return False
         in_full = all(higher[0][i] for i in self._used) and not self._is_setting(higher[0])
         if in_full and self._has_time(higher[0]) and not self._is_remarks(higher[0]):
             return True
