@@ -23,6 +23,7 @@ TIMES = ("", "h", "h m", "h m s", "h m s f", "hm", "hm s", "hms", "hms f", "t")
 FORMS = [f"{date} {time}".split() for date in DATES for time in TIMES]
 FORMS = [form for form in FORMS if "".join(form) not in ("", "d", "t", "dt", "h", "J")]
 FORMS += [["Y", "M"], ["YM"], ["YMDh"], ["YMDhm"], ["YMDhms"]]
+FIRST_WORDS = dict.fromkeys(form[0] for form in FORMS)
 FIRST_COLUMNS = 12  # among which a date starts, unless its parts are named
 FEWEST_UNNAMED = 5  # columns in a row that fit the calendar, and so need no other evidence
 NEAR = 0.2  # of the usual step. Months differ by a tenth
@@ -76,7 +77,7 @@ class _Reading(NamedTuple):
 
 def _read(form: list[str], columns: Sequence[_Column]) -> _Reading | None:
     fitting = (each.fits(word) for each, word in zip(columns, form, strict=False))
-    if len(columns) < len(form) or not all(fitting):
+    if not all(fitting):
         return None
     columns = columns[: len(form)]
     may_have_fraction = form[-1][-1] not in "YM"
@@ -149,7 +150,11 @@ def _best_reading(columns: Sequence[_Column], is_chosen: bool = False) -> _Readi
         named = sum(map(_Column.is_named, columns, form))
         return int(reading.is_even.sum()), named, reading.calendar.tells_the_day_twice, -len(form)
 
-    forms = (form for form in FORMS if columns[0].fits(form[0]))
+    first = columns[0].evidence
+    if first.kind == "number" and not first.is_whole and first.shape.is_exactly_even():
+        return None  # an ordinary time column, and the commonest case
+    fitting = set(filter(columns[0].fits, FIRST_WORDS))
+    forms = (form for form in FORMS if form[0] in fitting and len(form) <= len(columns))
     tried = (_read(f, columns) for f in forms if is_chosen or _is_worth_reading(f, columns[0]))
     readings = (each for each in tried if each)
     if is_chosen:
