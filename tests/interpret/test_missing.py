@@ -164,3 +164,10 @@ def test_a_humidity_that_saturates_at_the_code_is_a_reading():
     frame = pd.DataFrame({"wave": np.where(np.arange(200) % 9, noise(200), 99), "rh": humidity})
     y = fp.clean(frame, fs=100, lowpass=9, missing=[99])
     assert_allclose(y.rh, fp.clean(humidity, fs=100, lowpass=9))
+
+
+def test_huge_readings_are_no_codes():
+    density = 3e19 * np.exp(noise(400))
+    assert_allclose(fp.clean(pd.DataFrame({"n": density}), **HOW).n, fp.clean(density, **HOW))
+    with pytest.warns(fp.FilterWarning, match="taken as missing: 1e.20"):
+        assert_allclose(fp.clean(pd.DataFrame({"n": coded(1e20)}), **HOW).n, expected(1e20))

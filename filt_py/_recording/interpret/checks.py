@@ -24,7 +24,8 @@ class Doubt(NamedTuple):
 
 def find_rising_signals(survey: Survey) -> Iterator[Doubt]:
     """An axis that no rule has caught. A ramp with a physical unit is a signal."""
-    plain = (i for i in survey.first if not survey.evidence[i].is_quantity)
+    guessed = (i for i in survey.first if survey.evidence[i].stated != "chosen")
+    plain = (i for i in guessed if not survey.evidence[i].is_quantity)
     rising = [i for i in plain if survey.first[i].is_exactly_even()]
     if rising and (others := [i + 1 for i in survey.signals if i not in rising]):
         yield Doubt(

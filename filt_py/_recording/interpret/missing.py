@@ -23,7 +23,8 @@ from .survey import Survey
 CODE_DIGITS = re.compile(r"9+|[5-8]9{3,}|9{3,}[0-8]|([5-8])\1{2,}|99925")
 LEAST_CODE, LEAST_NEGATIVE_CODE = 99, 9  # in size; a converter may saturate at 9.99 V
 LEAST_SINGLE_CODE = 999  # a smaller number that occurs only once may well be a peak
-HUGE = 1e20  # and more is no measurement, but an overload or a fill value
+HUGE = 1e20  # and more is an overload or a fill value, unless the readings come near it
+NEAR_HUGE = HUGE / 1000  # as the density of a plasma does
 # A code lies further from the readings than this many times the width of their nearest quarter,
 # and than this part of its own size.
 FAR, FAR_FOR_ITS_SIZE = 2, 0.1
@@ -96,11 +97,15 @@ def shown(code: float) -> float | int:
     return int(code) if code.is_integer() and abs(code) < HUGE else code
 
 
+def _digits(value: float) -> str:
+    return f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0")
+
+
 def _looks_like_a_code(value: float) -> bool:
     is_tiny = -1 / HUGE < value < 0  # as -9.99e-29
     if not math.isfinite(value) or (-LEAST_NEGATIVE_CODE < value < LEAST_CODE and not is_tiny):
         return False
-    digits = f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0")
+    digits = _digits(value)
     return abs(value) >= HUGE or bool(
         CODE_DIGITS.fullmatch(digits) and (value < 0 or digits != "9")
     )
@@ -110,6 +115,8 @@ def _lies_far_out(code: float, readings: Floats) -> bool:
     """`readings` are the distinct other values, in order."""
     if not readings.size or readings[0] <= code <= readings[-1]:
         return False
+    if abs(code) >= HUGE and not CODE_DIGITS.fullmatch(_digits(code)):
+        return bool(abs(readings[[0, -1]]).max() < NEAR_HUGE)
     if code < 0 and readings[0] > FAR_FOR_ITS_SIZE * code:  # beside a quantity that has no sign
         return True
     nearest = readings if code < readings[0] else readings[::-1]
