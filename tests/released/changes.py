@@ -41,7 +41,7 @@ CORRECTED = {
     r"1.2 .*a_gap_keeps_its_length.slice.900, 901, None.-12": "samples were near this gap",
 }
 # They expect errors of `read` and `export` to name flags, as they did. All else still holds.
-NAMING_FLAGS = r"test_files_|test_firmware"
+NAMING_FLAGS = r"1.[01] .*(test_files_|test_firmware)|1.2 .*test_firmware"
 
 
 def pytest_collection_modifyitems(config, items):
@@ -57,7 +57,7 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(autouse=True)
 def _spelling(request):
-    if re.search(NAMING_FLAGS, request.node.nodeid):
+    if re.search(NAMING_FLAGS, f"{VERSION} {request.node.nodeid}"):
         with spelling(as_flag):
             yield
     else:
