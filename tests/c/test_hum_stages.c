@@ -205,11 +205,8 @@ static void a_masked_line_is_found_beside_a_strong_signal(void) {
     add_tone(50.05, 0.01, 0);
     pilot_of_samples();
     REQUIRE(fifty->leakages[0].is_there);
-    /* Through a pointer, as clang-tidy loses the bounds that `prepare` has set. */
-    masked_line (*volatile find)(const framing *, size_t, const search_plan *, size_t, series,
-                                 arena *) = find_masked_line;
-    masked_line found =
-        find(&fifty->f, SAMPLES, &fifty->search, 1, fifty->leakages[0].z, &work.scratch);
+    masked_line found = find_masked_line(&fifty->f, SAMPLES, &fifty->search, 1,
+                                         fifty->leakages[0].z, &work.scratch);
     REQUIRE(is_near(found.amplitude, 0.01, 0.001));
     REQUIRE(is_near(found.offset, radians(0.05), radians(0.01)));
 }

@@ -78,6 +78,13 @@ def test_pulses_that_fall_between_samples_are_untouched(fs, rate):
     assert_array_equal(fp.remove_hum(x, fs=fs), x)
 
 
+def test_hum_off_nominal_is_no_comb_where_a_broad_signal_hides_its_fundamental():
+    band = signal.butter(2, [44, 56], "band", fs=FS, output="sos")
+    x = 12 * signal.sosfilt(band, noise(len(T))) + EEG
+    hum = orders(49.55, 7)
+    assert rms(fp.remove_hum(x + hum, fs=FS, mains=50) - x) < 0.5 * rms(hum)
+
+
 def test_the_report_says_that_lines_were_kept():
     report = fp.remove_hum(orders(29.95, 8) + EEG, fs=FS, report=True)[1]
     assert "another periodic signal are kept" in str(report)

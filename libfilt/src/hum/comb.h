@@ -184,7 +184,7 @@ static comb score_comb(const peak_list *list, const peak_role *roles, const doub
                        double spacing) {
     comb best = {spacing, 0, 0};
     double score = 0, moment = 0, mass = 0;
-    size_t last = 0;
+    size_t last = 0, lines = 0;
     int is_certain = 0, is_odd = 1; /* a square wave has only odd orders */
     for (size_t i = 0; i < list->count; i++) {
         const spectral_peak *p = list->peaks + i;
@@ -199,9 +199,12 @@ static comb score_comb(const peak_list *list, const peak_role *roles, const doub
             moment += p->power * p->omega * (double)order;
             mass += p->power * (double)(order * order);
             is_certain |= p->is_certain;
+            lines++;
         }
-        if (score > best.score && mass > 0 && (is_certain || score >= RICH_COMB))
-            best = (comb){moment / mass, score, 0};
+        /* One line, and peaks that may be hum, make no rich comb. */
+        double credited = lines > 1 ? score : fmin(score, 1 + UNUSUAL_HUM_SCORE);
+        if (credited > best.score && lines > 0 && (is_certain || credited >= RICH_COMB))
+            best = (comb){moment / mass, credited, 0};
     }
     return best;
 }
@@ -303,7 +306,7 @@ static int has_open_peak(const hum_places *h, const peak_list *list, const peak_
 static int touches_hum(const hum_places *h, const peak_list *list, const peak_role *roles, comb c) {
     for (size_t i = 0; i < list->count; i++) {
         size_t order = order_of(list, list->peaks + i, c.spacing);
-        if (!order || roles[i] != NOT_HUM)
+        if (!order || roles[i] != NOT_HUM || (c.score <= 1 && order != c.pilot))
             continue;
         if (distance_to_hum(h, list->peaks[i].omega) < LINE_REACH * h->mains ||
             distance_to_hum(h, (double)(order + 1) * c.spacing) == 0 ||

@@ -158,12 +158,13 @@ static TARGET int remove_periodic_signals(const filt_hum_plan *plan, const chann
         comb found = find_comb(&h, list, roles);
         if (!found.pilot)
             break;
-        if (i == 0)
+        int is_hum = candidate_at(&h, found.spacing) >= 0; /* whose fundamental made no peak */
+        if (i == 0 && !is_hum)
             notes->floor = floor_among_lines(&h, list, roles, found);
         int is_slow_pulse =
             found.spacing < SLOW_PULSE * h.mains && !is_rough(&h, list, roles, found);
-        int is_tracked =
-            found.spacing >= least && !is_slow_pulse && touches_hum(&h, list, roles, found);
+        int is_tracked = found.spacing >= least && !is_hum && !is_slow_pulse &&
+                         touches_hum(&h, list, roles, found);
         if (is_tracked)
             remove_comb(residual, &h, list, found, notes, model, scratch);
         mark_comb(&h, list, roles, found, is_tracked);

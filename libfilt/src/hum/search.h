@@ -198,6 +198,7 @@ static TARGET void transform(series x, size_t count, float scale, series twiddle
 }
 
 INLINE double bin(const spectrum *s, int index) {
+    /* NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): `known` is within the arrays */
     return (size_t)abs(index) >= s->known ? 0 : index < 0 ? s->below[-index] : s->above[index];
 }
 
