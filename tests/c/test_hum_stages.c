@@ -80,7 +80,7 @@ static double size_in(const float *samples, double hertz) {
 }
 
 static void a_full_arena_fails_the_call(void) {
-    static double sums[FILT_HUM_AMPLITUDES + 5];
+    double sums[FILT_HUM_AMPLITUDES + 5] = {0};
     const filt_hum_block block = {.in = x, .channels = 1, .span = {.frames = SAMPLES}};
     add_tone(50, 1, 0);
     size_t enough = memory_for(&record, SAMPLES);
