@@ -48,6 +48,7 @@ ONCE = [
     cleaning.cleaning_errors,
     cleaning.cleaning_cost,
     hum.hum_errors,
+    hum.hum_or_signal,
     hum.hum_cost,
     lazy.dask_scaling,
     redraw.redraw,

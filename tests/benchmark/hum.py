@@ -15,6 +15,7 @@ from filt_py._operations.hum import search_hum, subtract_hum
 from filt_py._operations.repair import find_artifacts, repair
 
 from .. import disturbances as added
+from .. import periodic_signals as periodic
 from .. import recordings as real
 from ..oracles import noise
 from ..toolchain import run
@@ -74,6 +75,17 @@ def _false_alarms():
     }
     for name, (rows, rate) in excerpts.items():
         yield f"false alarms, {name}: {search_hum(rows, rate, -1).has_hum.sum()} of {len(rows)}"
+
+
+def hum_or_signal(_):
+    """The thresholds were chosen on seeds below these."""
+    seeds = range(100_000, 100_400)
+    yield f"of {len(seeds)}: harmed, warned; with hum: missed, warned, median error over the hum"
+    for maker in periodic.MAKERS:
+        outcomes = [periodic.outcome(periodic.make_case(maker, seed)) for seed in seeds]
+        harmed, warned, missed, _, warned_with_hum = np.sum(outcomes, axis=0).astype(int)
+        error = np.median([each.error for each in outcomes])
+        yield f"  {maker.__name__:16} {harmed} {warned}; {missed} {warned_with_hum} {error:.3f}"
 
 
 def _repair_errors(signals):
