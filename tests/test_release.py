@@ -7,8 +7,10 @@ import ctypes
 import json
 import pickle
 from ctypes import byref, c_size_t, c_void_p
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import signal
@@ -186,3 +188,36 @@ def test_pickled_reports_with_hum_and_artifacts_open_whole():
     assert report.runs[0].band().lowpass == pytest.approx(100)
     with pytest.raises(fp.FilterError, match=r"before version 1\.3"):
         report.save("report.json")
+
+
+def holds(now, stored):
+    """A later version may add keys."""
+    if isinstance(stored, dict):
+        return all(key in now and holds(now[key], each) for key, each in stored.items())
+    if isinstance(stored, list):
+        return len(now) == len(stored) and all(map(holds, now, stored))
+    return now == pytest.approx(stored, rel=1e-9) if isinstance(stored, float) else now == stored
+
+
+@pytest.mark.parametrize("command", ["clean", "apply", "resample"])
+def test_a_saved_report_opens_whole(command):
+    path = SAMPLES / f"v1-report-{command}.json"
+    fp.Report.load(path).save("again.json")
+    stored, again = (json.loads(each.read_bytes()) for each in (path, Path("again.json")))
+    del stored["methods"], stored["SoftwareFilters"]  # these are made from the rest
+    assert holds(again, stored)
+
+
+def test_saved_reports_replay():
+    t = np.arange(5000) / 500
+    tone, hum = np.sin(2 * np.pi * 7 * t), 0.2 * np.sin(2 * np.pi * 50.1 * t)
+    table = pd.DataFrame({"time_s": t, "x": tone + hum, "yaw_deg": 90 * t % 360})
+    cleaned, causal, resampled = (
+        fp.replay(SAMPLES / f"v1-report-{command}.json", table)
+        for command in ("clean", "apply", "resample")
+    )
+    assert abs(cleaned.x - tone).max() < 2e-3
+    assert abs((cleaned.yaw_deg - table.yaw_deg + 180) % 360 - 180).max() < 1e-3
+    high = signal.butter(3, 5, "highpass", fs=500, output="sos")
+    assert error(causal.x.to_numpy(), signal.sosfilt(high, table.x)) < 1e-11
+    assert abs(resampled.x[::2].to_numpy() - table.x[::5].to_numpy()).max() < 1e-3
