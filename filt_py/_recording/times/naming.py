@@ -107,10 +107,5 @@ def time_unit_in(*texts: str) -> str | None:
     return None
 
 
-def seconds_in(text: str) -> float | None:
-    unit = time_unit_in(text)
-    return SECONDS[unit] if unit else None
-
-
 def names_time(name: str) -> bool:
     return bool(words_of(name) & TIME_WORDS) or name == "t"
