@@ -25,6 +25,13 @@ static candidate *const fifty = work.candidates;
 static double radians(double hertz) { return 2 * FILT_PI * hertz / FS; }
 static int is_near(double found, double right, double by) { return fabs(found - right) <= by; }
 
+/* As noise(), but each stage starts it anew and leaves the other tests' numbers alone. */
+static uint64_t seed;
+static double white(void) {
+    seed = seed * 6364136223846793005U + 1442695040888963407U;
+    return (double)(seed >> 11U) * 0x1p-52 - 1;
+}
+
 static void add_tone(double hertz, double size, size_t from) {
     for (size_t t = from; t < SAMPLES; t++)
         x[t] += size * cos(radians(hertz) * (double)t + hertz);
@@ -32,7 +39,7 @@ static void add_tone(double hertz, double size, size_t from) {
 
 static void add_noise(double size) {
     for (size_t t = 0; t < SAMPLES; t++)
-        x[t] += size * noise();
+        x[t] += size * white();
 }
 
 /* Orders 1 to 8, each of size 1. */
@@ -135,7 +142,7 @@ static void frames_give_one_harmonic_and_its_samples_again(void) {
 
 static void weights_are_small_in_a_burst(void) {
     for (size_t t = 0; t < SAMPLES; t++)
-        x[t] = (t / FS == 4 ? 30 : 1) * noise();
+        x[t] = (t / FS == 4 ? 30 : 1) * white();
     read_samples();
     series z = take_series(&work.scratch, fifty->f.count);
     float *weights = take(&work.scratch, fifty->f.count);
@@ -170,8 +177,8 @@ static void the_smoother_chooses_a_bandwidth_for_each_part(void) {
     series z = take_series(&work.scratch, FRAMES);
     float *weights = take(&work.scratch, FRAMES), *others = take(&work.scratch, FRAMES);
     for (size_t j = 0; j < FRAMES; j++) {
-        z.re[j] = (float)(2 + 0.3 * noise());
-        z.im[j] = (float)(sin((double)j / 15) + 0.3 * noise());
+        z.re[j] = (float)(2 + 0.3 * white());
+        z.im[j] = (float)(sin((double)j / 15) + 0.3 * white());
         weights[j] = others[j] = 1;
     }
     z.re[400] = 100;
@@ -316,6 +323,7 @@ void test_each_stage_of_hum_removal(void) {
         prepare(&work, SAMPLES, (arena){memory, &limit});
         forget_combs(&work.notes, &record);
         memset(x, 0, sizeof x);
+        seed = 1;
         stages[i]();
         free(memory);
     }
