@@ -1,7 +1,7 @@
 """Codes and rotations, on their way to numbers that can be filtered, and back.
 
 Before a plan runs, a code becomes a gap, an angle is unwrapped, and a quaternion loses its changes
-of sign. Afterwards the codes are put back, angles are wrapped, and quaternions get a norm of 1.
+of sign. Afterwards the codes are put back, angles are wrapped, and quaternions get their norm.
 """
 
 from collections.abc import Callable, Sequence
@@ -98,6 +98,8 @@ class Coding:
         self.codes = signals.rows.codes
         self.angles = {each.column: each for each in signals.rotations.angles}
         self.quaternions = {i: each for each in signals.rotations.quaternions for i in each}
+        norms = zip(signals.rotations.quaternions, signals.rotations.norms, strict=True)
+        self._true_norms = {i: norm for each, norm in norms for i in each}
 
     def applies_to(self, columns: Sequence[int]) -> bool:
         return any(i in self.codes or i in self.angles or i in self.quaternions for i in columns)
@@ -153,7 +155,8 @@ class Coding:
             elif self.quaternions.get(i) == [i] and self._keeps_levels:
                 new = _on_each_quaternion(_normalized, new)
             elif i in self.quaternions and self._keeps_levels:
-                new = new / np.where((norm := self._norm(i, results)) == 0, 1, norm)
+                norm = self._norm(i, results) / self._true_norms[i]
+                new = new / np.where(norm == 0, 1, norm)
             channels[i] = self._with_codes(i, old[i], new).astype(old[i].dtype, copy=False)
         y = _joined(channels, axis)
         return masked_like(x, y, has_same_rows=not self._plan.new_rate) if is_masked(x) else y

@@ -323,7 +323,50 @@ CASES = {
         pd.DataFrame({"state": np.repeat([7, 2, 1], [1, 60, 59]), "x": X}), has_rate=False
     ),
     "the time of a gust": role("gust (hhmm)", N * N % 59, "other"),
-    "days since long ago": clock(734139 + N / 24, name="t", rate=24, advice="time_unit"),
+    "days as MATLAB counts them": clock(734139 + N / 24, name="t", rate=0.0002777778, advice=""),
+    "days by their name": clock(120 + N / 48, name="DOY", rate=0.0005555556),
+    "a video after days of uptime": clock(734139.0123 + N / 24, name="t", rate=24),
+    "days since long ago": clock(134139 + N / 24, name="t", rate=24, advice="time_unit"),
+    "a date and time without marks": case(
+        "time,x\n" + rows(DAYS.strftime("%Y%m%d:%H10"), X), rate=0.0002777778
+    ),
+    "IDs that start with a date": text(
+        "name,x", [f"20300125_{i:04}" for i in N], X, roles="text signal"
+    ),
+    "a date with a short year": case(rows(DAYS.strftime("%y%m%d,%H%M"), X), signals="3"),
+    "a counter after resampling": role("tick", np.rint(2.5 * N), "counter"),
+    "uneven ticks": text("", 5000 + N[:16] ** 3, X[:16], advice="columns"),
+    "a marker's place": role("marker_x", np.rint(300 * np.sin(N / 9)), "signal"),
+    "codes of uncertainty": role("uncert (code)", np.repeat([7, 9, 0, 4, 8, 12, 3, 7], 15), "flag"),
+    "codes of the weather": role("a", np.where(N % 7, 999999999, 939399999 + N % 3), "flag"),
+    "a count near 10 MHz": role("a", 9999990 + N * N % 7, "signal"),
+    "a code in the header": text(
+        "NULL. -999.25 : null value\na,b",
+        np.where(N % 9, 500 * X, -999.25),
+        Y,
+        missing=14,
+        advice="",
+    ),
+    "a count in the header": text("Missing samples: 0\na,b", X.clip(0), Y, missing=0),
+    "a lone limit of 16 bits": role("a", np.where(N == 50, -32768, Y), "signal", advice="missing"),
+    "the only negative value": role("a", np.where(N % 9, 6 + Y, -1), "signal", advice="missing"),
+    "an encoder": role("a", N * 97 % 4096, "signal", advice="angles"),
+    "a yaw that stays near 0": role("yaw", 2000 * np.sin(N / 7) % 36000, "signal", advice="angles"),
+    "wavelengths that take turns": case(
+        pd.DataFrame({"light (nm)": 405 + N % 3 * 70, "x": N % 3 * 50 + X}), FS, advice="by"
+    ),
+    "a counter after upsampling": role("tick", N * 2 // 5 % 32, "counter"),
+    "a counter that stalls now and then": role("tick", np.cumsum(N % 12 > 1) % 64, "counter"),
+    "more messages than samples": case(
+        "CAL\n1 2 3 4\n5 6 7 9\n"
+        + "".join(
+            f"MSG {i}{' on' * (i % 7)}\nFIX L {i} 0{' 1 x' * (i % 5)}\n{i / 100} {X[i]} {Y[i]}\n"
+            for i in N[:16]
+        ),
+        rows=16,
+        rate=100,
+        refused=False,
+    ),
     "frames of a video": clock(N / 24, name="t", rate=24, advice=""),
     "a counter of all packets": case(
         pd.DataFrame({"packet": 3 * N + N // 20 * 2, "x": X}), FS, advice="allow_uneven time_column"

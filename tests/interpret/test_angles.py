@@ -124,6 +124,11 @@ def test_an_array_may_be_a_quaternion(convert):
     assert_is_the_rotation(np.asarray(fp.clean(np.stack([q, -q]), angles=True, axis=1, **HOW))[1])
 
 
+def test_a_quaternion_in_whole_numbers_keeps_its_scale():
+    y = fp.clean((flipping() * 2**30).round(), **HOW)
+    assert_is_the_rotation(y / 2**30)
+
+
 def test_its_components_need_not_be_filtered_together(monkeypatch):
     assert_is_the_rotation(fp.clean(flipping().astype({"y": "f4"}), **HOW))
     assert_is_the_rotation(fp.clean(xr.Dataset.from_dataframe(flipping()), **HOW).to_dataframe())

@@ -159,7 +159,7 @@ def test_a_spreadsheets_error_is_a_gap(error):
 def test_an_axis_among_the_signals_gets_advice_that_leaves_it(filt):
     np.save("in.npy", np.column_stack([N / 100, X]))
     command = ["clean", "in.npy", "--fs", 100, "--highpass", 9, "--hum", "none", "-o", "out.npy"]
-    advice = re.search(r"rises evenly.*(--columns \S+)", filt(*command)[1])[1]
+    advice = re.search(r"keeps rising.*(--columns \S+)", filt(*command)[1])[1]
     assert "warning" not in filt(*command, *shlex.split(advice))[1]
     assert_array_equal(np.load("out.npy")[:, 0], N / 100)
 
@@ -174,7 +174,7 @@ def test_variables_that_are_left_get_advice_that_filters_them():
 
 def test_the_advice_on_days_and_on_a_counter_gives_the_true_rate():
     for column, options, fs in (
-        ({"t": 734139 + N / 24}, {}, 1 / 3600),
+        ({"t": 134139 + N / 24}, {}, 1 / 3600),
         ({"packet": 3 * N + N // 20 * 2}, {"fs": 100}, 100),
     ):
         frame = pd.DataFrame(column | {"x": X})

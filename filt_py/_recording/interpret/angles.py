@@ -15,7 +15,7 @@ from ..times import naming
 from .checks import Doubt
 from .evidence import Evidence
 from .options import Options, entries, find_columns, is_none
-from .patterns import FEWEST, MOST, NEARLY_ALL, share
+from .patterns import FEWEST, MOST, NEARLY_ALL, Shape, share
 from .rates import Note
 from .roles import Column
 from .survey import Survey
@@ -30,7 +30,9 @@ ROUNDING = 0.002  # by which a value may lie outside its range, as 3.15 does
 NEAR_END, AT_END = 0.125, 0.03  # how near both ends the values come, with a name and without one
 USUAL_TURN = 1 / 8  # from row to row; the steps of noise are larger
 FEWEST_DIRECTIONS = 15  # different values; a vane may have only 16
+FEWEST_BITS = 8  # of an encoder, or of a counter that overflows
 NORM_ERROR = 0.02  # of a unit quaternion that is written with two decimals
+WHOLE_NORMS = 10**4, 2**14, 2**15, 2**30  # that stand for 1, where a sensor gives whole numbers
 SAME_ROTATION = 0.9  # the least size of the dot product of two quaternions that follow each other
 
 
@@ -49,6 +51,7 @@ class Rotations(NamedTuple):
     angles: Sequence[Angle] = ()
     # The columns of each, but those that are always 0. Or one array, with 4 channels for each.
     quaternions: Sequence[Sequence[int]] = ()
+    norms: Sequence[float] = ()  # of each quaternion
 
 
 Stated = dict[int, Sequence[float]]  # for each column: nothing, its period, or its range
@@ -130,16 +133,27 @@ def _turns_smoothly(steps: Floats) -> bool:
     return bool(np.median(np.minimum(steps, 1 - steps)) < USUAL_TURN)
 
 
+def _goes_on_across_the_ends(angle: Angle, values: Floats) -> bool:
+    """Whether it is a smooth curve when it is unwrapped, with no larger steps where it wrapped."""
+    unwrapped = Shape(np.unwrap(values, period=angle.period))
+    steps, wraps = abs(unwrapped.steps), abs(np.diff(values)) > angle.period / 2
+    return unwrapped.is_smooth() and bool(
+        0 < np.median(steps[wraps]) <= steps[~wraps].max(initial=0)
+    )
+
+
 def _wraps_plainly(angle: Angle, values: Floats, steps: Floats) -> bool:
     """Whether it jumps by a whole turn more often than by half a turn, as a sawtooth or a wind does
     and noise does not. A square wave of 3 V would pass for radians, but has no values between."""
     least, most = values.min(), values.max()
     whole, half = (np.count_nonzero(abs(steps - size) < USUAL_TURN) for size in (1, 1 / 2))
     is_at_an_end = np.minimum(values - least, most - values) < NEAR_END * angle.period
-    if angle.period != DEGREES and share(is_at_an_end) > MOST:
+    if whole <= half or len(np.unique(values)) <= FEWEST_DIRECTIONS:
         return False
-    has_many_values = len(np.unique(values)) > FEWEST_DIRECTIONS
-    return bool(whole > half) and has_many_values and _reaches_both_ends(angle, least, most, AT_END)
+    may_be_square = angle.period != DEGREES and share(is_at_an_end) > MOST
+    if may_be_square and not _goes_on_across_the_ends(angle, values):
+        return False
+    return _reaches_both_ends(angle, least, most, AT_END)
 
 
 def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
@@ -147,7 +161,7 @@ def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
     for i, extremes in survey.extremes.items():
         column, period = survey.evidence[i], _period_of_unit(survey.evidence[i])
         is_named = bool(period) or _is_named_as_angle(column)
-        if not is_named and (column.is_quantity or column.stated == "channel"):
+        if not is_named and (naming.UNIT.fullmatch(column.unit) or column.stated == "channel"):
             continue
         may_wrap = is_named or i in survey.rows.codes
         if not (may_wrap or _reaches_both_ends(_angle(i, *extremes, None), *extremes, AT_END)):
@@ -166,10 +180,17 @@ def _search_angles(survey: Survey) -> Iterator[tuple[Angle, bool]]:
 
 
 def _has_another_period(survey: Survey, column: int) -> bool:
-    """Whether it is named as an angle, and wraps as tens of degrees or an encoder's counts do."""
-    if not _is_named_as_angle(survey.evidence[column]):
+    """Whether it wraps as tens of degrees or an encoder's counts do. It must be named as an angle,
+    or fill a number of bits."""
+    evidence, (least, most) = survey.evidence[column], survey.extremes[column]
+    bits = math.log2(most - least) if least < most and evidence.is_whole else 0
+    fills_bits = round(bits) >= FEWEST_BITS and abs(bits - round(bits)) < AT_END
+    if _is_named_as_angle(evidence):
+        values = _finite(survey, column)
+    elif fills_bits and evidence.stated == "nothing":
+        values = survey.first[column].values  # all rows would slow down every full-scale signal
+    else:
         return False
-    values = _finite(survey, column)
     if not (values.size and (span := np.ptp(values))):
         return False
     steps, angle = abs(np.diff(values)) / span, Angle(column, span, values.min())
@@ -210,8 +231,17 @@ def _norm_error(q: Samples) -> float:
     return float(np.quantile(abs(norms - 1), NEARLY_ALL)) if len(norms) >= FEWEST else math.inf
 
 
+def _norm_of(survey: Survey, columns: Sequence[int]) -> float:
+    """What a quaternion's norm would be, going by one row."""
+    shapes = [survey.first[i] for i in columns if i in survey.first]
+    if not all(each.is_whole and each.values.size for each in shapes):
+        return 1
+    norm = math.hypot(*(each.values[-1] for each in shapes))
+    return next((each for each in WHOLE_NORMS if abs(norm / each - 1) < NORM_ERROR), 1)
+
+
 def _flips(survey: Survey, columns: Sequence[int]) -> bool:
-    q = np.column_stack([survey.rows.whole(i) for i in columns])
+    q = np.column_stack([survey.rows.whole(i) for i in columns]) / _norm_of(survey, columns)
     q = q[np.isfinite(q).all(axis=1) & q.any(axis=1)]
     dots = np.einsum("ij,ij->i", q[1:], q[:-1])
     return share(abs(dots) > SAME_ROTATION) >= MOST and bool((dots < 0).any())
@@ -225,19 +255,17 @@ def _unit_quaternions(survey: Survey, among: Mapping[int, Floats]) -> list[list[
     def is_zero(i: int) -> bool:
         return survey.evidence[i].levels.counts.keys() == {0} and i not in survey.signals
 
-    def is_small(i: int) -> bool:
-        return i in among and peaks[i] <= 1 + NORM_ERROR
-
     columns = survey.rows.part.columns
-    fits = [is_zero(i) or is_small(i) or (i in among and i in survey.rows.codes) for i in columns]
+    fits = [i in among or is_zero(i) for i in columns]
     windows = (columns[i : i + 4] for i in range(len(columns) - 3) if all(fits[i : i + 4]))
     groups = [[i for i in window if i in among] for window in windows]
-    # Most signals of small numbers are ruled out at once, by their size.
-    errors = [
-        (_norm_error(survey.rows.read(group, survey.rows.first)), group)
-        for group in groups
-        if len(group) > 1 and sum(peaks[i] ** 2 for i in group) > MOST
-    ]
+    errors = []
+    for group in (group for group in groups if len(group) > 1):
+        norm = _norm_of(survey, group)
+        # Most signals are ruled out at once, by their size.
+        are_small = (peaks[i] <= norm * (1 + NORM_ERROR) or i in survey.rows.codes for i in group)
+        if all(are_small) and math.hypot(*(peaks[i] for i in group)) > MOST * norm:
+            errors.append((_norm_error(survey.rows.read(group, survey.rows.first) / norm), group))
     found: list[list[int]] = []
     for error, group in sorted(errors):
         if error <= NORM_ERROR and not any(i in each for each in found for i in group):
@@ -292,4 +320,4 @@ def find_rotations(
         notes.append(Note(f"taken as angles: {names}"))
     for group in quaternions:
         notes.append(Note(f"taken as a unit quaternion: {listed(map(survey.name, group))}"))
-    return Rotations(angles, quaternions)
+    return Rotations(angles, quaternions, [_norm_of(survey, each) for each in quaternions])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from filt_py._errors import listed
 
 from .evidence import Evidence
-from .patterns import FEW_CHANGES
+from .patterns import FEW_CHANGES, FEWEST, Shape
 from .roles import Column
 from .rows import Rows
 from .survey import Survey
@@ -22,14 +22,20 @@ class Doubt(NamedTuple):
     is_certain: bool = False
 
 
+def _may_be_an_axis(column: Evidence, shape: Shape) -> bool:
+    """An even ramp; or a first column of whole numbers that rise in every row, as ticks do."""
+    always_rises = shape.rises == 1 and len(shape.steps) >= 2 * FEWEST
+    return shape.is_exactly_even() or (column.leads and shape.is_whole and always_rises)
+
+
 def find_rising_signals(survey: Survey) -> Iterator[Doubt]:
     """An axis that no rule has caught. A ramp with a physical unit is a signal."""
     guessed = (i for i in survey.first if survey.evidence[i].stated != "chosen")
     plain = (i for i in guessed if not survey.evidence[i].is_quantity)
-    rising = [i for i in plain if survey.first[i].is_exactly_even()]
+    rising = [i for i in plain if _may_be_an_axis(survey.evidence[i], survey.first[i])]
     if rising and (others := [i + 1 for i in survey.signals if i not in rising]):
         yield Doubt(
-            f"{listed(map(survey.name, rising))} rises evenly, like a time or an axis, but is "
+            f"{listed(map(survey.name, rising))} keeps rising, like a time or an axis, but is "
             "filtered; give $columns to leave it",
             {"columns": others},
         )

@@ -18,7 +18,8 @@ from .evidence import Evidence
 from .patterns import FEWEST, MOST, USUALLY, Shape, lower_median, share
 from .rows import Rows
 
-DATES = ("Y M D", "Y J", "Y J M D", "YMD", "D M Y", "M D Y", "y M D", "y J", "M D", "J", "d", "")
+DATES = ["Y M D", "Y J", "Y J M D", "YMD", "D M Y", "M D Y"]
+DATES += ["y M D", "yMD", "y J", "M D", "J", "d", ""]
 TIMES = ("", "h", "h m", "h m s", "h m s f", "hm", "hm s", "hms", "hms f", "t")
 FORMS = [f"{date} {time}".split() for date in DATES for time in TIMES]
 FORMS = [form for form in FORMS if "".join(form) not in ("", "d", "t", "dt", "h", "J")]
@@ -113,8 +114,8 @@ def _is_needed(reading: _Reading, coarser: Sequence[_Column]) -> bool:
 
 
 def _is_worth_reading(form: list[str], first: _Column) -> bool:
-    """Small numbers fit too easily, so a form needs a year, an HHMM or a name."""
-    return "Y" in "".join(form) or form[0].startswith("hm") or first.is_named(form[0])
+    """Small numbers fit too easily, so a form needs a year, packed fields or a name."""
+    return "Y" in "".join(form) or len(form[0]) > 1 or first.is_named(form[0])
 
 
 def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
@@ -126,7 +127,9 @@ def _is_confirmed(reading: _Reading, columns: Sequence[_Column]) -> bool:
         return False
     if form[0].startswith("hm"):  # any time column fits for a while
         if not named[0]:
-            return share(reading.is_even) >= USUALLY and _carries(reading, columns[0])
+            may_be_hours = columns[0].fits("h")
+            is_even = share(reading.is_even) >= USUALLY
+            return is_even and not may_be_hours and _carries(reading, columns[0])
         return _carries(reading, columns[0]) or _carries(reading, last)
     is_a_date = form[0].startswith("YMD") if len(form) == 1 else form == ["Y", "M", "D"]
     return is_a_date or named[-1] or len(form) >= FEWEST_UNNAMED or _carries(reading, last)

@@ -86,6 +86,7 @@ class Container(ABC):
     keys: Sequence[Samples] = ()  # a label for each row, where the container groups them itself
     choices: Mapping[str, Any] = MappingProxyType({})  # options that it had to guess, for a replay
     mains: float | None = None  # the nominal frequency in Hz, if it states that
+    missing_codes: Sequence[float] = ()  # that its header seems to state
     has_columns = True  # from which the signals can be chosen
     linked_files: Sequence[str] = ()  # that it names, and that may hold its samples
 

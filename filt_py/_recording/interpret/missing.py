@@ -29,7 +29,9 @@ NEAR_HUGE = HUGE / 1000  # as the density of a plasma does
 # and than this part of its own size.
 FAR, FAR_FOR_ITS_SIZE = 2, 0.1
 VERY_FAR = 3  # times the range of the readings, for a number that does not look like a code
+FAR_FOR_ITS_SIGN = 0.25  # the same, for the only negative number
 FEWEST_REPEATS, FEWEST_READINGS = 3, 8  # for such a number; a square wave has fewer levels
+TYPE_LIMITS = re.compile("3276[78]|65535|838860[78]|214748[34]|429496[78]")  # their first digits
 HIGHEST_PULSE = 2**15 - 1  # from here on, the largest number of a type is often a code
 NEIGHBOURS, TOO_COMMON = 3, 5  # a reading is not 5 times as common as all 3 on each side
 
@@ -154,18 +156,25 @@ def _are_pulses(values: Floats, extreme: float) -> bool:
     is_set = values == extreme
     widths = np.diff(np.flatnonzero(np.diff(is_set, prepend=False, append=False)))[::2]
     usual = np.median(widths)
-    return len(widths) > 1 and usual >= FEWEST and share(abs(widths - usual) <= 1) >= USUALLY
+    return (
+        len(widths) >= FEWEST_REPEATS
+        and usual >= FEWEST
+        and share(abs(widths - usual) <= 1) >= USUALLY
+    )
 
 
 def _repeats_far_out(values: Floats, extreme: float) -> bool:
-    if np.count_nonzero(is_extreme := values == extreme) < FEWEST_REPEATS:
+    """A sensor may idle far out before and after its use. The limit of a type counts even once."""
+    is_a_limit = TYPE_LIMITS.fullmatch(_digits(extreme))
+    count = np.count_nonzero(is_extreme := values == extreme)
+    if count == len(values) or (count < FEWEST_REPEATS and not is_a_limit):
         return False
     others = values[~is_extreme]
-    if np.trim_zeros(~is_extreme).size == others.size:  # a sensor may idle before and after its use
+    if not is_a_limit and np.trim_zeros(~is_extreme).size == others.size:
         return False
-    is_far = others.size and abs(others - extreme).min() > VERY_FAR * np.ptp(others)
+    far = FAR_FOR_ITS_SIGN if extreme < 0 < others.min() else VERY_FAR
     return (
-        bool(is_far)
+        bool(abs(others - extreme).min() > far * np.ptp(others))
         and len(np.unique(others)) >= FEWEST_READINGS
         and not _are_pulses(values, extreme)
     )
@@ -212,6 +221,23 @@ def _place_stated(survey: Survey, stated: Stated, notes: list[Note]) -> Found:
     return {i: sorted(codes) for i, codes in found.items() if codes}
 
 
+def _confirmed_by_values(survey: Survey) -> Found:
+    """The header's codes, in the columns where they are no readings. A header may also count the
+    missing samples, so a plain number must lie far out."""
+    found = defaultdict(list)
+    for code in sorted(set(survey.rows.container.missing_codes)):
+        for i in (i for i in survey.extremes if survey.may_hold(i, code)):
+            levels, counts = _levels(survey.rows.whole(i))
+            readings = levels[~is_code(levels, [code])]
+            is_odd = _looks_like_a_code(code) or levels[0] == code < 0
+            if len(readings) < len(levels) and (
+                _lies_far_out(code, readings)
+                or (is_odd and not _may_be_a_reading(code, levels, counts))
+            ):
+                found[i].append(code)
+    return dict(found)
+
+
 def describe_codes(found: Mapping[int, Sequence[float]], names: Sequence[str]) -> str:
     codes = sorted({code for each in found.values() for code in each})
     return "; ".join(
@@ -247,24 +273,28 @@ def _as_option(survey: Survey, found: Found, stated: Stated | None) -> Iterator[
             yield from (f"{survey.choice(i)}={shown(code)}" for i in found if code in found[i])
 
 
+def _joined(first: Found, second: Found) -> Found:
+    return {i: first.get(i, []) + second.get(i, []) for i in sorted(first | second)}
+
+
 def find_codes(
     survey: Survey, stated: Stated | None, notes: list[Note], doubts: list[Doubt]
 ) -> Found:
-    """The user's codes; or, if there are none, those that are clear. Others get a warning."""
+    """The user's codes; or else the header's, and those that are clear. Others get a warning."""
     names = [each.name for each in survey.columns]
     if stated and stated.is_none:
         return {}
-    found = _place_stated(survey, stated, notes) if stated else {}
+    given = stated if stated and not stated.has_only_words else None
+    found = _place_stated(survey, given, notes) if given else _confirmed_by_values(survey)
     clear, doubtful = _search(survey, found)
-    if stated and not stated.has_only_words:
-        doubtful = {i: clear.get(i, []) + doubtful.get(i, []) for i in sorted(clear | doubtful)}
-    elif clear:
-        found = clear
-    every = {i: found.get(i, []) + doubtful.get(i, []) for i in sorted(found | doubtful)}
-    advice = {"missing": list(_as_option(survey, every, stated))}
-    if found and found is clear:
+    if given:
+        doubtful = _joined(clear, doubtful)
+    else:
+        found = _joined(found, clear)
+    advice = {"missing": list(_as_option(survey, _joined(found, doubtful), stated))}
+    if clear and not given:
         undo = spelled("$missing", missing="none")
-        problem = f"far-out values were taken as missing: {describe_codes(found, names)}"
+        problem = f"far-out values were taken as missing: {describe_codes(clear, names)}"
         doubts.append(Doubt(f"{problem}; confirm it with $missing, or give {undo}", advice))
     if met := {
         i: x for i, codes in found.items() if (x := [c for c in codes if survey.may_hold(i, c)])

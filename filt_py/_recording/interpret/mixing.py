@@ -110,7 +110,10 @@ def _may_label_turns(column: Column, evidence: Evidence) -> bool:
         return column.role == "text"
     most = MOST_COUNTED_TURNS if column.role == "counter" else MOST_SENSORS
     has_few_codes = evidence.levels.are_codes and len(evidence.levels.counts) <= most
-    return has_few_codes and not (evidence.is_quantity or evidence.in_calendar)
+    if has_few_codes and evidence.is_quantity:  # as a lamp's wavelength, and unlike a tone
+        codes = evidence.levels.counts
+        return len(codes) <= MOST_COUNTED_TURNS and evidence.is_whole and min(codes) > 0
+    return has_few_codes and not evidence.in_calendar
 
 
 def find_turns(
@@ -126,7 +129,9 @@ def find_turns(
             _levels_differ(x, labels, LABELLED_TURNS) for x in rows.each(others, rows.first)
         ):
             problem = f"the rows take turns between levels as {columns[i].name} does"
-            return Doubt(f"{problem}; {ADVICE}", {"by": columns[i].name}, is_certain=True)
+            return Doubt(
+                f"{problem}; {ADVICE}", {"by": columns[i].name}, not evidence[i].is_quantity
+            )
     for i in visible:
         if _alternates_steadily(evidence[i].shape):
             return Doubt(

@@ -128,11 +128,13 @@ class Shape:
     def seldom_stalls(self) -> bool:
         return len(self.values) >= FEWEST and self.rises + self.falls > USUALLY
 
-    def stalls_regularly(self) -> bool:
+    def stalls_regularly(self, within: int = 0) -> bool:
         """Whether the value holds for equal stretches, as an outer counter or a square wave
         does."""
         lengths = np.diff(np.flatnonzero(self.steps)).astype(float)
-        return len(lengths) > 2 and share(lengths == lower_median(lengths)) >= NEARLY_ALL
+        return (
+            len(lengths) > 2 and share(abs(lengths - lower_median(lengths)) <= within) >= NEARLY_ALL
+        )
 
 
 class Levels:

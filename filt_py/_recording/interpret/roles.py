@@ -22,6 +22,8 @@ Role = Literal[
 MOST_SMALL_CODES = 6
 MOST_CHANNEL_CODES = 8  # more are a quiet signal in a few steps of the converter
 CODE_GAP = 0.1  # of the range lies between the rest and the least code; a signal has no such gap
+FEWEST_DIGITS = 6  # of a number whose digits are codes
+LEADING_DIGITS = 0.01  # of its size, by which it then varies. A count near 10 MHz varies less
 FAST = 10  # Hz; a slower recording is about the slow quantities themselves
 STEADY_LEVEL = 0.1  # its standard deviation over its mean
 MUCH_SLOWER = 20  # times: from 1 Hz beside EEG at 100 Hz, but not from breathing at 25 beside 256
@@ -146,12 +148,18 @@ def _repeats_a_cycle(column: Evidence) -> bool:
 
 def _counts(column: Evidence) -> bool:
     """Whether a column is a counter, which may wrap or stall. A named column must rise in steps of
-    1."""
+    1, or keep to a line, as a counter does after resampling."""
     step = column.shape.counting_step
+    if (
+        column.is_whole
+        and not (column.is_quantity or column.leads)
+        and column.shape.keeps_to_a_line()
+    ):
+        return True
     is_unit = column.name.lower() in naming.TIME_UNITS  # as "ms" beside a time in seconds
     if column.is_quantity or not step or (column.name and step != 1 and not is_unit):
         return False
-    return column.shape.seldom_stalls() or column.shape.stalls_regularly()
+    return column.shape.seldom_stalls() or column.shape.stalls_regularly(within=1)
 
 
 def _is_an_axis(column: Evidence) -> bool:
@@ -177,13 +185,25 @@ def _is_named_as_flag(column: Evidence) -> bool:
     levels = column.levels
     repeats = levels.are_few and 2 * len(levels.counts) <= levels.filled
     is_trigger = column.words & naming.TRIGGER_WORDS and (repeats or column.kind == "array")
-    return bool(is_trigger) or (column.is_whole and bool(column.words & naming.FLAG_WORDS))
+    if is_trigger or not (column.is_whole and column.words & naming.FLAG_WORDS):
+        return bool(is_trigger)
+    return levels.are_few or levels.seldom_change() or not column.shape.moves_gradually()
 
 
 def _is_a_held_status(column: Evidence) -> bool:
     """A status need not be whole, if it is updated only now and then."""
-    is_named = not column.is_quantity and bool(column.words & naming.STATUS_WORDS)
-    return is_named and column.levels.seldom_change()
+    is_named = not column.is_quantity and column.words & naming.STATUS_WORDS
+    is_a_code = "code" in column.words and column.levels.are_few  # a converter's codes are many
+    return bool(is_named or is_a_code) and column.levels.seldom_change()
+
+
+def _has_a_code_in_each_digit(column: Evidence) -> bool:
+    """Such as 999939999, where each 9 says that one kind of weather was not seen."""
+    values = column.shape.values
+    if not (column.is_whole and values.size and values.min() >= 10 ** (FEWEST_DIGITS - 1)):
+        return False
+    digits = "".join(f"{each:.0f}" for each in np.unique(values)[: patterns.MOST_LEVELS])
+    return 2 * digits.count("9") > len(digits) and np.ptp(values) > LEADING_DIGITS * values.max()
 
 
 def _is_a_confidence(column: Evidence) -> bool:
@@ -243,7 +263,7 @@ def _is_a_flag(column: Evidence) -> bool:
     codes = column.levels.counts
     if codes.keys() <= {0, 1}:
         return True
-    are_small = len(codes) <= MOST_SMALL_CODES and (-1 <= min(codes) <= 1 or column.unit == "code")
+    are_small = len(codes) <= MOST_SMALL_CODES and -1 <= min(codes) <= 1
     if len(codes) == 2 and max(codes) - min(codes) > 1:
         are_small = not column.shape.stalls_regularly()
     return column.levels.seldom_change() and (are_small or max(codes) - min(codes) == 1)
@@ -341,6 +361,7 @@ TABLE_RULES = [
     Rule(_is_constant, "constant", "never changes", True, True),
     Rule(_is_a_charge_level, "flag", "a battery's level", needs_all_rows=True),
     Rule(_is_a_flag, "flag", "a few whole values, like a flag", True, True),
+    Rule(_has_a_code_in_each_digit, "flag", "a code in each digit", by_values_alone=True),
     MARKER,
     Rule(_is_a_formula, "other", "formulas"),
     Rule(_is_off_the_clock, "other", "not as long as the times"),

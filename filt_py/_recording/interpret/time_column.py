@@ -8,7 +8,7 @@ from filt_py._arguments import Floats
 from filt_py._errors import listed, parameter_name
 
 from ..times import naming
-from ..times.calendar import Calendar
+from ..times.calendar import UNITS, Calendar
 from ..times.dates import duration
 from .clock import ERRATIC, FEWEST_STEPS, Clock
 from .evidence import Evidence
@@ -22,7 +22,10 @@ from .timeline import NO_ROWS
 MOST_CANDIDATES = 16  # a file may have a time column for each of hundreds of signals
 SERIAL_DATES = 25569, 73050  # 1970 to 2099 as a spreadsheet counts days
 # Times may be days if they count from long ago, as MATLAB's do, and step by these minutes.
-MANY_DAYS, LOGGERS_MINUTES, DAY_ROUNDING = 10_000, (1, 5, 10, 15, 30, 60), 1e-4
+MANY_DAYS, LOGGERS_MINUTES, DAY_ROUNDING = 10_000, (1, 2, 5, 6, 10, 15, 20, 30, 60), 1e-3
+DAY_NUMBERS = (693962, 767011), (2415020, 2488070)  # 1900 to 2099, in MATLAB and as Julian days
+MINUTE_ROUNDING = 0.01  # of a day that is written with five decimals
+DAY_WORDS = {*UNITS["J"].names.split(), "mjd", "datenum"}
 BELOW_ONE = 0.999  # a step of 1, less its rounding, may count samples
 OTHER_RATE = 0.03  # by which the steps of two time columns differ, if their signals' rates do
 
@@ -31,6 +34,15 @@ def _may_count_days(first: float, step: float) -> bool:
     minutes = step * naming.SECONDS["d"] / naming.SECONDS["min"]
     is_usual = any(abs(minutes / each - 1) < DAY_ROUNDING for each in LOGGERS_MINUTES)
     return first > MANY_DAYS and is_usual
+
+
+def _are_day_numbers(first: float, step: float) -> bool:
+    """A date of our time, on a full minute. Seconds since a device's start have any fraction."""
+    minute = first * naming.SECONDS["d"] / naming.SECONDS["min"]
+    is_a_date = any(low <= first <= high for low, high in DAY_NUMBERS)
+    return (
+        is_a_date and abs(minute - round(minute)) < MINUTE_ROUNDING and _may_count_days(first, step)
+    )
 
 
 class TimeColumn:
@@ -85,14 +97,20 @@ class TimeColumn:
         if unit := shape.epoch_unit:
             self.assumption = f"taken as Unix time in {unit}"
             return unit
-        if not self.clock.step or SERIAL_DATES[0] <= shape.values[0] <= SERIAL_DATES[1]:
+        if not self.clock.step:
             return None
-        has_fractions = self.clock.step < BELOW_ONE
+        first, has_fractions = shape.values[0], self.clock.step < BELOW_ONE
+        are_days = evidence.words & DAY_WORDS or _are_day_numbers(first, self.clock.step)
+        if are_days and has_fractions and not self._rows.part.rates:
+            self.assumption = f"taken as days (see {parameter_name('time_unit')})"
+            return "d"
+        if SERIAL_DATES[0] <= first <= SERIAL_DATES[1]:
+            return None
         if not (has_fractions or (evidence.field.is_float and not self.is_counter)):
             return None
         self.assumption = f"taken as seconds (see {parameter_name('time_unit')})"
         self.is_doubtful = bool(column.unit) or not (has_fractions or evidence.stated == "index")
-        self.may_count_days = _may_count_days(shape.values[0], self.clock.step)
+        self.may_count_days = _may_count_days(first, self.clock.step)
         return "s"
 
     def times(self, rows: slice) -> Floats:

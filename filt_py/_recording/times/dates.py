@@ -27,6 +27,11 @@ DATE = re.compile(
 )
 ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 DURATION = re.compile(r"([+-]?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?) ?([^\W\d_]+)")
+# As 20160101:0010, 20160101T001000Z or 2016-01-01_00-10-00. Not 20160101_0010, which may be an ID.
+COMPACT = re.compile(
+    r"((?:19|20)[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])(?:[T: ]|[-_](?=.{6}))([01][0-9]|2[0-4])"
+    r"(?:[-:]?([0-5][0-9])(?:[-:]?([0-5][0-9](?:\.[0-9]+)?))?)?(Z?)"
+)
 TIME_THEN_DATE = re.compile(r"([0-9:.]+:[0-9.]+) ([0-9]+[-/.][-/.0-9]+)")
 
 
@@ -35,6 +40,9 @@ def split(text: str) -> tuple[str, re.Match[str] | None]:
     text = text.strip("[]")
     if ":" in text[:3] and (swapped := TIME_THEN_DATE.fullmatch(text)):
         text = f"{swapped[2]} {swapped[1]}"
+    elif compact := COMPACT.fullmatch(text):
+        year, month, day, hour, minute, second, zone = compact.groups("00")
+        text = f"{year}-{month}-{day} {hour}:{minute}:{second}{zone}"
     time = TIME.search(text)
     return (text[: time.start()].rstrip(" ,") if time else text), time
 

@@ -30,7 +30,7 @@ NUMBER = re.compile(
 )
 # A field of fixed width leaves no space before a minus sign.
 RUN_TOGETHER = r"[+-]?[0-9]{0,9}\.[0-9]{1,20}(?:[eEdD][+-][0-9]{1,2})?(?=-[0-9]{0,9}\.[0-9])"
-SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#NV|#[¡¿]?[A-Z/0]+[!?]|Err:[0-9]{3}")
+SPREADSHEET_ERROR = re.compile(r"#N/[AD]|#NV|#[¡¿]?[^\s!?a-z1-9]+[!?]|Err:[0-9]{3}")
 FORTRAN_EXPONENT = re.compile(r"(?<=[0-9])D(?=[+-][0-9])")
 THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 NUMBER_LIKE = re.compile(r"[+-]?[0-9]+(?:[.,' \xa0\u202f\u2019][0-9]{3})*(?:[.,][0-9]+)?")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, groupby, islice
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from ..options import FileOptions
 from .blocks import Header
 from .decoding import Text, lines_of
 from .dialect import Dialect, core, is_comment, sniff
-from .layout import content_of, find_layout
+from .layout import Row, content_of, find_layout
 from .regular import RegularRows
 from .rows import Block, whole_records
 from .splitter import BrokenTable, Splitter
@@ -124,6 +125,15 @@ class Grid:
             if value and BELIEVABLE_RATES[0] <= value <= BELIEVABLE_RATES[1] and value != rows:
                 return value, f"line {line + 1}"
         return None
+
+    @cached_property
+    def samples(self) -> list[Row]:
+        """The first rows, without the messages that have a word in place of the time."""
+        clock, rows = self.layout.numeric[0], self.layout.rows
+        if not self.layout.starts_with_a_clock:
+            return rows
+        timed = (row for row in rows if clock < len(row.cells))
+        return [row for row in timed if content_of(row.cells[clock], self.dialect) != "text"]
 
     def is_seldom_filled(self, column: int) -> bool:
         rows = self.layout.rows[:FIRST_ROWS]

@@ -102,6 +102,14 @@ def _no_numbers(rows: Sequence[Row]) -> FilterError:
     )
 
 
+def _without_messages(kinds: list[list[Content]]) -> list[list[Content]]:
+    """Lines that start with a word may outnumber the samples, but have no common width."""
+    widths = Counter(len(row) for row in kinds if row[0] == "text")
+    samples = [row for row in kinds if row[0] != "text"]
+    are_ragged = len(widths) > 2 and 2 * max(widths.values()) < len(kinds)
+    return samples if are_ragged and len(samples) >= FEWEST else kinds
+
+
 def _contents(rows: Sequence[Row], dialect: Dialect) -> list[Content]:
     """What most of each column's cells hold, going by the later rows that have a number."""
     sample = [*rows[:SAMPLED_ROWS], *rows[SAMPLED_ROWS :: len(rows) // SAMPLED_ROWS + 1]]
@@ -110,6 +118,7 @@ def _contents(rows: Sequence[Row], dialect: Dialect) -> list[Content]:
     if not kinds:
         raise _no_numbers(rows)
     kinds = kinds[len(kinds) // 2 :] if len(kinds) < LONG_RUN else kinds[LONG_RUN // 4 :]
+    kinds = _without_messages(kinds)
     ((width, _),) = Counter(map(len, reversed(kinds))).most_common(1)
     contents: list[Content] = []
     for column in range(width):
@@ -284,6 +293,13 @@ class _Body:
         under_names = position - 1 == run.start > 0 and self._has_names(run.start - 1)
         return run.start if under_names and not self._is_labelled(run.start) else position
 
+    def _among_messages(self) -> list[int]:
+        """The full rows, if lines of text part most of them, so that no run shows the body."""
+        sound = (i for i, fit in enumerate(self._fits) if fit == "sound")
+        full = [i for i in sound if len(self._rows[i].cells) == len(self._contents)]
+        parted = [i for i in full[:-1] if self._kinds(i + 1)[0] == "text"]
+        return full if len(parted) >= max(FEWEST, len(full) / 2) else []
+
     def find_start(self) -> int:
         """The position of the first row of data."""
         runs = self._runs()
@@ -292,6 +308,8 @@ class _Body:
                 "found no row of data; give $separator and $decimal", separator=None, decimal=None
             )
         body = max(reversed(runs), key=self._sound_rows)
+        if self._sound_rows(body) <= MOST_SETTINGS and (samples := self._among_messages()):
+            return samples[0]
         first = next(run for run in runs if run == body or not self._is_settings(run, body, runs))
         return self._first_of(first)
 

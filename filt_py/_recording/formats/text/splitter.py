@@ -77,7 +77,7 @@ class Splitter:
         if has_comments or is_summary(lines[-1], self._contents):
             return None
         doubtful = not_bare(numbers, " ")
-        for second in (columns[i] for i in self._numeric[1:2] if " " in text):
+        for second in (columns[i] for i in self._numeric[1:3] if " " in text):
             doubtful += [i for i in not_bare(second, " ") if WORDS.search(second[i])]
         if not all(self._is_a_row(lines[i]) for i in doubtful):
             return None
@@ -94,12 +94,13 @@ class Splitter:
         first, *others = (i for i in self._numeric if i < len(cells) or i == self._numeric[0])
         fits = len(cells) == len(self._contents)
         if self._content(cells, first) == "text":
-            is_phrase = self._has_clock and " " in core(cells[first])
+            has_more_text = any(self._content(cells, i) == "text" for i in others)
+            is_phrase = self._has_clock and (has_more_text or " " in core(cells[first]))
             return (is_phrase or not fits) and bool(WORD.search(cells[first]))
         if not others or self._content(cells, others[0]) != "text":
             return False
-        has_words = (WORDS if fits else WORD).search(cells[others[0]])
-        return bool(has_words) and all(self._content(cells, i) != "number" for i in others)
+        has_words = any((WORDS if fits else WORD).search(cells[i]) for i in others)
+        return has_words and all(self._content(cells, i) != "number" for i in others)
 
     def _is_garbled(self, line: str, cells: list[str]) -> bool:
         """Whether a line in which no cell fits still has the shape of a row."""

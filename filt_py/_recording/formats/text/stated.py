@@ -1,4 +1,4 @@
-"""The sampling rates that a header states."""
+"""The sampling rates, and the codes for a missing value, that a header states."""
 
 import math
 import re
@@ -47,6 +47,10 @@ ANY_FREQUENCY = re.compile(
     r" ?(?P<unit>k?hz)?\W*$"
 )
 FREQUENCY_NAME_WORDS = {"hz", "freq", "frequency", "fs", "sr", "sf", "samp", "sps", "rate"}
+MISSING_CODE = re.compile(
+    r"(?i)(?:missing|null|no.?data|fill.?val|bad.?(?:flag|val)|invalid|fehlwert|欠測)"
+    r"[^\d\n]{0,40}?(?<![\w-])([-+]?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?)"
+)
 LONGEST_HEADER = 1 << 16  # characters
 
 
@@ -108,6 +112,11 @@ def other_frequencies(text: str) -> Iterator[Rate]:
         if (match["unit"] or words & FREQUENCY_NAME_WORDS) and not words & {"baud", "bit"}:
             hertz = float(match["number"]) * (1e3 if len(match["unit"] or "") > 2 else 1)
             yield Rate(hertz, f'the header\'s "{" ".join(match[0].split())}"', weak=True)
+
+
+def stated_codes(header: str) -> list[float]:
+    """As in "NULL. -999.25" or "_FillValue = -32767". The values must still confirm them."""
+    return list(map(float, MISSING_CODE.findall(header[-LONGEST_HEADER:])))
 
 
 def stated_rates(header: str, rows: Sequence[list[str]], dialect: Dialect) -> list[Rate]:

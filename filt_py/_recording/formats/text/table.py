@@ -29,6 +29,7 @@ from .regular import RegularRows, has_libraries
 from .resampled import NewTable, shifted_numbers
 from .rows import Block, is_unchanged, write_numbers
 from .splitter import Splitter
+from .stated import stated_codes
 
 LONG_FILE = 1 << 20  # bytes; a shorter one is done before Arrow would be imported
 MOST_WORKERS = 4  # more would only wait for the part that Python runs
@@ -76,6 +77,7 @@ class Table(Source):
                 self._parse(block)
             self.progress(grid.text.fraction_read)
         self.fields = [each.finish() for each in self._cells]
+        self.missing_codes = stated_codes(grid.header)
         columns, rows = list(range(len(self.fields))), damage.rows
         lone_number = grid.unlabelled_rate(rows)
         self.parts = [Part(columns, rows, grid.stated_rates, breaks, 0, lone_number, remarks)]
@@ -187,7 +189,7 @@ class Table(Source):
     def _check_for_words(self, column: int) -> None:
         """A word for a missing value may be in most rows, so that the column looks like text."""
         grid, width = self._grid, len(self.fields)
-        lines = {row[column]: line for line, row in grid.layout.rows[::-1] if len(row) == width}
+        lines = {row[column]: line for line, row in grid.samples[::-1] if len(row) == width}
         odd = sorted((line, x) for x, line in lines.items() if grid.dialect.number(x) is None)
         if 0 < len(odd) <= MOST_WORDS and len(lines) - len(odd) >= FEWEST_READINGS:
             words = [grid.text.readable(cell) for _, cell in odd]
@@ -195,7 +197,7 @@ class Table(Source):
                 raise word_error(odd[0][0] + 1, self._name(column), words, grid.missing_words)
 
     def check_notation(self, signals: Sequence[int]) -> None:
-        dialect, rows = self._grid.dialect, self._grid.layout.rows[:FIRST_ROWS]
+        dialect, rows = self._grid.dialect, self._grid.samples[:FIRST_ROWS]
         for i, field in enumerate(self.fields):
             if field.kind != "text" or field.stated == "key" or words_of(field.name) & LABEL_WORDS:
                 continue
