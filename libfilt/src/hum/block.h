@@ -357,12 +357,14 @@ int VARIANT(const filt_hum_plan *plan, const filt_hum_block *block, double *sums
     size_t length = block->span.before + block->span.frames + block->span.after;
     if (length >= LONGEST_BLOCK)
         return 0;
-    size_t size = memory_for(plan, length);
+    size_t size = memory_for(plan, length) + MOST_LANES;
     float *memory = block->memory ? block->memory : malloc(size * sizeof *memory);
     if (!memory)
         return 0;
     arena_limit limit = {.end = memory + size};
-    int is_done = clean_within(plan, block, sums, &(arena){memory, &limit});
+    size_t skipped = MOST_LANES - (uintptr_t)memory / sizeof *memory % MOST_LANES;
+    arena aligned = {memory + skipped, &limit}; /* a vector across two cache lines is slow */
+    int is_done = clean_within(plan, block, sums, &aligned);
     if (!block->memory)
         free(memory);
     return is_done;

@@ -184,16 +184,26 @@ static TARGET search_plan plan_search(const framing *f, const filt_hum_plan *rec
 
 /* Fills the known bins with the power of x, times `scale`, by Goertzel's recursion. */
 static TARGET void transform(series x, size_t count, float scale, series twiddles, spectrum *s) {
-    for (size_t i = 0; i < s->known; i += WIDTH) {
-        complex_vec turn = get(twiddles, i), last = {0}, before_last = {0};
+    /* Each step waits for the last, so two vectors of bins take little longer than one. */
+    for (size_t first = 0; first < s->known; first += (size_t)2 * WIDTH) {
+        size_t at[2] = {first, filt_min(first + WIDTH, s->known - WIDTH)};
+        complex_vec last[2] = {0}, before_last[2] = {0};
+        complex_vec turns[2] = {get(twiddles, at[0]), get(twiddles, at[1])};
         for (size_t t = 0; t < count; t++) {
             complex_vec value = {splat(x.re[t]), splat(x.im[t])};
-            complex_vec next = plus(minus(value, before_last), scaled(last, 2 * turn.re));
-            before_last = last;
-            last = next;
+            UNROLLED for (size_t i = 0; i < 2; i++) {
+                complex_vec next =
+                    plus(minus(value, before_last[i]), scaled(last[i], 2 * turns[i].re));
+                before_last[i] = last[i];
+                last[i] = next;
+            }
         }
-        store(s->above + i, scale * norm(minus(last, times(before_last, conjugate(turn)))));
-        store(s->below + i, scale * norm(minus(last, times(before_last, turn))));
+        UNROLLED for (size_t i = 0; i < 2; i++) {
+            complex_vec above = minus(last[i], times(before_last[i], conjugate(turns[i])));
+            complex_vec below = minus(last[i], times(before_last[i], turns[i]));
+            store(s->above + at[i], scale * norm(above));
+            store(s->below + at[i], scale * norm(below));
+        }
     }
 }
 

@@ -57,60 +57,72 @@ typedef struct {
 
 enum { SMOOTH_FLOATS = (sizeof(observation) + sizeof(prediction)) / sizeof(float) };
 
-/* `decay` is what a step leaves of the slope, and `process_noise` the variance that it adds. */
-INLINE void step_forward(state *s, vec decay, vec process_noise, const observation *o,
-                         prediction *p, size_t first) {
-    float weight = o->weight[first / CHOICES];
-    vec kept = 1 / (1 + weight * s->level_variance), precision = weight * kept;
-    vec correction = precision * (o->value[first / CHOICES] - s->level);
-    store(p->level + first, s->level);
+/* What a step does to the variances, which depends on the weight alone. `decay` is what it leaves
+ * of the slope, and `process_noise` the variance that it adds. */
+INLINE void predict_variances(state *s, vec decay, vec process_noise, float weight, prediction *p,
+                              size_t first) {
+    vec kept = 1 / (1 + weight * s->level_variance);
     store(p->level_variance + first, s->level_variance);
     store(p->covariance + first, s->covariance);
-    store(p->precision + first, precision);
+    store(p->precision + first, weight * kept);
 
     /* `kept` comes last in each formula, as the next step has to wait for that division. */
-    vec slope = s->slope + correction * s->covariance;
     vec explained = weight * s->covariance * s->covariance, rest = s->covariance - explained;
-    *s = (state){s->level + correction * s->level_variance + slope, decay * slope,
-                 s->slope_variance + (s->level_variance + s->covariance + rest) * kept,
-                 decay * (s->slope_variance + rest * kept),
-                 process_noise + decay * decay * (s->slope_variance - explained * kept)};
+    s->level_variance = s->slope_variance + (s->level_variance + s->covariance + rest) * kept;
+    s->covariance = decay * (s->slope_variance + rest * kept);
+    s->slope_variance = process_noise + decay * decay * (s->slope_variance - explained * kept);
 }
 
-/* Returns the residual over the noise's variance. */
-INLINE vec step_back(state *s, vec decay, const observation *o, prediction *p, size_t first) {
-    vec variance = load(p->level_variance + first);
-    s->slope = s->level + decay * s->slope;
-    vec level = load(p->level + first) + load(p->covariance + first) * s->slope;
+/* The shares of an error that go into the next level, and into the slope. The formulas below use
+ * them so that few operations depend on the last step, which is what takes the time. */
+typedef struct {
+    vec precision, level, slope;
+} kalman_gains;
+
+INLINE kalman_gains gains_of(const prediction *p, size_t first) {
+    vec precision = load(p->precision + first), slope = precision * load(p->covariance + first);
+    return (kalman_gains){precision, precision * load(p->level_variance + first) + slope, slope};
+}
+
+INLINE void step_forward(state *s, vec decay, kalman_gains g, float value, float *level) {
+    vec error = value - s->level;
+    store(level, s->level);
+    s->level = (s->level + s->slope) + g.level * error;
+    s->slope = decay * s->slope + (decay * g.slope) * error;
+}
+
+/* The filters from `first` on use the variances from `shared` on. Returns the residual over the
+ * noise's variance. */
+INLINE vec step_back(state *s, vec decay, float value, prediction *p, size_t first, size_t shared) {
+    kalman_gains g = gains_of(p, shared);
+    vec level = load(p->level + first);
     vec correction =
-        load(p->precision + first) * (o->value[first / CHOICES] - level - variance * s->level);
+        (g.precision * (value - level) - (decay * g.slope) * s->slope) - g.level * s->level;
+    s->slope = s->level + decay * s->slope;
     s->level += correction;
-    store(p->level + first, level + variance * s->level);
+    store(p->level + first, level + load(p->covariance + shared) * s->slope +
+                                load(p->level_variance + shared) * s->level);
     return correction;
 }
 
-/* The rest of the step back, which only cross-validation needs. */
-INLINE void add_misfit(state *s, vec decay, const observation *o, const prediction *p, size_t first,
-                       vec correction, misfit *fit) {
-    vec variance = load(p->level_variance + first), covariance = load(p->covariance + first);
-    vec precision = load(p->precision + first);
+/* The rest of the step back, which only cross-validation needs. Returns the residual's variance. */
+INLINE vec variances_back(state *s, vec decay, kalman_gains g) {
+    vec slope_gain = decay * g.slope;
+    vec of_level = g.level * s->level_variance + slope_gain * s->covariance;
+    vec of_slope = g.level * s->covariance + slope_gain * s->slope_variance;
+    vec correction_variance = g.precision + g.level * of_level + slope_gain * of_slope;
     vec carried = s->level_variance + decay * s->covariance;
     s->slope_variance = carried + decay * (s->covariance + decay * s->slope_variance);
-    vec level_gain = precision * variance, slope_gain = precision * covariance;
-    vec of_level = s->level_variance * level_gain + carried * slope_gain;
-    vec of_slope = carried * level_gain + s->slope_variance * slope_gain;
-    vec correction_variance = precision + level_gain * of_level + slope_gain * of_slope;
-    s->level_variance += correction_variance - 2 * of_level;
-    s->covariance = carried - of_slope;
-
-    float noise = 1 / (o->weight[first / CHOICES] + TINY);
-    store(fit->squares + first, load(fit->squares + first) + noise * correction * correction);
-    store(fit->freedom + first, load(fit->freedom + first) + noise * correction_variance);
+    s->covariance = (carried - of_level) - decay * of_slope;
+    s->level_variance = (s->level_variance - 2 * of_level) + correction_variance;
+    return correction_variance;
 }
 
-/* The observations are `spacing` frames apart. Adds to `fit`, unless that is NULL. */
-static TARGET void run_smoothers(const observation *observations, size_t count, float spacing,
-                                 const float *bandwidths, prediction *predictions, misfit *fit) {
+/* The observations are `spacing` frames apart. Adds to `fit`, unless that is NULL. Only the first
+ * `distinct` filters have variances of their own, which saves work if the weights are the same. */
+INLINE void run_filters(const observation *observations, size_t count, float spacing,
+                        const float *bandwidths, size_t distinct, prediction *predictions,
+                        misfit *fit) {
     state states[VECTORS];
     vec decay = splat(1 - DAMPING * spacing), process_noise[VECTORS];
     for (size_t v = 0; v < VECTORS; v++) {
@@ -121,20 +133,41 @@ static TARGET void run_smoothers(const observation *observations, size_t count, 
     }
     for (size_t j = 0; j < count; j++) {
         UNROLLED for (size_t v = 0; v < VECTORS; v++) {
-            step_forward(states + v, decay, process_noise[v], observations + j, predictions + j,
-                         v * WIDTH);
+            size_t first = v * WIDTH, part = first / CHOICES;
+            if (first < distinct)
+                predict_variances(states + v, decay, process_noise[v], observations[j].weight[part],
+                                  predictions + j, first);
+            step_forward(states + v, decay, gains_of(predictions + j, first % distinct),
+                         observations[j].value[part], predictions[j].level + first);
         }
     }
     memset(states, 0, sizeof states);
     for (size_t j = count; j-- > 0;) {
         UNROLLED for (size_t v = 0; v < VECTORS; v++) {
-            vec correction =
-                step_back(states + v, decay, observations + j, predictions + j, v * WIDTH);
-            if (fit)
-                add_misfit(states + v, decay, observations + j, predictions + j, v * WIDTH,
-                           correction, fit);
+            size_t first = v * WIDTH, shared = first % distinct;
+            vec correction = step_back(states + v, decay, observations[j].value[first / CHOICES],
+                                       predictions + j, first, shared);
+            if (!fit)
+                continue;
+            float noise = 1 / (observations[j].weight[shared / CHOICES] + TINY);
+            store(fit->squares + first,
+                  load(fit->squares + first) + noise * correction * correction);
+            if (first < distinct)
+                store(fit->freedom + first,
+                      load(fit->freedom + first) +
+                          noise *
+                              variances_back(states + v, decay, gains_of(predictions + j, first)));
         }
     }
+}
+
+static TARGET void run_smoothers(const observation *observations, size_t count, float spacing,
+                                 const float *bandwidths, int has_same_weights,
+                                 prediction *predictions, misfit *fit) {
+    if (has_same_weights)
+        run_filters(observations, count, spacing, bandwidths, CHOICES, predictions, fit);
+    else
+        run_filters(observations, count, spacing, bandwidths, FILTERS, predictions, fit);
 }
 
 /* The best choice, with a fraction that comes from a parabola through it and its neighbours. */
@@ -230,7 +263,8 @@ static TARGET void smooth(series z, const float *re_weights, const float *im_wei
     for (size_t i = 0; i < PARTS; i++)
         observe_means(parts + i, count, widest < WIDEST_BANDWIDTH ? 1 : 0.5F, observations, i);
     misfit fit = {{0}, {0}};
-    run_smoothers(observations, means, MERGED, bandwidths, predictions, &fit);
+    run_smoothers(observations, means, MERGED, bandwidths, re_weights == im_weights, predictions,
+                  &fit);
     for (size_t c = 0; re_weights == im_weights && c < CHOICES; c++)
         fit.squares[c] += fit.squares[CHOICES + c];
     parts[0].choice = parts[1].choice = choose(fit.squares, fit.freedom, parts[0].observed);
@@ -251,7 +285,7 @@ static TARGET void smooth(series z, const float *re_weights, const float *im_wei
             observations[j].value[i] = parts[i].values[j] - parts[i].mean;
             observations[j].weight[i] = parts[i].weights[j] * parts[i].weight_scale;
         }
-    run_smoothers(observations, count, 1, bandwidths, predictions, NULL);
+    run_smoothers(observations, count, 1, bandwidths, re_weights == im_weights, predictions, NULL);
     for (size_t i = 0; i < PARTS; i++)
         blend(parts + i, predictions, count, i, parts[i].values);
 }
