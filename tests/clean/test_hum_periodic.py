@@ -78,6 +78,13 @@ def test_pulses_that_fall_between_samples_are_untouched(fs, rate):
     assert_array_equal(fp.remove_hum(x, fs=fs), x)
 
 
+@pytest.mark.parametrize("first", [0, 5, 10])
+def test_pulses_with_every_second_line_on_the_hum_are_untouched(first):
+    x = EEG.copy()
+    x[first::20] += 20
+    assert_array_equal(fp.remove_hum(x, fs=500), x)
+
+
 def test_hum_off_nominal_is_no_comb_where_a_broad_signal_hides_its_fundamental():
     band = signal.butter(2, [44, 56], "band", fs=FS, output="sos")
     x = 12 * signal.sosfilt(band, noise(len(T))) + EEG

@@ -110,7 +110,8 @@ static expectation expect_of_pulse(const order *orders, size_t k) {
             above += offset > 0;
         }
     }
-    if (count < FITTED_ORDERS || above == 0 || above == count)
+    /* With no two adjacent orders, the sign of every second one is unknown. */
+    if (count < FITTED_ORDERS || above == 0 || above == count || filt_norm(turn) == 0)
         return none;
 
     double angle = atan2(turn.im, turn.re), middle = 0, spread = 0, power = 0;
