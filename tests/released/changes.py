@@ -23,6 +23,7 @@ PRIVATE = {
     ),
     r"1.2 .*test_masked_samples_are_gaps_already": "find_artifacts took masks",
     r"1.2 .*test_every_rule_has_a_case": "it lists private functions; its cases still run",
+    r"1.[12] .*test_every_control_changes": "it lists the designer's fields, and some are new",
 }
 CORRECTED = {
     r"1.[12] .*test_bad_arguments.*uneven[01]": "a table whose newest row is first was refused",
