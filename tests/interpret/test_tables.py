@@ -150,6 +150,15 @@ def test_the_advice_never_leaves_most_rows_unfiltered(filt, first):
     assert ("--last-line" in message) == (first == 190)
 
 
+def test_the_advice_for_a_damaged_first_row_keeps_the_other_rows(filt):
+    header, *rows = (INSTRUMENTS / "bearing_wraps.csv").read_text().splitlines(keepends=True)
+    Path("in.csv").write_text("".join([header, "about ", *rows]))
+    message = filt("clean", "in.csv", "--lowpass", 1, status=1)[1]
+    assert "--skip 2" in message and "--last-line" not in message
+    followed = filt("clean", "in.csv", "--lowpass", 1, "--skip", 2)[1]
+    assert f"filtered {len(rows) - 1} samples of course_deg, knots" in followed
+
+
 @pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NUM!", "#WERT!", "#NAME?", "Err:502"])
 def test_a_spreadsheets_error_is_a_gap(error):
     table(False, row50=f"{error},{Y[50]}", row51=f"{X[51]},{error}")

@@ -215,6 +215,8 @@ class Grid:
         """The error for a line that is not data, with more data after it."""
         text, *after = self._lines(line - 1, HEAD_LINES)
         problem = f'line {line}: "{self.text.readable(text).strip()[:40]}" is not a row of numbers'
+        if line <= self.layout.start + 1:  # no rows are above it
+            return FilterError(f"{problem}; mend it, or give $skip to start after it", skip=line)
         advice = "mend it, or give $last_line for the rows above"
         if not (later := _tables(after, self.dialect, line, 2)):
             return FilterError(f"{problem}; {advice}", last_line=line - 1)
