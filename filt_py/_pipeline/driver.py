@@ -58,6 +58,7 @@ class Found(NamedTuple):
     """What was found in some channels."""
 
     names: list[str]
+    columns: list[int]  # of each channel
     findings: Findings
     gaps: list[Indices]  # block by block
 
@@ -80,13 +81,13 @@ class Task:
     ) -> None:
         self.signals, self.own, self.plan, self._reports = signals, own, plan, reports
         self.names = [each.name for each in found.columns]
-        others = [i for i in signals.columns if found.columns[i].role != "level"]
-        keeps_levels = others == signals.columns or plan.gain(0) >= KEEPS_A_LEVEL
-        self.columns = signals.columns if keeps_levels else others
-        self.coding = Coding(signals, plan, plan.gain(0) >= KEEPS_A_LEVEL, self._run_unreported)
+        keeps_levels = plan.gain(0) >= KEEPS_A_LEVEL
+        self.columns = [
+            i for i in signals.columns if keeps_levels or found.columns[i].role != "level"
+        ]
+        self.coding = Coding(signals, plan, keeps_levels, self._run_unreported)
         self._lists_artifacts = reports and command == "clean" and not plan.repairs
         self._found: dict[int, Found] = {}  # by the first of the columns that came together
-        self._owners: dict[int, list[int]] = {}  # likewise: the column of each channel
         self.at_other_rates: list[Task] = []
         self.is_lazy = False  # whether some samples wait until a Dask array is computed
         self.kept: list[Samples] | None = None  # blocks before and after, for a plot
@@ -106,8 +107,8 @@ class Task:
         if not first_row:
             names = self._names_in(columns, x.shape[:axis] + x.shape[axis + 1 :])
             is_one_each = len(columns) == len(names)
-            self._owners[columns[0]] = list(columns) if is_one_each else [columns[0]] * len(names)
-            self._found[columns[0]] = Found(names, Findings(), [])
+            of_each = list(columns) if is_one_each else [columns[0]] * len(names)
+            self._found[columns[0]] = Found(names, of_each, Findings(), [])
             check_steps(self.plan, x, axis, timeline, names)
         found = self._found[columns[0]]
         self.is_lazy |= is_lazy(x)
@@ -175,13 +176,14 @@ class Task:
         return [name for each in self._found.values() for name in each.names]
 
     def channel_columns(self) -> list[int]:
-        return [column for each in self._owners.values() for column in each]
+        return [column for each in self._found.values() for column in each.columns]
 
     def findings(self) -> Findings:
         """Of all the channels, which are numbered as in `channel_names`."""
         hums = [each.findings.hum for each in self._found.values() if each.findings.hum]
         artifacts, left = list[Artifact](), list[Artifact]()
-        for first, (_, found, _) in self._numbered():
+        for first, channels in self._numbered():
+            found = channels.findings
             for collected, some in ((artifacts, found.artifacts), (left, found.left)):
                 collected += [each._replace(channel=first + each.channel) for each in some]
         for collected in (artifacts, left):
